@@ -1,0 +1,10 @@
+//! The model builder, compiler passes and samplers behind the `qubo` crate, which re-exports them.
+
+mod error;
+mod limits;
+mod quadratize;
+mod qubo;
+pub mod samplers;
+
+pub use error::{Error, ErrorKind, Site};
+pub use qubo::Qubo;

@@ -1,0 +1,16 @@
+//! Every limit on size. `docs/limits.md` states them for users.
+
+/// Variables in a model, and bits in a QUBO.
+pub(crate) const BITS: usize = 1 << 24;
+
+/// Operations in a model, and terms that one polynomial or table stores.
+pub(crate) const TERMS: usize = 1 << 27;
+
+/// Bits in one product, and the exponent of a power.
+pub(crate) const DEGREE: usize = 64;
+
+/// Values of one variable. Levels and their sums stay exact in an `f64`.
+pub(crate) const LEVELS: u64 = 1 << 52;
+
+/// Values of a variable that takes a bit for each.
+pub(crate) const LISTED_LEVELS: u64 = 1 << 16;

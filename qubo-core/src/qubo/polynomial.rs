@@ -1,0 +1,113 @@
+//! Sums of products of bits.
+
+use std::cmp::Ordering;
+
+/// The index of a bit.
+pub(crate) type Bit = u32;
+
+/// A constant plus weighted products of distinct bits, stored flat so that a term costs no
+/// allocation. The bits of a term ascend. After [`Polynomial::merge`] each product stands once,
+/// with a coefficient other than 0, ordered by degree and then by bits.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Polynomial {
+    pub(crate) constant: f64,
+    coefficients: Vec<f64>,
+    ends: Vec<u32>,
+    bits: Vec<Bit>,
+}
+
+impl Polynomial {
+    pub(crate) fn constant(constant: f64) -> Self {
+        Self {
+            constant,
+            ..Self::default()
+        }
+    }
+
+    /// Adds a term. `bits` must ascend strictly; without any, the term is a constant.
+    #[inline]
+    pub(crate) fn push(&mut self, coefficient: f64, bits: &[Bit]) {
+        if bits.is_empty() {
+            self.constant += coefficient;
+        } else if coefficient != 0.0 {
+            self.coefficients.push(coefficient);
+            self.bits.extend_from_slice(bits);
+            self.ends.push(self.bits.len() as u32);
+        }
+    }
+
+    /// Adds `scale * other`.
+    pub(crate) fn add(&mut self, scale: f64, other: &Self) {
+        self.constant += scale * other.constant;
+        for (coefficient, bits) in other.terms() {
+            self.push(scale * coefficient, bits);
+        }
+    }
+
+    /// The number of terms, not counting the constant.
+    pub(crate) fn len(&self) -> usize {
+        self.coefficients.len()
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.coefficients.is_empty()
+    }
+
+    #[inline]
+    pub(crate) fn term(&self, index: usize) -> (f64, &[Bit]) {
+        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
+        let bits = &self.bits[start as usize..self.ends[index] as usize];
+        (self.coefficients[index], bits)
+    }
+
+    pub(crate) fn terms(&self) -> impl ExactSizeIterator<Item = (f64, &[Bit])> + Clone {
+        (0..self.len()).map(|index| self.term(index))
+    }
+
+    pub(crate) fn coefficients_mut(&mut self) -> &mut [f64] {
+        &mut self.coefficients
+    }
+
+    /// The bits of all terms, each as often as it occurs.
+    pub(crate) fn bits(&self) -> &[Bit] {
+        &self.bits
+    }
+
+    pub(crate) fn degree(&self) -> usize {
+        self.terms().map(|(_, bits)| bits.len()).max().unwrap_or(0)
+    }
+
+    pub(crate) fn value(&self, state: &[bool]) -> f64 {
+        let on = |bits: &[Bit]| bits.iter().all(|&bit| state[bit as usize]);
+        self.terms()
+            .filter(|(_, bits)| on(bits))
+            .fold(self.constant, |sum, (coefficient, _)| sum + coefficient)
+    }
+
+    /// Bounds on the value over all assignments; exact for a merged linear polynomial.
+    pub(crate) fn bounds(&self) -> (f64, f64) {
+        let start = (self.constant, self.constant);
+        self.coefficients.iter().fold(start, |(low, high), &c| {
+            (low + c.min(0.0), high + c.max(0.0))
+        })
+    }
+
+    /// Adds up equal products and drops those that cancel.
+    pub(crate) fn merge(&mut self) {
+        let compare = |a: usize, b: usize| {
+            let (a, b) = (self.term(a).1, self.term(b).1);
+            a.len().cmp(&b.len()).then_with(|| a.cmp(b))
+        };
+        if (1..self.len()).all(|index| compare(index - 1, index) == Ordering::Less) {
+            return;
+        }
+        let mut order: Vec<usize> = (0..self.len()).collect();
+        order.sort_by(|&a, &b| compare(a, b));
+        let mut merged = Self::constant(self.constant);
+        for equal in order.chunk_by(|&a, &b| self.term(a).1 == self.term(b).1) {
+            let sum = equal.iter().map(|&index| self.coefficients[index]).sum();
+            merged.push(sum, self.term(equal[0]).1);
+        }
+        *self = merged;
+    }
+}

@@ -1,0 +1,132 @@
+//! One call of a sampler: its clock, its threads, its random streams and its reasons to stop.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::SeedableRng;
+use rayon::prelude::*;
+
+use super::controls::{Controls, Progress};
+use crate::error::{Error, Result};
+use crate::qubo::Qubo;
+
+const OBSERVE_EVERY: Duration = Duration::from_millis(10);
+
+pub(crate) struct Run<'a> {
+    pub(crate) controls: &'a Controls,
+    began: Instant,
+    stopped: AtomicBool,
+    seen: Mutex<Seen>,
+}
+
+#[derive(Default)]
+struct Seen {
+    best_energy: Option<f64>,
+    fraction: f64,
+    observed_at: Option<Duration>,
+}
+
+impl<'a> Run<'a> {
+    /// Starts the clock, once the controls are known to fit `qubo`.
+    pub(crate) fn begin(qubo: &Qubo, controls: &'a Controls) -> Result<Self> {
+        let bits = qubo.num_bits();
+        if let Some(given) = controls.start.as_ref().map(Vec::len).filter(|&n| n != bits) {
+            return Err(Error::invalid(format!(
+                "the start point has {given} bits, but the QUBO has {bits}"
+            )));
+        }
+        if controls.target.is_some_and(f64::is_nan) {
+            return Err(Error::invalid("the target energy is NaN"));
+        }
+        Ok(Self {
+            controls,
+            began: Instant::now(),
+            stopped: AtomicBool::new(false),
+            seen: Mutex::default(),
+        })
+    }
+
+    /// The time left, if there is a limit.
+    pub(crate) fn remaining(&self) -> Option<Duration> {
+        Some(
+            self.controls
+                .time_limit?
+                .saturating_sub(self.began.elapsed()),
+        )
+    }
+
+    /// Notes an energy that was reached, and the share of the planned work that is done.
+    pub(crate) fn record(&self, energy: f64, fraction: f64) {
+        if let Ok(mut seen) = self.seen.lock() {
+            seen.best_energy = Some(seen.best_energy.map_or(energy, |best| best.min(energy)));
+            seen.fraction = seen.fraction.max(fraction);
+        }
+    }
+
+    pub(crate) fn meets_target(&self, energy: f64) -> bool {
+        self.controls.target.is_some_and(|target| energy <= target)
+    }
+
+    /// Whether to stop now. Call it about once a millisecond, from any thread.
+    ///
+    /// A met target counts only under a time limit. Without one the answer must not depend on
+    /// which thread gets there first, so the caller checks [`Run::meets_target`] between batches.
+    pub(crate) fn is_over(&self) -> bool {
+        if self.stopped.load(Ordering::Relaxed) {
+            return true;
+        }
+        let elapsed = self.began.elapsed();
+        let limit = self.controls.time_limit;
+        let mut over = limit.is_some_and(|limit| elapsed >= limit);
+        if let Ok(mut seen) = self.seen.try_lock() {
+            over |= limit.is_some() && seen.best_energy.is_some_and(|e| self.meets_target(e));
+            if let Some(observer) = &self.controls.observer
+                && seen
+                    .observed_at
+                    .is_none_or(|at| elapsed >= at + OBSERVE_EVERY)
+            {
+                seen.observed_at = Some(elapsed);
+                let fraction = limit.map_or(seen.fraction, |l| elapsed.div_duration_f64(l));
+                let progress = Progress {
+                    elapsed,
+                    fraction: fraction.min(1.0),
+                    best_energy: seen.best_energy,
+                };
+                over |= observer(&progress).is_break();
+            }
+        }
+        self.stopped.fetch_or(over, Ordering::Relaxed) || over
+    }
+
+    /// The random stream with this number. It depends on the seed alone, never on a thread.
+    pub(crate) fn stream(&self, number: u64) -> Xoshiro256PlusPlus {
+        // An odd multiplier keeps the streams of neighbouring seeds apart.
+        let seed = self.controls.seed.wrapping_mul(0xD134_2543_DE82_EF95);
+        Xoshiro256PlusPlus::seed_from_u64(seed.wrapping_add(number))
+    }
+
+    pub(crate) fn threads(&self) -> usize {
+        let all = rayon::current_num_threads();
+        self.controls
+            .threads
+            .map_or(all, |threads| threads.min(all))
+    }
+
+    /// The results of `job(0)` to `job(count − 1)` in order, run on the threads allowed.
+    pub(crate) fn map<T: Send>(&self, count: usize, job: impl Fn(usize) -> T + Sync) -> Vec<T> {
+        let workers = self.threads().min(count);
+        if workers <= 1 {
+            return (0..count).map(job).collect();
+        }
+        let jobs = Mutex::new(0..count);
+        let next = || jobs.lock().ok()?.next();
+        let mut results: Vec<(usize, T)> = (0..workers)
+            .into_par_iter()
+            .flat_map_iter(|_| std::iter::from_fn(next).map(|index| (index, job(index))))
+            .collect();
+        results.sort_by_key(|&(index, _)| index);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
+}

@@ -1,0 +1,48 @@
+//! The interface between a QUBO and whatever minimises it.
+
+use super::{Controls, Samples};
+use crate::error::Result;
+use crate::qubo::Qubo;
+
+/// Anything that looks for low-energy assignments of a QUBO.
+pub trait Sampler {
+    /// Samples `qubo`.
+    fn sample(&self, qubo: &Qubo) -> Result<Samples>;
+
+    /// The sampler's settings, if it has the shared ones.
+    #[doc(hidden)]
+    fn controls(&self) -> Option<&Controls> {
+        None
+    }
+
+    /// Samples under other settings, so that `solve` can share one time limit among its rounds.
+    #[doc(hidden)]
+    fn sample_under(&self, qubo: &Qubo, _controls: &Controls) -> Result<Samples> {
+        self.sample(qubo)
+    }
+}
+
+/// Implements [`Sampler`] for a type with a `controls` field and a method
+/// `fn search(&self, &Qubo, &Run) -> Result<Samples>`.
+macro_rules! impl_sampler {
+    ($sampler:ty $(where $inner:ident)?) => {
+        impl$(<$inner: $crate::samplers::Sampler>)? $crate::samplers::Sampler for $sampler {
+            fn sample(&self, qubo: &$crate::Qubo) -> $crate::error::Result<$crate::samplers::Samples> {
+                self.sample_under(qubo, &self.controls)
+            }
+
+            fn controls(&self) -> Option<&$crate::samplers::Controls> {
+                Some(&self.controls)
+            }
+
+            fn sample_under(
+                &self,
+                qubo: &$crate::Qubo,
+                controls: &$crate::samplers::Controls,
+            ) -> $crate::error::Result<$crate::samplers::Samples> {
+                self.search(qubo, &$crate::samplers::run::Run::begin(qubo, controls)?)
+            }
+        }
+    };
+}
+pub(crate) use impl_sampler;

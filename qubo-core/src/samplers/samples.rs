@@ -1,0 +1,94 @@
+//! What every sampler returns.
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::qubo::Qubo;
+
+/// One assignment of a QUBO's bits.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sample {
+    bits: Vec<bool>,
+    energy: f64,
+    count: usize,
+}
+
+impl Sample {
+    /// The value of each bit.
+    pub fn bits(&self) -> &[bool] {
+        &self.bits
+    }
+
+    /// The QUBO's value at these bits.
+    pub fn energy(&self) -> f64 {
+        self.energy
+    }
+
+    /// How many reads ended here.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+}
+
+/// The distinct assignments that a sampler found, lowest energy first. There is at least one.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Samples(Vec<Sample>);
+
+impl Samples {
+    /// Scores `reads` on `qubo`, and counts repeats. It is an error if there is no read, or if one
+    /// has the wrong number of bits.
+    pub fn new(qubo: &Qubo, reads: impl IntoIterator<Item = Vec<bool>>) -> Result<Self> {
+        Self::counted(qubo, reads.into_iter().map(|bits| (bits, 1)))
+    }
+
+    pub(crate) fn counted(
+        qubo: &Qubo,
+        reads: impl IntoIterator<Item = (Vec<bool>, usize)>,
+    ) -> Result<Self> {
+        let fault = |message: String| Err(Error::new(ErrorKind::Sampler, message));
+        let mut reads: Vec<_> = reads.into_iter().collect();
+        if reads.is_empty() {
+            return fault("the sampler returned no samples".into());
+        }
+        if let Some((bits, _)) = reads.iter().find(|(bits, _)| bits.len() != qubo.num_bits()) {
+            let (given, wanted) = (bits.len(), qubo.num_bits());
+            return fault(format!(
+                "a sample has {given} bits, but the QUBO has {wanted}"
+            ));
+        }
+        reads.sort_unstable();
+        let mut samples: Vec<Sample> = Vec::new();
+        for (bits, count) in reads {
+            match samples.last_mut() {
+                Some(last) if last.bits == bits => last.count = last.count.saturating_add(count),
+                _ => samples.push(Sample {
+                    energy: qubo.energy(&bits),
+                    bits,
+                    count,
+                }),
+            }
+        }
+        samples.sort_by(|a, b| a.energy.total_cmp(&b.energy));
+        Ok(Self(samples))
+    }
+
+    /// The sample with the lowest energy.
+    pub fn best(&self) -> &Sample {
+        &self.0[0]
+    }
+}
+
+impl std::ops::Deref for Samples {
+    type Target = [Sample];
+
+    fn deref(&self) -> &[Sample] {
+        &self.0
+    }
+}
+
+impl<'a> IntoIterator for &'a Samples {
+    type Item = &'a Sample;
+    type IntoIter = std::slice::Iter<'a, Sample>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.iter()
+    }
+}

@@ -1,0 +1,1 @@
+//! The `qubo!` macro.

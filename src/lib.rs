@@ -1,0 +1,3 @@
+//! QUBO.
+
+pub use qubo_core::*;
