@@ -113,6 +113,13 @@ impl Error {
         self.quote.get_or_insert_with(|| Box::new(quote.into()));
         self
     }
+
+    /// Names the file that the error is about.
+    #[cfg(feature = "formats")]
+    pub(crate) fn in_file(mut self, file: String) -> Self {
+        self.quote.get_or_insert_default().file = file;
+        self
+    }
 }
 
 // `main` and `unwrap` print errors with `Debug`, and people read those too.

@@ -1,6 +1,8 @@
 //! The model builder, compiler passes and samplers behind the `qubo` crate, which re-exports them.
 
 mod error;
+#[cfg(feature = "formats")]
+pub mod formats;
 mod limits;
 mod quadratize;
 mod qubo;

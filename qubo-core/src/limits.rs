@@ -14,3 +14,7 @@ pub(crate) const LEVELS: u64 = 1 << 52;
 
 /// Values of a variable that takes a bit for each.
 pub(crate) const LISTED_LEVELS: u64 = 1 << 16;
+
+/// Bytes in a file that is read, and in the reply of a Python sampler.
+#[cfg(feature = "formats")]
+pub(crate) const FILE_BYTES: u64 = 1 << 30;

@@ -1,0 +1,153 @@
+//! A problem as a file states it.
+
+use super::fault::malformed;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::qubo::{Bit, Qubo, TableBuilder};
+
+/// A QUBO from a file, with the file's own sense, values and numbering.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    qubo: Qubo,
+    style: Style,
+}
+
+/// How a file speaks of its variables and its objective.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Style {
+    pub(super) maximized: bool,
+    pub(super) spins: bool,
+    pub(super) counts_from_one: bool,
+}
+
+impl Instance {
+    /// The function to minimise: the file's objective, negated if that is maximised.
+    pub fn qubo(&self) -> &Qubo {
+        &self.qubo
+    }
+
+    /// Keeps only [`Instance::qubo`].
+    pub fn into_qubo(self) -> Qubo {
+        self.qubo
+    }
+
+    /// Whether the file's objective is to be maximised.
+    pub fn is_maximized(&self) -> bool {
+        self.style.maximized
+    }
+
+    /// Maximises the file's objective, for the formats that cannot say so themselves.
+    pub fn maximize(self) -> Result<Self> {
+        if self.style.maximized {
+            return Ok(self);
+        }
+        let qubo = &self.qubo;
+        let mut terms = Terms::new(Style {
+            maximized: true,
+            ..self.style
+        });
+        terms.add_constant(qubo.offset());
+        for (i, j, weight) in qubo.terms() {
+            terms.add_bits(i, j, weight);
+        }
+        let named = (0..qubo.num_bits()).rfind(|&bit| qubo.name(bit) != bit.to_string());
+        let names = (0..named.map_or(0, |last| last + 1)).map(|bit| qubo.name(bit));
+        terms.finish(qubo.num_bits(), names.collect())
+    }
+
+    /// The file's objective at `bits`.
+    pub fn objective(&self, bits: &[bool]) -> f64 {
+        let energy = self.qubo.energy(bits);
+        if self.style.maximized {
+            0.0 - energy
+        } else {
+            energy
+        }
+    }
+
+    /// Each variable's label in the file and its value at `bits`: 0 or 1, or −1 or +1 for a spin.
+    pub fn assignment(&self, bits: &[bool]) -> Vec<(String, i8)> {
+        let label = |bit: usize| match self.style.counts_from_one {
+            true => (bit + 1).to_string(),
+            false => self.qubo.name(bit),
+        };
+        let off = -i8::from(self.style.spins);
+        (bits.iter().enumerate())
+            .map(|(bit, &on)| (label(bit), if on { 1 } else { off }))
+            .collect()
+    }
+}
+
+/// Collects the terms of a file's objective.
+pub(super) struct Terms {
+    table: TableBuilder,
+    style: Style,
+    /// The sum of all magnitudes, which bounds every energy.
+    magnitude: f64,
+}
+
+impl Terms {
+    pub(super) fn new(style: Style) -> Self {
+        Self {
+            table: TableBuilder::default(),
+            style,
+            magnitude: 0.0,
+        }
+    }
+
+    fn signed(&mut self, weight: f64) -> f64 {
+        self.magnitude += weight.abs();
+        if self.style.maximized {
+            -weight
+        } else {
+            weight
+        }
+    }
+
+    pub(super) fn add_constant(&mut self, constant: f64) {
+        self.table.offset += self.signed(constant);
+    }
+
+    fn add_bits(&mut self, i: usize, j: usize, weight: f64) {
+        let weight = self.signed(weight);
+        self.table.add(i as Bit, j as Bit, weight);
+    }
+
+    /// Adds `weight` times the variables `i` and `j`, or times `i` alone when they are the same.
+    pub(super) fn add(&mut self, i: usize, j: usize, weight: f64) {
+        // A spin is 2x − 1.
+        if !self.style.spins {
+            self.add_bits(i, j, weight);
+        } else if i == j {
+            self.add_bits(i, i, 2.0 * weight);
+            self.add_constant(-weight);
+        } else {
+            self.add_bits(i, j, 4.0 * weight);
+            self.add_bits(i, i, -2.0 * weight);
+            self.add_bits(j, j, -2.0 * weight);
+            self.add_constant(weight);
+        }
+    }
+
+    /// The instance on `num_bits` bits, of which the first have these `names`.
+    pub(super) fn finish(self, num_bits: usize, names: Vec<String>) -> Result<Instance> {
+        if num_bits > limits::BITS || self.table.num_couplings() > limits::TERMS {
+            return Err(Error::too_large(format!(
+                "the file is past the limit of {} variables or {} terms",
+                limits::BITS,
+                limits::TERMS
+            )));
+        }
+        if !self.magnitude.is_finite() {
+            return Err(malformed(
+                "the coefficients add up to more than an f64 holds; scale them down",
+            ));
+        }
+        let structure = crate::qubo::Structure::plain(self.table.finish(num_bits));
+        let qubo = Qubo::from_structure(structure).with_names(names);
+        Ok(Instance {
+            qubo,
+            style: self.style,
+        })
+    }
+}
