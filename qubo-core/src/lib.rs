@@ -4,6 +4,7 @@ mod error;
 #[cfg(feature = "formats")]
 pub mod formats;
 mod limits;
+mod presolve;
 mod quadratize;
 mod qubo;
 pub mod samplers;

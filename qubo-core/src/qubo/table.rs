@@ -37,6 +37,52 @@ impl Table {
         })
     }
 
+    /// The coefficient of `xᵢ·xⱼ` with `i <= j`, which is 0 for bits beyond the table.
+    pub(crate) fn get(&self, i: usize, j: usize) -> f64 {
+        if j >= self.num_bits() {
+            return 0.0;
+        }
+        if i == j {
+            return self.linear[i];
+        }
+        let (columns, weights) = self.row(i);
+        (columns.binary_search(&(j as Bit))).map_or(0.0, |place| weights[place])
+    }
+
+    /// The sum of the magnitudes of the offset and all coefficients.
+    pub(crate) fn magnitude(&self) -> f64 {
+        // Several sums at once, since one alone waits for each addition to finish.
+        let mut sums = [0.0; 8];
+        for chunk in self.linear.chunks(8).chain(self.weights.chunks(8)) {
+            (sums.iter_mut().zip(chunk)).for_each(|(sum, weight)| *sum += weight.abs());
+        }
+        self.offset.abs() + sums.iter().sum::<f64>()
+    }
+
+    /// The table of `terms`, which are ordered and distinct as those of `Qubo::terms` are.
+    pub(crate) fn from_sorted(
+        num_bits: usize,
+        offset: f64,
+        terms: impl Iterator<Item = (usize, usize, f64)>,
+    ) -> Self {
+        let mut table = Self {
+            offset,
+            linear: vec![0.0; num_bits],
+            ..Self::default()
+        };
+        terms.for_each(|(i, j, weight)| {
+            if i == j {
+                table.linear[i] = weight;
+            } else if weight != 0.0 {
+                table.row_ends.resize(i, table.columns.len());
+                table.columns.push(j as Bit);
+                table.weights.push(weight);
+            }
+        });
+        table.row_ends.resize(num_bits, table.columns.len());
+        table
+    }
+
     pub(crate) fn value(&self, state: &[bool]) -> f64 {
         let row_value = |i: usize| {
             let (columns, weights) = self.row(i);

@@ -1,0 +1,193 @@
+//! Everything that a QUBO adds to its structure's table, as terms and as squares of linear forms.
+
+use std::borrow::Cow;
+
+use super::{
+    Bit, Code, Constraint, Flattening, Group, Helper, Number, Origin, Parabola, Penalty,
+    Polynomial, Structure,
+};
+
+/// Receives the pieces of the energy.
+pub(super) trait Sink {
+    fn constant(&mut self, value: f64);
+
+    /// A term with `i` and `j` in either order.
+    fn term(&mut self, i: Bit, j: Bit, weight: f64, origin: Origin);
+
+    /// A parabola of a linear form whose bits ascend.
+    fn parabola(&mut self, parabola: &Parabola<'_>);
+}
+
+/// Hands `sink` all of the energy except `structure.table`.
+pub(super) fn visit(structure: &Structure, flattening: &Flattening, sink: &mut impl Sink) {
+    for parabola in structure.parabolas().filter(|p| p.form.degree() <= 1) {
+        visit_parabola(parabola, sink);
+    }
+    for (index, group) in structure.groups.iter().enumerate() {
+        visit_group(group, Origin::Group(index), sink);
+    }
+    for (index, tie) in structure.ties.iter().enumerate() {
+        visit_number(&tie.quotient, Origin::Tie(index), sink);
+        visit_number(&tie.remainder, Origin::Tie(index), sink);
+    }
+    for (constraint, origin) in structure.direct_constraints() {
+        sink.constant(constraint.weight * constraint.form.constant);
+        for (coefficient, bits) in constraint.form.terms().filter(|term| term.1.len() <= 2) {
+            let weight = constraint.weight * coefficient;
+            sink.term(bits[0], bits[bits.len() - 1], weight, origin);
+        }
+    }
+    visit_flattening(flattening, structure.num_bits() as Bit, sink);
+}
+
+fn visit_flattening(flattening: &Flattening, first_helper: Bit, sink: &mut impl Sink) {
+    sink.constant(flattening.offset);
+    for term in &flattening.terms {
+        sink.term(term.i, term.j, term.weight, term.origin);
+    }
+    for parabola in &flattening.parabolas {
+        sink.parabola(parabola);
+    }
+    for (bit, helper) in (first_helper..).zip(&flattening.helpers) {
+        if let Helper::Product(product) = helper {
+            for (i, j, weight) in product.terms(bit) {
+                sink.term(i, j, weight, Origin::Product);
+            }
+        }
+    }
+}
+
+fn visit_parabola(mut parabola: Parabola<'_>, sink: &mut impl Sink) {
+    if !parabola.form.bits().is_sorted_by(|a, b| a < b) {
+        parabola.form.to_mut().merge();
+    }
+    sink.parabola(&parabola);
+}
+
+fn visit_group(group: &Group, origin: Origin, sink: &mut impl Sink) {
+    match group {
+        Group::Number(number) => visit_number(number, origin, sink),
+        Group::Permutation(p) => {
+            for k in 0..p.size {
+                let row = (0..p.size).map(|item| p.bit(k, item));
+                sink.parabola(&one_hot(row, p.penalty, origin));
+                let column = (0..p.size).map(|position| p.bit(position, k));
+                sink.parabola(&one_hot(column, p.penalty, origin));
+            }
+        }
+    }
+}
+
+fn visit_number(number: &Number, origin: Origin, sink: &mut impl Sink) {
+    match number.code {
+        Code::Weighted(_) => {}
+        Code::OneHot { .. } => sink.parabola(&one_hot(number.bits(), number.penalty, origin)),
+        Code::DomainWall { .. } => {
+            for bit in number.bits().skip(1).map(|bit| bit as Bit) {
+                sink.term(bit, bit, number.penalty, origin);
+                sink.term(bit - 1, bit, -number.penalty, origin);
+            }
+        }
+    }
+}
+
+fn one_hot(bits: impl Iterator<Item = usize>, weight: f64, origin: Origin) -> Parabola<'static> {
+    let mut form = Polynomial::constant(-1.0);
+    bits.for_each(|bit| form.push(1.0, &[bit as Bit]));
+    square(weight, Cow::Owned(form), origin)
+}
+
+fn square(weight: f64, form: Cow<'_, Polynomial>, origin: Origin) -> Parabola<'_> {
+    Parabola {
+        weight,
+        form,
+        root: 0.0,
+        origin,
+    }
+}
+
+fn constraint_parabola(constraint: &Constraint, origin: Origin) -> Option<Parabola<'_>> {
+    let mut form = Cow::Borrowed(&constraint.form);
+    match &constraint.penalty {
+        Penalty::Direct => None,
+        Penalty::Squared => Some(square(constraint.weight, form, origin)),
+        Penalty::Slack { first, weights } => {
+            for (bit, &weight) in (*first..).zip(weights) {
+                form.to_mut().push(-(weight as f64), &[bit]);
+            }
+            Some(Parabola {
+                root: 1.0,
+                ..square(constraint.weight / 2.0, form, origin)
+            })
+        }
+    }
+}
+
+impl Structure {
+    /// The squares in the cost, the ties and the constraints, with forms of any degree.
+    pub(crate) fn parabolas(&self) -> impl Iterator<Item = Parabola<'_>> {
+        let squares =
+            (self.squares.iter()).map(|s| square(s.weight, Cow::Borrowed(&s.form), Origin::Cost));
+        let ties = (self.ties.iter().enumerate())
+            .map(|(k, tie)| square(tie.weight, Cow::Owned(tie.residual()), Origin::Tie(k)));
+        let constraints = (self.constraints.iter().enumerate())
+            .filter_map(|(k, constraint)| constraint_parabola(constraint, Origin::Constraint(k)));
+        squares.chain(ties).chain(constraints)
+    }
+
+    /// The constraints that are not among the [`Structure::parabolas`].
+    pub(crate) fn direct_constraints(&self) -> impl Iterator<Item = (&Constraint, Origin)> {
+        (self.constraints.iter().enumerate())
+            .filter(|(_, constraint)| matches!(constraint.penalty, Penalty::Direct))
+            .map(|(index, constraint)| (constraint, Origin::Constraint(index)))
+    }
+}
+
+/// Totals over all pieces, found without expanding any.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Totals {
+    pub(super) offset: f64,
+    /// No coefficient and no energy is larger in magnitude.
+    pub(super) magnitude: f64,
+    /// An upper bound on the number of couplings.
+    pub(super) couplings: usize,
+    /// The couplings of the widest square.
+    pub(super) widest: usize,
+}
+
+impl Totals {
+    pub(super) fn of(structure: &Structure, flattening: &Flattening) -> Self {
+        let table = &structure.table;
+        let mut totals = Self {
+            offset: table.offset,
+            magnitude: table.magnitude(),
+            couplings: table.num_couplings(),
+            widest: 0,
+        };
+        visit(structure, flattening, &mut totals);
+        totals
+    }
+}
+
+impl Sink for Totals {
+    fn constant(&mut self, value: f64) {
+        self.offset += value;
+        self.magnitude += value.abs();
+    }
+
+    fn term(&mut self, i: Bit, j: Bit, weight: f64, _: Origin) {
+        self.magnitude += weight.abs();
+        self.couplings += usize::from(i != j);
+    }
+
+    fn parabola(&mut self, parabola: &Parabola<'_>) {
+        let form = &parabola.form;
+        let (low, high) = form.bounds();
+        let reach = high - low + form.constant.abs() + parabola.root;
+        let pairs = form.len() * form.len().saturating_sub(1) / 2;
+        self.offset += parabola.at(form.constant);
+        self.magnitude += parabola.weight.abs() * (reach * reach);
+        self.couplings = self.couplings.saturating_add(pairs);
+        self.widest = self.widest.max(pairs);
+    }
+}

@@ -1,0 +1,277 @@
+//! The flat table, produced one row at a time from a table and unexpanded squares.
+
+use std::ops::Range;
+
+use super::layers::{Sink, visit};
+use super::{Bit, Flattening, Origin, Parabola, Structure, Table, TableBuilder};
+
+/// Scanning this many words of a bitmap costs about as much as sorting one entry into place.
+const WORDS_PER_SORTED_ENTRY: usize = 16;
+
+/// The linear forms of all squares, end to end.
+#[derive(Default)]
+struct Forms {
+    bits: Vec<Bit>,
+    coefficients: Vec<f64>,
+    /// Where each form ends, and twice its weight.
+    spans: Vec<(usize, f64)>,
+}
+
+/// The bits of a form that come after some bit, and the factor that couples them to it.
+#[derive(Clone, Default)]
+struct Tail {
+    span: Range<usize>,
+    scale: f64,
+}
+
+#[derive(Default)]
+struct Collector {
+    added: TableBuilder,
+    forms: Forms,
+}
+
+impl Sink for Collector {
+    fn constant(&mut self, _: f64) {}
+
+    fn term(&mut self, i: Bit, j: Bit, weight: f64, _: Origin) {
+        self.added.add(i, j, weight);
+    }
+
+    fn parabola(&mut self, parabola: &Parabola<'_>) {
+        let form = &parabola.form;
+        for (coefficient, bits) in form.terms() {
+            let linear = parabola.step(coefficient, form.constant);
+            self.added.add(bits[0], bits[0], linear);
+            self.forms.bits.push(bits[0]);
+            self.forms.coefficients.push(coefficient);
+        }
+        let end = self.forms.bits.len();
+        self.forms.spans.push((end, 2.0 * parabola.weight));
+    }
+}
+
+impl Forms {
+    /// The tails ordered by the bit that they follow, and where each bit's tails start.
+    fn tails(&self, num_bits: usize) -> (Vec<Tail>, Vec<usize>) {
+        if self.bits.is_empty() {
+            return Default::default();
+        }
+        let mut starts = vec![0; num_bits + 2];
+        for &bit in &self.bits {
+            starts[bit as usize + 2] += 1;
+        }
+        for bit in 1..starts.len() {
+            starts[bit] += starts[bit - 1];
+        }
+        let mut tails = vec![Tail::default(); self.bits.len()];
+        let mut start = 0;
+        for &(end, weight) in &self.spans {
+            for place in start..end {
+                let next = &mut starts[self.bits[place] as usize + 1];
+                tails[*next] = Tail {
+                    span: place + 1..end,
+                    scale: weight * self.coefficients[place],
+                };
+                *next += 1;
+            }
+            start = end;
+        }
+        (tails, starts)
+    }
+}
+
+/// A sorted run of couplings, each to be multiplied by the scale.
+pub(super) type Run<'a> = (&'a [Bit], &'a [f64], f64);
+
+/// The sources of every row.
+pub(super) struct Rows<'a> {
+    table: &'a Table,
+    /// Spans all bits; absent when `table` is all there is.
+    added: Option<Table>,
+    forms: Forms,
+    tails: Vec<Tail>,
+    tail_starts: Vec<usize>,
+}
+
+impl<'a> Rows<'a> {
+    pub(super) fn new(structure: &'a Structure, flattening: &Flattening) -> Self {
+        let num_bits = structure.num_bits() + flattening.helpers.len();
+        let mut collector = Collector::default();
+        visit(structure, flattening, &mut collector);
+        let Collector { added, forms } = collector;
+        let (tails, tail_starts) = forms.tails(num_bits);
+        Self {
+            table: &structure.table,
+            added: (!structure.is_plain()).then(|| added.finish(num_bits)),
+            forms,
+            tails,
+            tail_starts,
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.added.as_ref().unwrap_or(self.table).num_bits()
+    }
+
+    fn tables(&self, bit: usize) -> impl Iterator<Item = &Table> + Clone {
+        let own = (bit < self.table.num_bits()).then_some(self.table);
+        own.into_iter().chain(&self.added)
+    }
+
+    pub(super) fn linear(&self, bit: usize) -> f64 {
+        self.tables(bit).map(|table| table.linear[bit]).sum()
+    }
+
+    /// The runs, none of them empty, that add up to the couplings of `bit` to later bits.
+    pub(super) fn runs(&self, bit: usize) -> impl Iterator<Item = Run<'_>> + Clone {
+        let rows = self.tables(bit).map(move |table| {
+            let (columns, weights) = table.row(bit);
+            (columns, weights, 1.0)
+        });
+        let tails = match self.tail_starts.get(bit..bit + 2) {
+            Some(span) => &self.tails[span[0]..span[1]],
+            None => &[],
+        };
+        let tails = tails.iter().map(|Tail { span, scale }| {
+            let coefficients = &self.forms.coefficients[span.clone()];
+            (&self.forms.bits[span.clone()], coefficients, *scale)
+        });
+        rows.chain(tails).filter(|run| !run.0.is_empty())
+    }
+}
+
+/// One row of the flat table, with the scratch space for adding up its runs.
+#[derive(Default)]
+pub(super) struct Row {
+    /// The columns ascend from the diagonal. Weights may be 0.
+    pub(super) entries: Vec<(Bit, f64)>,
+    sums: Vec<f64>,
+    touched: Vec<u64>,
+}
+
+impl Row {
+    pub(super) fn load(&mut self, rows: &Rows<'_>, bit: usize) {
+        self.entries.clear();
+        self.entries.push((bit as Bit, rows.linear(bit)));
+        let (mut count, mut last, mut in_order) = (0, 0, true);
+        for (columns, ..) in rows.runs(bit) {
+            in_order &= columns[0] > last;
+            last = last.max(columns[columns.len() - 1]);
+            count += columns.len();
+        }
+        let words = bit / 64..last as usize / 64 + 1;
+        if !in_order && words.len() <= WORDS_PER_SORTED_ENTRY * count {
+            self.sums.resize(rows.len(), 0.0);
+            self.touched.resize(rows.len().div_ceil(64), 0);
+            rows.runs(bit).for_each(|run| self.scatter(run));
+            return self.gather(words);
+        }
+        for (columns, weights, scale) in rows.runs(bit) {
+            let scaled = columns.iter().zip(weights).map(|(&j, w)| (j, scale * w));
+            self.entries.extend(scaled);
+        }
+        if !in_order {
+            self.sort();
+        }
+    }
+
+    fn sort(&mut self) {
+        self.entries.sort_by_key(|&(column, _)| column);
+        self.entries.dedup_by(|next, kept| {
+            let repeats = next.0 == kept.0;
+            if repeats {
+                kept.1 += next.1;
+            }
+            repeats
+        });
+    }
+
+    fn scatter(&mut self, (columns, weights, scale): Run<'_>) {
+        // The word stays in a register while consecutive columns fall into it.
+        let (mut word, mut mask) = (columns[0] as usize / 64, 0);
+        for (&column, weight) in columns.iter().zip(weights) {
+            let column = column as usize;
+            self.sums[column] += scale * weight;
+            if column / 64 != word {
+                self.touched[word] |= mask;
+                (word, mask) = (column / 64, 0);
+            }
+            mask |= 1 << (column % 64);
+        }
+        self.touched[word] |= mask;
+    }
+
+    fn gather(&mut self, words: Range<usize>) {
+        for word in words {
+            let mut mask = std::mem::take(&mut self.touched[word]);
+            while mask != 0 {
+                let column = word * 64 + mask.trailing_zeros() as usize;
+                let sum = std::mem::take(&mut self.sums[column]);
+                self.entries.push((column as Bit, sum));
+                mask &= mask - 1;
+            }
+        }
+    }
+}
+
+/// The terms of all rows in turn.
+pub(super) struct Terms<'a> {
+    rows: Rows<'a>,
+    row: Row,
+    /// How many rows have been loaded, and how many entries of the last one have been read.
+    loaded: usize,
+    read: usize,
+}
+
+impl<'a> Terms<'a> {
+    pub(super) fn new(rows: Rows<'a>) -> Self {
+        Self {
+            rows,
+            row: Row::default(),
+            loaded: 0,
+            read: 0,
+        }
+    }
+
+    #[inline(never)]
+    fn load_next(&mut self) -> bool {
+        let more = self.loaded < self.rows.len();
+        if more {
+            self.row.load(&self.rows, self.loaded);
+            (self.loaded, self.read) = (self.loaded + 1, 0);
+        }
+        more
+    }
+}
+
+impl Iterator for Terms<'_> {
+    type Item = (usize, usize, f64);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            if let Some(&(column, weight)) = self.row.entries.get(self.read) {
+                self.read += 1;
+                if weight != 0.0 {
+                    return Some((self.loaded - 1, column as usize, weight));
+                }
+            } else if !self.load_next() {
+                return None;
+            }
+        }
+    }
+
+    #[inline]
+    fn fold<B, F: FnMut(B, Self::Item) -> B>(mut self, mut folded: B, mut f: F) -> B {
+        loop {
+            for &(column, weight) in &self.row.entries[self.read..] {
+                if weight != 0.0 {
+                    folded = f(folded, (self.loaded - 1, column as usize, weight));
+                }
+            }
+            if !self.load_next() {
+                return folded;
+            }
+        }
+    }
+}
