@@ -1,13 +1,20 @@
 //! The model builder, compiler passes and samplers behind the `qubo` crate, which re-exports them.
 
+mod approximate;
+mod builder;
 mod error;
 #[cfg(feature = "formats")]
 pub mod formats;
 mod limits;
+mod model;
 mod presolve;
 mod quadratize;
 mod qubo;
 pub mod samplers;
+mod solve;
 
+pub use builder::Builder;
 pub use error::{Error, ErrorKind, Site};
+pub use model::{Condition, Domain, Encoding, Expr, Number};
 pub use qubo::Qubo;
+pub use solve::{Model, Values};

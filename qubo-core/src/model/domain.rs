@@ -1,0 +1,176 @@
+//! Domains and encodings, as a user states them.
+
+use super::levels::Levels;
+use super::number::Number;
+use crate::error::{Error, Result};
+use crate::limits;
+
+/// The steps into which `qubo()` divides a real interval: all that eight bits can spell.
+const DEFAULT_STEPS: u64 = 255;
+
+/// Whole numbers beyond this have no exact `f64`.
+const LARGEST_WHOLE: f64 = 9_007_199_254_740_991.0;
+
+/// The values that a variable may take. It is checked when a variable is declared with it.
+#[derive(Clone, Debug)]
+pub struct Domain {
+    shape: Shape,
+    pub(crate) encoding: Option<Encoding>,
+}
+
+#[derive(Clone, Debug)]
+enum Shape {
+    Int(f64, f64),
+    Real(f64, f64),
+    Grid(f64, f64, f64),
+    OneOf(Vec<f64>),
+}
+
+/// How the values of a variable are spelt in bits.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// Powers of two, the last cut to fit the range: the fewest bits.
+    Binary,
+    /// A bit for each value, exactly one of them on.
+    OneHot,
+    /// A bit for each step; the value counts the bits that are on.
+    Unary,
+    /// A bit for each step, on up to the value and off after it.
+    DomainWall,
+    /// One binary number for the steps above 0, minus one for the steps below.
+    Signed,
+    /// A bit for each weight. The least sum of weights stands for the lowest value.
+    Base(Vec<f64>),
+}
+
+impl Domain {
+    fn new(shape: Shape) -> Self {
+        Self {
+            shape,
+            encoding: None,
+        }
+    }
+
+    /// 0 or 1.
+    pub fn binary() -> Self {
+        Self::int(0, 1)
+    }
+
+    /// −1 or +1.
+    pub fn spin() -> Self {
+        Self::grid(-1, 1, 2)
+    }
+
+    /// The whole numbers from `low` to `high`, both included.
+    pub fn int(low: impl Number, high: impl Number) -> Self {
+        Self::new(Shape::Int(low.to_f64(), high.to_f64()))
+    }
+
+    /// The interval from `low` to `high`: `qubo()` uses a default grid, and `solve()` zooms in.
+    pub fn real(low: impl Number, high: impl Number) -> Self {
+        Self::new(Shape::Real(low.to_f64(), high.to_f64()))
+    }
+
+    /// `low`, `low + step` and so on, as far as `high`.
+    pub fn grid(low: impl Number, high: impl Number, step: impl Number) -> Self {
+        Self::new(Shape::Grid(low.to_f64(), high.to_f64(), step.to_f64()))
+    }
+
+    /// The listed numbers.
+    pub fn one_of(values: impl IntoIterator<Item = impl Number>) -> Self {
+        Self::new(Shape::OneOf(
+            values.into_iter().map(Number::to_f64).collect(),
+        ))
+    }
+
+    /// Fixes the encoding, which is otherwise chosen from how the variable is used.
+    #[must_use]
+    pub fn encoding(mut self, encoding: Encoding) -> Self {
+        self.encoding = Some(encoding);
+        self
+    }
+
+    /// The bounds, if this is a real interval with room to zoom into.
+    pub(crate) fn interval(&self) -> Option<(f64, f64)> {
+        match self.shape {
+            Shape::Real(low, high) if low < high => Some((low, high)),
+            _ => None,
+        }
+    }
+
+    /// The values of a variable called `name`.
+    pub(crate) fn levels(&self, name: &str) -> Result<Levels> {
+        match self.shape {
+            Shape::Int(low, high) => {
+                check_bounds(name, low, high)?;
+                if let Some(bound) = [low, high].into_iter().find(|b| b.fract() != 0.0) {
+                    return Err(Error::invalid(format!(
+                        "the bound {bound} of `{name}` is not a whole number; round it, or declare `Real`"
+                    )));
+                }
+                if low.abs().max(high.abs()) > LARGEST_WHOLE {
+                    return Err(Error::too_large(format!(
+                        "the bounds of `{name}` are past ±2^53, where whole numbers stop being exact; shift or narrow the domain"
+                    )));
+                }
+                stepped(name, low, high, 1.0)
+            }
+            Shape::Real(low, high) => {
+                check_bounds(name, low, high)?;
+                Ok(Levels::spanning(low, high, DEFAULT_STEPS))
+            }
+            Shape::Grid(low, high, step) => {
+                check_bounds(name, low, high)?;
+                if !(step > 0.0 && step.is_finite()) {
+                    return Err(Error::invalid(format!(
+                        "the step of `{name}` is {step}, but a step must be positive"
+                    )));
+                }
+                stepped(name, low, high, step)
+            }
+            Shape::OneOf(ref values) => listed(name, values.clone()),
+        }
+    }
+}
+
+fn check_bounds(name: &str, low: f64, high: f64) -> Result<()> {
+    if !(high - low).is_finite() {
+        return Err(Error::invalid(format!(
+            "`{name}` runs from {low} to {high}; bits can only spell a finite range, so give it finite bounds"
+        )));
+    }
+    if low > high {
+        return Err(Error::invalid(format!(
+            "the domain of `{name}` is empty, since its lower bound {low} is above its upper bound {high}; put the lower bound first"
+        )));
+    }
+    Ok(())
+}
+
+fn stepped(name: &str, low: f64, high: f64, step: f64) -> Result<Levels> {
+    // Rounding must not cost the last point: (0.3 − 0.1) / 0.1 is just below 2.
+    let rounding = 4.0 * f64::EPSILON * (low.abs() + high.abs()) / step;
+    let steps = ((high - low) / step + rounding.min(0.25)).floor();
+    if steps >= limits::LEVELS as f64 {
+        return Err(Error::too_large(format!(
+            "`{name}` has more than 2^52 values; narrow its range or widen its step"
+        )));
+    }
+    Ok(Levels::grid(low, step, steps as u64))
+}
+
+fn listed(name: &str, mut values: Vec<f64>) -> Result<Levels> {
+    let fault = |cause: String| Err(Error::invalid(format!("the `OneOf` of `{name}` {cause}")));
+    if values.is_empty() {
+        return fault("is empty; list at least one value".into());
+    }
+    if let Some(value) = values.iter().find(|value| !value.is_finite()) {
+        return fault(format!("holds {value}; list finite numbers only"));
+    }
+    values.sort_by(f64::total_cmp);
+    if let Some(pair) = values.windows(2).find(|pair| pair[0] == pair[1]) {
+        return fault(format!("repeats {}; list each value once", pair[0]));
+    }
+    Ok(Levels::listed(values))
+}

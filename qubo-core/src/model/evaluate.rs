@@ -1,0 +1,143 @@
+//! The exact value of what the user wrote, at one point.
+
+use smallvec::SmallVec;
+
+use super::node::{Affine, Node, NodeId, VariableId};
+use super::operation::{Relation, rounding};
+use super::problem::Problem;
+
+/// The value of every node at one point. An undefined term is NaN or infinite, and a comparison
+/// with an undefined side does not hold.
+#[derive(Clone, Debug)]
+pub(crate) struct Evaluation {
+    values: Vec<f64>,
+    /// The size that each value would have without cancellation, which scales its rounding error.
+    magnitudes: Vec<f64>,
+}
+
+impl Evaluation {
+    /// Evaluates `problem` with one value in `point` for each variable.
+    pub(crate) fn new(problem: &Problem, point: &[f64]) -> Self {
+        let mut evaluation = Self::blank(problem);
+        evaluation.update(problem, point, 0..problem.graph.len() as NodeId);
+        evaluation
+    }
+
+    /// An evaluation that awaits [`Evaluation::update`].
+    pub(crate) fn blank(problem: &Problem) -> Self {
+        Self {
+            values: vec![1.0; problem.graph.len()],
+            magnitudes: vec![1.0; problem.graph.len()],
+        }
+    }
+
+    /// Evaluates just `nodes`, which must ascend.
+    pub(crate) fn update(
+        &mut self,
+        problem: &Problem,
+        point: &[f64],
+        nodes: impl IntoIterator<Item = NodeId>,
+    ) {
+        for id in nodes {
+            let value = self.compute(problem, point, id);
+            self.values[id as usize] = value;
+            self.magnitudes[id as usize] = self.magnitude(problem, id);
+        }
+    }
+
+    pub(crate) fn value(&self, id: NodeId) -> f64 {
+        self.values[id as usize]
+    }
+
+    pub(crate) fn affine(&self, term: Affine) -> f64 {
+        term.scale * self.value(term.node) + term.offset
+    }
+
+    pub(crate) fn holds(&self, condition: NodeId) -> bool {
+        self.value(condition) == 1.0
+    }
+
+    /// How far `condition` is from holding: 0 if it does, and otherwise positive.
+    pub(crate) fn shortfall(&self, problem: &Problem, condition: NodeId) -> f64 {
+        match problem.graph[condition] {
+            _ if self.holds(condition) => 0.0,
+            Node::Compare(relation, difference)
+                if relation != Relation::Ne && self.value(difference).is_finite() =>
+            {
+                self.value(difference).abs().max(f64::MIN_POSITIVE)
+            }
+            _ => 1.0,
+        }
+    }
+
+    fn slack(&self, id: NodeId) -> f64 {
+        let magnitude = self.magnitudes[id as usize];
+        if magnitude.is_finite() {
+            rounding(magnitude)
+        } else {
+            0.0
+        }
+    }
+
+    fn compute(&self, problem: &Problem, point: &[f64], id: NodeId) -> f64 {
+        let graph = &problem.graph;
+        let value = |id| self.value(id);
+        let level = |v: VariableId| problem.variable(v).levels.nearest(point[v as usize]) as f64;
+        match graph[id] {
+            Node::One => 1.0,
+            Node::Variable(variable) => point[variable as usize],
+            Node::Sum { .. } => {
+                let summands = graph.summands(id).iter();
+                summands.fold(0.0, |sum, &(a, weight)| sum + weight * value(a))
+            }
+            Node::Product(a, b) => value(a) * value(b),
+            Node::Power(a, exponent) => value(a).powi(exponent as i32),
+            Node::Quotient(a, b) => value(a) / value(b),
+            Node::Unary(function, a) => function.value_within(value(a), self.slack(a)),
+            Node::Binary(function, a, b) => {
+                function.value_within(value(a), value(b), self.slack(a))
+            }
+            Node::Compare(relation, a) => relation.holds(value(a), self.slack(a)).into(),
+            Node::And(a, b) => (self.holds(a) && self.holds(b)).into(),
+            Node::Or(a, b) => (self.holds(a) || self.holds(b)).into(),
+            Node::Not(a) => (!self.holds(a)).into(),
+            Node::Select(condition, a, b) => value(if self.holds(condition) { a } else { b }),
+            Node::Lookup(data, row, column) => {
+                graph.data[data as usize].get(value(row), column.map_or(0.0, value))
+            }
+            Node::Tabulated(data, row, column) => {
+                graph.data[data as usize].get(level(row), column.map_or(0.0, level))
+            }
+            Node::Apply(call) => {
+                let call = &graph.calls[call as usize];
+                let arguments: SmallVec<[f64; 4]> =
+                    call.arguments.iter().map(|&a| value(a)).collect();
+                (call.function)(&arguments)
+            }
+            Node::Curve(curve, a) => graph.curves[curve as usize].value(value(a)),
+            Node::Wrapped(_, a) => value(a),
+            Node::Fault => f64::NAN,
+        }
+    }
+
+    fn magnitude(&self, problem: &Problem, id: NodeId) -> f64 {
+        let graph = &problem.graph;
+        let magnitude = |id: NodeId| self.magnitudes[id as usize];
+        let size = |id: NodeId| self.value(id).abs();
+        match graph[id] {
+            Node::Sum { .. } => {
+                let summands = graph.summands(id).iter();
+                summands
+                    .map(|&(a, weight)| weight.abs() * magnitude(a))
+                    .sum()
+            }
+            // To first order, each factor's error is scaled by the other factor.
+            Node::Product(a, b) => (magnitude(a) * size(b)).max(size(a) * magnitude(b)),
+            Node::Power(a, exponent) => magnitude(a) * size(a).powi(exponent as i32 - 1),
+            Node::Quotient(a, b) => magnitude(a) / size(b),
+            Node::Select(condition, a, b) => magnitude(if self.holds(condition) { a } else { b }),
+            Node::Wrapped(_, a) => magnitude(a),
+            _ => size(id),
+        }
+    }
+}

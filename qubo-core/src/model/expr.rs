@@ -1,0 +1,289 @@
+//! The symbolic number, and its arithmetic.
+
+use std::iter::{Product, Sum};
+use std::ops::{
+    Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Rem, RemAssign, Sub, SubAssign,
+};
+
+use super::graph::Graph;
+use super::node::{Affine, Node, NodeId, ONE};
+use super::number::Number;
+use super::open::{self, ModelId};
+use super::operation::Binary;
+use crate::error::{Error, Site};
+
+/// A number that depends on decision variables.
+///
+/// It is `Copy`, mixes with plain numbers, and divides as a real number. Write functions over it to
+/// share parts of a model:
+///
+/// ```
+/// use qubo_core::{Builder, Domain, Expr};
+///
+/// fn distance_squared(x: Expr, target: f64) -> Expr {
+///     (x - target).powi(2)
+/// }
+///
+/// let builder = Builder::new();
+/// let x = builder.variable("x", Domain::int(0, 9));
+/// builder.minimize(distance_squared(x, 6.2));
+/// let model = builder.finish(move |values| values.int(x))?;
+/// assert_eq!(*model.solve()?, 6);
+/// # Ok::<(), qubo_core::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Expr {
+    pub(crate) model: ModelId,
+    pub(crate) term: Affine,
+}
+
+impl Expr {
+    const STRAY: Self = Self {
+        model: ModelId::STRAY,
+        term: Affine {
+            node: NodeId::MAX,
+            scale: 1.0,
+            offset: 0.0,
+        },
+    };
+
+    #[inline]
+    pub(crate) fn as_constant(self) -> Option<f64> {
+        self.term.as_constant()
+    }
+
+    /// The expression that `build` adds to the graph of `model`.
+    #[inline]
+    pub(crate) fn build<T: Into<Affine>>(
+        model: ModelId,
+        build: impl FnOnce(&mut Graph) -> T,
+    ) -> Self {
+        let built = open::edit(model, |model, problem| Self {
+            model,
+            term: build(&mut problem.graph).into(),
+        });
+        built.unwrap_or(Self::STRAY)
+    }
+
+    /// A node over `operands`, placed at the caller's line until the macro quotes it.
+    #[track_caller]
+    pub(crate) fn operation<const N: usize>(
+        operands: [Self; N],
+        node: impl FnOnce(&mut Graph, [NodeId; N]) -> Node,
+    ) -> Self {
+        let site = Site::caller();
+        let model = (operands.iter()).fold(ModelId::ANY, |model, e| model.join(e.model));
+        Self::build(model, |graph| {
+            let operands = operands.map(|operand| graph.node(operand.term));
+            let node = node(graph, operands);
+            let id = graph.push(node);
+            graph.sites.insert(id, site);
+            id
+        })
+    }
+
+    /// Stands in for a term that cannot be built, and makes the model fail with `error`.
+    #[track_caller]
+    pub(crate) fn fault(self, error: Error) -> Self {
+        Self::operation([self], |graph, _| graph.fault(error))
+    }
+
+    /// Notes how the user wrote this term, so that errors and the report can quote it.
+    #[must_use]
+    pub fn quoted(self, site: Site) -> Self {
+        if self.as_constant().is_none() {
+            open::edit(self.model, |_, problem| {
+                // Polynomial nodes have no entry, and the innermost quote is the most exact.
+                let known = problem.graph.sites.get_mut(&self.term.node);
+                if let Some(known) = known.filter(|known| known.text.is_empty()) {
+                    *known = site;
+                }
+            });
+        }
+        self
+    }
+
+    #[inline]
+    fn with(self, term: Affine) -> Self {
+        Self { term, ..self }
+    }
+
+    #[inline]
+    fn plus(self, other: Self) -> Self {
+        match (self.as_constant(), other.as_constant()) {
+            (_, Some(shift)) => self.with(self.term.shifted(shift)),
+            (Some(shift), _) => other.with(other.term.shifted(shift)),
+            _ => Self::build(self.model.join(other.model), |graph| {
+                graph.add(self.term, other.term)
+            }),
+        }
+    }
+
+    #[inline]
+    fn minus(self, other: Self) -> Self {
+        self.plus(-other)
+    }
+
+    #[inline]
+    fn times(self, other: Self) -> Self {
+        match (self.as_constant(), other.as_constant()) {
+            (_, Some(factor)) => self.with(self.term.scaled(factor)),
+            (Some(factor), _) => other.with(other.term.scaled(factor)),
+            _ => Self::build(self.model.join(other.model), |graph| {
+                graph.mul(self.term, other.term)
+            }),
+        }
+    }
+
+    #[track_caller]
+    fn over(self, divisor: Self) -> Self {
+        match divisor.as_constant() {
+            Some(0.0) => self.fault(Error::new(
+                crate::ErrorKind::Undefined,
+                "the divisor is 0, so this division is undefined; check the data that it comes from",
+            )),
+            Some(divisor) => self.with(self.term.divided(divisor)),
+            None => Self::operation([self, divisor], |_, [a, b]| Node::Quotient(a, b)),
+        }
+    }
+
+    #[track_caller]
+    fn modulo(self, divisor: Self) -> Self {
+        self.binary(Binary::Rem, divisor)
+    }
+
+    #[track_caller]
+    pub(super) fn binary(self, function: Binary, other: Self) -> Self {
+        match (self.as_constant(), other.as_constant()) {
+            (Some(x), Some(y)) => function.value(x, y).into(),
+            _ => Self::operation([self, other], |_, [a, b]| Node::Binary(function, a, b)),
+        }
+    }
+}
+
+impl Default for Expr {
+    fn default() -> Self {
+        0.into()
+    }
+}
+
+impl<T: Number> From<T> for Expr {
+    #[inline]
+    fn from(number: T) -> Self {
+        Self {
+            model: ModelId::ANY,
+            term: Affine::constant(number.to_f64()),
+        }
+    }
+}
+
+impl From<&Expr> for Expr {
+    #[inline]
+    fn from(expr: &Expr) -> Self {
+        *expr
+    }
+}
+
+impl From<&&Expr> for Expr {
+    #[inline]
+    fn from(expr: &&Expr) -> Self {
+        **expr
+    }
+}
+
+impl Neg for Expr {
+    type Output = Expr;
+
+    #[inline]
+    fn neg(self) -> Expr {
+        self.with(self.term.scaled(-1.0))
+    }
+}
+
+impl Neg for &Expr {
+    type Output = Expr;
+
+    #[inline]
+    fn neg(self) -> Expr {
+        -*self
+    }
+}
+
+macro_rules! operator {
+    ($trait:ident $method:ident, $assign_trait:ident $assign:ident, $with:ident) => {
+        impl<T: Into<Expr>> $assign_trait<T> for Expr {
+            #[inline]
+            #[track_caller]
+            fn $assign(&mut self, other: T) {
+                *self = self.$with(other.into());
+            }
+        }
+        operator!(@impl $trait $method $with, <T> Expr, T);
+        operator!(@impl $trait $method $with, <T> &Expr, T);
+        // With `f32` here too, `(1.0 - x).powi(2)` could not infer the type of its literal.
+        operator!(@left $trait $method $with: i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize f64);
+        operator!(@impl $trait $method $with, <> &f32, Expr);
+        operator!(@impl $trait $method $with, <> &f32, &Expr);
+    };
+    (@left $trait:ident $method:ident $with:ident: $($number:ty)*) => {$(
+        operator!(@impl $trait $method $with, <> $number, Expr);
+        operator!(@impl $trait $method $with, <> $number, &Expr);
+        operator!(@impl $trait $method $with, <> &$number, Expr);
+        operator!(@impl $trait $method $with, <> &$number, &Expr);
+    )*};
+    (@impl $trait:ident $method:ident $with:ident, <$($generic:ident)?> $left:ty, $right:ty) => {
+        impl<$($generic: Into<Expr>)?> $trait<$right> for $left {
+            type Output = Expr;
+
+            #[inline]
+            #[track_caller]
+            fn $method(self, other: $right) -> Expr {
+                Expr::from(self).$with(other.into())
+            }
+        }
+    };
+}
+operator!(Add add, AddAssign add_assign, plus);
+operator!(Sub sub, SubAssign sub_assign, minus);
+operator!(Mul mul, MulAssign mul_assign, times);
+operator!(Div div, DivAssign div_assign, over);
+operator!(Rem rem, RemAssign rem_assign, modulo);
+
+/// Summands wait outside the graph, which the iterator may be adding to, in batches of this size.
+const BATCH: usize = 1024;
+
+impl<T: Into<Expr>> Sum<T> for Expr {
+    fn sum<I: Iterator<Item = T>>(terms: I) -> Self {
+        let mut batch = smallvec::SmallVec::<[(NodeId, f64); 16]>::new();
+        let (mut model, mut offset) = (ModelId::ANY, 0.0);
+        terms.for_each(|term| {
+            let Expr { model: owner, term } = term.into();
+            offset += term.offset;
+            if term.node != ONE {
+                model = model.join(owner);
+                batch.push((term.node, term.scale));
+            }
+            if batch.len() == BATCH {
+                let partial = Self::build(model, |graph| graph.weighted_sum(batch.iter().copied()));
+                model = partial.model;
+                batch.clear();
+                batch.push((partial.term.node, 1.0));
+            }
+        });
+        let sum = match batch[..] {
+            [] => Self::default(),
+            [(node, scale)] => Self {
+                model,
+                term: Affine::from(node).scaled(scale),
+            },
+            _ => Self::build(model, |graph| graph.weighted_sum(batch)),
+        };
+        sum + offset
+    }
+}
+
+impl<T: Into<Expr>> Product<T> for Expr {
+    fn product<I: Iterator<Item = T>>(factors: I) -> Self {
+        factors.fold(1.into(), |product: Self, factor| product * factor)
+    }
+}

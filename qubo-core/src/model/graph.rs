@@ -1,0 +1,262 @@
+//! The expression graph. Nodes are stored after their operands, so one pass in order visits any
+//! expression bottom-up, however deep it is.
+
+use std::collections::BinaryHeap;
+
+use foldhash::HashMap;
+
+use super::curve::Curve;
+use super::node::{Affine, Call, Data, Node, NodeId, ONE, Wrapper, cancelling_sum};
+use crate::error::{Error, Site};
+use crate::limits;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Graph {
+    nodes: Vec<Node>,
+    summands: Vec<(NodeId, f64)>,
+    pub(crate) data: Vec<Data>,
+    pub(crate) calls: Vec<Call>,
+    pub(crate) curves: Vec<Curve>,
+    pub(crate) wrappers: Vec<Wrapper>,
+    /// The cause of the first [`Node::Fault`].
+    pub(crate) fault: Option<Error>,
+    /// The user's text for terms that are not polynomial.
+    pub(crate) sites: HashMap<NodeId, Site>,
+    /// Set once the graph is past its limit. It then stops growing, and the model is refused.
+    pub(crate) overflowed: bool,
+}
+
+impl Default for Graph {
+    fn default() -> Self {
+        Self {
+            nodes: vec![Node::One],
+            summands: Vec::new(),
+            data: Vec::new(),
+            calls: Vec::new(),
+            curves: Vec::new(),
+            wrappers: Vec::new(),
+            fault: None,
+            sites: HashMap::default(),
+            overflowed: false,
+        }
+    }
+}
+
+impl std::ops::Index<NodeId> for Graph {
+    type Output = Node;
+
+    #[inline]
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id as usize]
+    }
+}
+
+impl Graph {
+    pub(crate) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub(crate) fn nodes(&self) -> impl DoubleEndedIterator<Item = (NodeId, Node)> {
+        let nodes = self.nodes.iter().enumerate();
+        nodes.map(|(id, &node)| (id as NodeId, node))
+    }
+
+    /// The operands and weights of a sum; nothing for any other node.
+    #[inline]
+    pub(crate) fn summands(&self, id: NodeId) -> &[(NodeId, f64)] {
+        match self[id] {
+            Node::Sum { start, len } => &self.summands[start as usize..][..len as usize],
+            _ => &[],
+        }
+    }
+
+    pub(crate) fn for_operands(&self, id: NodeId, mut visit: impl FnMut(NodeId)) {
+        match self[id] {
+            Node::One | Node::Variable(_) | Node::Tabulated(..) | Node::Fault => {}
+            Node::Sum { .. } => self.summands(id).iter().for_each(|&(a, _)| visit(a)),
+            Node::Power(a, _)
+            | Node::Unary(_, a)
+            | Node::Compare(_, a)
+            | Node::Not(a)
+            | Node::Lookup(_, a, None)
+            | Node::Curve(_, a)
+            | Node::Wrapped(_, a) => visit(a),
+            Node::Product(a, b)
+            | Node::Quotient(a, b)
+            | Node::Binary(_, a, b)
+            | Node::And(a, b)
+            | Node::Or(a, b)
+            | Node::Lookup(_, a, Some(b)) => [a, b].into_iter().for_each(visit),
+            Node::Select(a, b, c) => [a, b, c].into_iter().for_each(visit),
+            Node::Apply(call) => self.calls[call as usize]
+                .arguments
+                .iter()
+                .for_each(|&a| visit(a)),
+        }
+    }
+
+    /// For each node, whether one of `roots` depends on it.
+    pub(crate) fn reached_from(&self, roots: impl IntoIterator<Item = NodeId>) -> Vec<bool> {
+        let mut reached = vec![false; self.len()];
+        for root in roots {
+            reached[root as usize] = true;
+        }
+        for id in (0..self.len()).rev() {
+            if reached[id] {
+                self.for_operands(id as NodeId, |operand| reached[operand as usize] = true);
+            }
+        }
+        reached
+    }
+
+    /// Visits `root` as a weighted sum of nodes that are not sums; a node may come more than once.
+    /// Inner sums are opened from the last to the first, so a shared one is opened only once.
+    pub(crate) fn flatten(&self, root: NodeId, mut visit: impl FnMut(NodeId, f64)) {
+        if !matches!(self[root], Node::Sum { .. }) {
+            return visit(root, 1.0);
+        }
+        let mut waiting = BinaryHeap::new();
+        let mut next = Some((root, 1f64.to_bits()));
+        while let Some((sum, weight)) = next {
+            let mut weight = f64::from_bits(weight);
+            while let Some(&(_, more)) = waiting.peek().filter(|&&(other, _)| other == sum) {
+                weight += f64::from_bits(more);
+                waiting.pop();
+            }
+            for &(operand, factor) in self.summands(sum) {
+                match self[operand] {
+                    Node::Sum { .. } => waiting.push((operand, (weight * factor).to_bits())),
+                    _ => visit(operand, weight * factor),
+                }
+            }
+            next = waiting.pop();
+        }
+    }
+
+    /// The conditions that `root` joins by `And`, each once, in the order of their making.
+    pub(crate) fn conjuncts(&self, root: NodeId) -> Vec<NodeId> {
+        let (mut waiting, mut conjuncts) = (BinaryHeap::from([root]), Vec::new());
+        while let Some(id) = waiting.pop() {
+            match self[id] {
+                _ if waiting.peek() == Some(&id) => {}
+                Node::And(a, b) => waiting.extend([a, b]),
+                _ => conjuncts.push(id),
+            }
+        }
+        conjuncts.reverse();
+        conjuncts
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, node: Node) -> NodeId {
+        if self.nodes.len() + self.summands.len() >= limits::TERMS {
+            self.overflowed = true;
+            return ONE;
+        }
+        self.nodes.push(node);
+        self.nodes.len() as NodeId - 1
+    }
+
+    /// A node that stands for `term`.
+    #[inline]
+    pub(crate) fn node(&mut self, term: Affine) -> NodeId {
+        if term.scale == 1.0 && term.offset == 0.0 {
+            return term.node;
+        }
+        self.weighted_sum([(term.node, term.scale), (ONE, term.offset)])
+    }
+
+    /// A node for `Σ weight·node`.
+    pub(crate) fn weighted_sum(
+        &mut self,
+        terms: impl IntoIterator<Item = (NodeId, f64)>,
+    ) -> NodeId {
+        if self.overflowed {
+            return ONE;
+        }
+        let start = self.summands.len();
+        (self.summands).extend(terms.into_iter().filter(|&(_, weight)| weight != 0.0));
+        self.push(Node::Sum {
+            start: start as u32,
+            len: (self.summands.len() - start) as u32,
+        })
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, a: Affine, b: Affine) -> Affine {
+        let sum = match (a.node, b.node) {
+            (_, ONE) => return a.shifted(b.offset),
+            (ONE, _) => return b.shifted(a.offset),
+            (x, y) if x == y => Affine::from(x).scaled(cancelling_sum(a.scale, b.scale)),
+            (x, y) => self.weighted_sum([(x, a.scale), (y, b.scale)]).into(),
+        };
+        sum.shifted(cancelling_sum(a.offset, b.offset))
+    }
+
+    #[inline]
+    pub(crate) fn mul(&mut self, a: Affine, b: Affine) -> Affine {
+        match (a.as_constant(), b.as_constant()) {
+            (_, Some(factor)) => a.scaled(factor),
+            (Some(factor), _) => b.scaled(factor),
+            _ if a == b => self.power(a, 2),
+            _ => {
+                let ((a, left), (b, right)) = (self.factor(a), self.factor(b));
+                let product = if a == b {
+                    Node::Power(a, 2)
+                } else {
+                    Node::Product(a, b)
+                };
+                Affine::from(self.push(product)).scaled(left * right)
+            }
+        }
+    }
+
+    pub(crate) fn power(&mut self, base: Affine, exponent: u32) -> Affine {
+        let raise = |value: f64| value.powf(f64::from(exponent));
+        match (base.as_constant(), exponent) {
+            (_, 0) => Affine::constant(1.0),
+            (_, 1) => base,
+            (Some(value), _) => Affine::constant(raise(value)),
+            (None, _) => {
+                let (node, scale) = self.factor(base);
+                Affine::from(self.push(Node::Power(node, exponent))).scaled(raise(scale))
+            }
+        }
+    }
+
+    /// `term` as a node times a number.
+    #[inline]
+    fn factor(&mut self, term: Affine) -> (NodeId, f64) {
+        if term.offset == 0.0 {
+            (term.node, term.scale)
+        } else {
+            (self.node(term), 1.0)
+        }
+    }
+
+    /// The index of `data`. A loop that reads one table again and again stores it once.
+    pub(crate) fn store(&mut self, data: Data) -> u32 {
+        let recent = self.data.len().saturating_sub(4)..self.data.len();
+        let known = recent.rev().find(|&index| self.data[index] == data);
+        known.unwrap_or_else(|| {
+            self.data.push(data);
+            self.data.len() - 1
+        }) as u32
+    }
+
+    /// A node that stands in for a term that could not be built.
+    pub(crate) fn fault(&mut self, error: Error) -> Node {
+        self.fault.get_or_insert(error);
+        Node::Fault
+    }
+
+    /// The first sum with a weight that is NaN or infinite and that passes `filter`.
+    pub(crate) fn find_non_finite(&self, filter: impl Fn(NodeId) -> bool) -> Option<NodeId> {
+        let sound = |summands: &[(NodeId, f64)]| summands.iter().all(|term| term.1.is_finite());
+        (0..self.len() as NodeId).find(|&id| !sound(self.summands(id)) && filter(id))
+    }
+
+    pub(crate) fn is_finite(&self) -> bool {
+        self.summands.iter().all(|term| term.1.is_finite())
+    }
+}

@@ -1,0 +1,188 @@
+//! The vertices of the expression graph, and the data that some of them refer to.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::operation::{Binary, Relation, Unary};
+
+/// The index of a node. A node's operands have smaller indices.
+pub(crate) type NodeId = u32;
+pub(crate) type VariableId = u32;
+
+/// The node that stands for the constant 1.
+pub(crate) const ONE: NodeId = 0;
+
+/// One operation. A condition is a node whose value is 0 or 1. A bare `u32` indexes the matching
+/// list in the graph.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Node {
+    One,
+    Variable(VariableId),
+    /// A weighted sum; a constant is a weight on [`ONE`].
+    Sum {
+        start: u32,
+        len: u32,
+    },
+    Product(NodeId, NodeId),
+    /// The exponent is at least 2.
+    Power(NodeId, u32),
+    Quotient(NodeId, NodeId),
+    Unary(Unary, NodeId),
+    Binary(Binary, NodeId, NodeId),
+    /// Compares the operand with 0.
+    Compare(Relation, NodeId),
+    And(NodeId, NodeId),
+    Or(NodeId, NodeId),
+    Not(NodeId),
+    /// A condition, the value where it holds, and the value elsewhere.
+    Select(NodeId, NodeId, NodeId),
+    /// An entry of [`Data`], by the values of a row index and perhaps a column index.
+    Lookup(u32, NodeId, Option<NodeId>),
+    /// An entry of [`Data`], by the *levels* of one or two variables. Only approximation makes it.
+    Tabulated(u32, VariableId, Option<VariableId>),
+    Apply(u32),
+    Curve(u32, NodeId),
+    /// The operand, to be approximated by the user's choice of [`Wrapper`].
+    Wrapped(u32, NodeId),
+    /// A term that could not be built; the model that holds one is refused.
+    Fault,
+}
+
+/// `scale·node + offset`: shifting and scaling an expression adds nothing to the graph.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Affine {
+    pub(crate) node: NodeId,
+    pub(crate) scale: f64,
+    pub(crate) offset: f64,
+}
+
+impl Affine {
+    #[inline]
+    pub(crate) const fn constant(value: f64) -> Self {
+        Self {
+            node: ONE,
+            scale: 0.0,
+            offset: value,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn as_constant(self) -> Option<f64> {
+        (self.node == ONE).then_some(self.offset)
+    }
+
+    #[inline]
+    pub(crate) fn scaled(self, factor: f64) -> Self {
+        self.map(|value| value * factor)
+    }
+
+    pub(crate) fn divided(self, divisor: f64) -> Self {
+        self.map(|value| value / divisor)
+    }
+
+    #[inline]
+    fn map(self, linear: impl Fn(f64) -> f64) -> Self {
+        let (scale, offset) = (linear(self.scale), linear(self.offset));
+        if self.node == ONE || scale == 0.0 {
+            return Self::constant(offset);
+        }
+        Self {
+            scale,
+            offset,
+            ..self
+        }
+    }
+
+    #[inline]
+    pub(crate) fn shifted(self, shift: f64) -> Self {
+        let offset = cancelling_sum(self.offset, shift);
+        Self { offset, ..self }
+    }
+}
+
+impl From<NodeId> for Affine {
+    #[inline]
+    fn from(node: NodeId) -> Self {
+        if node == ONE {
+            return Self::constant(1.0);
+        }
+        Self {
+            node,
+            scale: 1.0,
+            offset: 0.0,
+        }
+    }
+}
+
+/// `a + b`, or 0 where fractions cancel to within their rounding error, as in `0.1 + 0.2 − 0.3`.
+#[inline]
+pub(crate) fn cancelling_sum(a: f64, b: f64) -> f64 {
+    let sum = a + b;
+    let noise = sum.abs() < 0.5 && sum.abs() <= 4.0 * f64::EPSILON * a.abs();
+    if noise { 0.0 } else { sum }
+}
+
+/// A table of numbers, row by row. One with a single index has one column.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Data {
+    pub(crate) columns: usize,
+    pub(crate) values: Arc<[f64]>,
+}
+
+impl Data {
+    pub(crate) fn rows(&self) -> usize {
+        self.values.len() / self.columns
+    }
+
+    /// The entry, or NaN unless both indices are whole and in range.
+    pub(crate) fn get(&self, row: f64, column: f64) -> f64 {
+        let place = |index: f64, len: usize| {
+            let whole = index.round();
+            let fits = (index - whole).abs() < 1e-9 && whole >= 0.0 && whole < len as f64;
+            fits.then_some(whole as usize)
+        };
+        match (place(row, self.rows()), place(column, self.columns)) {
+            (Some(row), Some(column)) => self.values[row * self.columns + column],
+            _ => f64::NAN,
+        }
+    }
+}
+
+pub(crate) type Callback = Arc<dyn Fn(&[f64]) -> f64 + Send + Sync>;
+
+/// The user's own function, and its arguments.
+#[derive(Clone)]
+pub(crate) struct Call {
+    pub(crate) function: Callback,
+    pub(crate) arguments: Vec<NodeId>,
+}
+
+impl fmt::Debug for Call {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Call").field(&self.arguments).finish()
+    }
+}
+
+/// A method of approximation that the user chose. Its arguments are checked when it is used.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Wrapper {
+    Taylor { order: usize, at: Option<f64> },
+    Chebyshev { degree: usize },
+    Lagrange { degree: usize },
+    Spline { pieces: usize, degree: usize },
+    Fourier { period: f64, terms: usize },
+    Exact,
+}
+
+impl Wrapper {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Taylor { .. } => "taylor",
+            Self::Chebyshev { .. } => "chebyshev",
+            Self::Lagrange { .. } => "lagrange",
+            Self::Spline { .. } => "spline",
+            Self::Fourier { .. } => "fourier",
+            Self::Exact => "exact",
+        }
+    }
+}

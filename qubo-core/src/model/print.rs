@@ -1,0 +1,168 @@
+//! Expressions as text, for messages and reports.
+
+use super::node::{Node, NodeId, ONE};
+use super::operation::Binary;
+use super::problem::Problem;
+use crate::error::{Quote, Site};
+
+/// Deeper terms and longer sums are cut short with an ellipsis.
+const DEPTH: usize = 6;
+const SUMMANDS: usize = 6;
+const LENGTH: usize = 160;
+
+impl Problem {
+    /// The user's own text for `id` where it is known, and otherwise a short rendering.
+    pub(crate) fn print(&self, id: NodeId) -> String {
+        match self.graph.sites.get(&id) {
+            Some(site) if !site.text.is_empty() => site.text.to_owned(),
+            _ => self.render(id),
+        }
+    }
+
+    /// A short rendering of `id`, with the indices and data of this instance filled in.
+    pub(crate) fn render(&self, id: NodeId) -> String {
+        let text = self.term(id, DEPTH);
+        match text.char_indices().nth(LENGTH) {
+            Some((end, _)) => format!("{} ...", &text[..end]),
+            None => text,
+        }
+    }
+
+    /// Where `id` was written, or failing that, the `statement` that holds it.
+    pub(crate) fn quote(&self, id: NodeId, statement: Site) -> Quote {
+        let mut quote = Quote::from(self.graph.sites.get(&id).copied().unwrap_or(statement));
+        if quote.text.is_empty() {
+            quote.text = self.render(id);
+        }
+        quote
+    }
+
+    fn term(&self, id: NodeId, depth: usize) -> String {
+        let Some(depth) = depth.checked_sub(1) else {
+            return "...".into();
+        };
+        let plain = |id| self.term(id, depth);
+        let tight = |id| self.operand(id, depth);
+        match self.graph[id] {
+            Node::One => "1".into(),
+            Node::Variable(variable) => self.name_of(variable),
+            Node::Sum { .. } => self.sum(&self.terms(id), depth),
+            Node::Product(a, b) => format!("{} * {}", tight(a), tight(b)),
+            Node::Power(a, exponent) => format!("powi({}, {exponent})", plain(a)),
+            Node::Quotient(a, b) if matches!(self.graph[b], Node::Product(..)) => {
+                format!("{} / ({})", tight(a), plain(b))
+            }
+            Node::Quotient(a, b) => format!("{} / {}", tight(a), tight(b)),
+            Node::Unary(function, a) => format!("{}({})", function.name(), plain(a)),
+            Node::Binary(Binary::Rem, a, b) => format!("{} % {}", tight(a), tight(b)),
+            Node::Binary(function, a, b) => {
+                format!("{}({}, {})", function.name(), plain(a), plain(b))
+            }
+            Node::Compare(relation, a) => {
+                let mut terms = self.terms(a);
+                let constant = terms
+                    .pop_if(|term| term.0 == ONE)
+                    .map_or(0.0, |term| term.1);
+                let left = self.sum(&terms, depth);
+                format!("{left} {} {}", relation.symbol(), number(0.0 - constant))
+            }
+            Node::And(a, b) => format!("{} && {}", tight(a), tight(b)),
+            Node::Or(a, b) => format!("{} || {}", plain(a), plain(b)),
+            Node::Not(a) => format!("!({})", plain(a)),
+            Node::Select(condition, a, b) => {
+                format!(
+                    "if {} {{ {} }} else {{ {} }}",
+                    plain(condition),
+                    plain(a),
+                    plain(b)
+                )
+            }
+            Node::Lookup(_, row, None) => format!("data[{}]", plain(row)),
+            Node::Lookup(_, row, Some(column)) => {
+                format!("data[{}][{}]", plain(row), plain(column))
+            }
+            Node::Tabulated(_, row, column) => {
+                let names: Vec<_> = [row]
+                    .into_iter()
+                    .chain(column)
+                    .map(|v| self.name_of(v))
+                    .collect();
+                format!("table({})", names.join(", "))
+            }
+            Node::Apply(call) => {
+                let arguments = self.graph.calls[call as usize]
+                    .arguments
+                    .iter()
+                    .take(SUMMANDS);
+                let arguments: Vec<_> = arguments.map(|&a| plain(a)).collect();
+                format!("apply(f, {})", arguments.join(", "))
+            }
+            Node::Curve(_, a) => format!("curve({})", plain(a)),
+            Node::Wrapped(wrapper, a) => {
+                format!(
+                    "{}({})",
+                    self.graph.wrappers[wrapper as usize].name(),
+                    plain(a)
+                )
+            }
+            Node::Fault => "?".into(),
+        }
+    }
+
+    fn operand(&self, id: NodeId, depth: usize) -> String {
+        let loose = match self.graph[id] {
+            Node::Sum { .. } => !matches!(self.graph.summands(id), [] | [(ONE, _)]),
+            Node::Or(..) | Node::Select(..) => true,
+            _ => false,
+        };
+        let text = self.term(id, depth);
+        if loose { format!("({text})") } else { text }
+    }
+
+    /// The summands of `id` in the order of their making, with the constant last.
+    fn terms(&self, id: NodeId) -> Vec<(NodeId, f64)> {
+        let (mut terms, mut constant) = (Vec::new(), 0.0);
+        self.graph.flatten(id, |node, weight| match node {
+            ONE => constant += weight,
+            _ => terms.push((node, weight)),
+        });
+        terms.sort_by_key(|&(node, _)| node);
+        terms.extend((constant != 0.0).then_some((ONE, constant)));
+        terms
+    }
+
+    fn sum(&self, terms: &[(NodeId, f64)], depth: usize) -> String {
+        let mut text = String::new();
+        for (place, &(node, weight)) in terms.iter().enumerate() {
+            if place + 1 >= SUMMANDS && place + 1 < terms.len() {
+                text += if place + 1 == SUMMANDS { " + ..." } else { "" };
+                continue;
+            }
+            text += match (place, weight < 0.0) {
+                (0, false) => "",
+                (0, true) => "-",
+                (_, false) => " + ",
+                (_, true) => " - ",
+            };
+            text += &match (node, weight.abs()) {
+                (ONE, size) => number(size),
+                (_, 1.0) => self.operand(node, depth),
+                (_, size) => format!("{} * {}", number(size), self.operand(node, depth)),
+            };
+        }
+        if text.is_empty() { "0".into() } else { text }
+    }
+}
+
+/// `value` to six significant digits, or in full if it is a whole number of moderate size.
+pub(crate) fn number(value: f64) -> String {
+    if value.fract() == 0.0 && value.abs() < 1e12 {
+        return (value + 0.0).to_string();
+    }
+    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    if (1e-4..1e6).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}

@@ -1,0 +1,189 @@
+//! A whole model: variables, an objective and requirements over one graph.
+
+use super::domain::Encoding;
+use super::graph::Graph;
+use super::levels::Levels;
+use super::node::{Node, NodeId, ONE, VariableId};
+use crate::error::Site;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Problem {
+    pub(crate) graph: Graph,
+    pub(crate) declarations: Vec<Declaration>,
+    /// The user's variables, then any that approximation defines.
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) objective: Objective,
+    pub(crate) requirements: Vec<Requirement>,
+    /// Soft requirements. Their costs are part of the objective already.
+    pub(crate) preferences: Vec<Requirement>,
+    pub(crate) definitions: Vec<Definition>,
+}
+
+/// One `let`: a run of variables with one name.
+#[derive(Clone, Debug)]
+pub(crate) struct Declaration {
+    pub(crate) name: String,
+    pub(crate) first: VariableId,
+    /// The lengths of an array; empty for a single variable.
+    pub(crate) shape: Vec<usize>,
+    pub(crate) encoding: Option<Encoding>,
+    /// The bounds of a real interval, on which the variables' levels are only a grid.
+    pub(crate) interval: Option<(f64, f64)>,
+    /// Whether the variables take each of `0..len` once between them.
+    pub(crate) is_permutation: bool,
+    pub(crate) site: Site,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    pub(crate) levels: Levels,
+    pub(crate) declaration: u32,
+    /// The variable's one [`Node::Variable`].
+    pub(crate) node: NodeId,
+    /// Set if an equality fixes the variable to this polynomial in the free ones. It then has no
+    /// bits, and nothing that is encoded mentions it.
+    pub(crate) substitute: Option<NodeId>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Objective {
+    pub(crate) node: NodeId,
+    pub(crate) maximize: bool,
+    /// The objective under the user's `#[transform]`: what the QUBO's energy stands for.
+    pub(crate) transformed: Option<NodeId>,
+    pub(crate) tolerance: Option<f64>,
+    pub(crate) site: Site,
+}
+
+impl Default for Objective {
+    fn default() -> Self {
+        Self {
+            node: ONE,
+            maximize: false,
+            transformed: None,
+            tolerance: None,
+            site: Site::default(),
+        }
+    }
+}
+
+impl Objective {
+    /// The factor that makes it something to minimise.
+    pub(crate) fn sign(&self) -> f64 {
+        if self.maximize { -1.0 } else { 1.0 }
+    }
+}
+
+/// A condition that must hold. It is never an `And`: each side is a requirement of its own.
+#[derive(Clone, Debug)]
+pub(crate) struct Requirement {
+    pub(crate) condition: NodeId,
+    /// The user's own penalty weight, or a preference's cost.
+    pub(crate) weight: Option<f64>,
+    pub(crate) site: Site,
+}
+
+/// Two variables that follow a whole-valued polynomial: `form = divisor·quotient + remainder`.
+/// Both count from 0, the remainder stays below the divisor, and either may have one level only.
+/// Points where the form leaves their range must be infeasible.
+#[derive(Clone, Debug)]
+pub(crate) struct Definition {
+    pub(crate) form: NodeId,
+    pub(crate) divisor: u64,
+    pub(crate) quotient: VariableId,
+    pub(crate) remainder: VariableId,
+    pub(crate) site: Site,
+}
+
+impl Declaration {
+    pub(crate) fn single(name: String, site: Site) -> Self {
+        Self {
+            name,
+            first: 0,
+            shape: Vec::new(),
+            encoding: None,
+            interval: None,
+            is_permutation: false,
+            site,
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.shape.iter().product()
+    }
+
+    /// The name of one of its variables, such as `x[2][5]`.
+    pub(crate) fn name_of(&self, variable: VariableId) -> String {
+        let mut rest = (variable - self.first) as usize;
+        let mut indices = String::new();
+        for len in self.shape.iter().rev() {
+            indices.insert_str(0, &format!("[{}]", rest % len));
+            rest /= len;
+        }
+        format!("{}{indices}", self.name)
+    }
+}
+
+impl Problem {
+    /// Adds the variables of `declaration`, and returns the first.
+    pub(crate) fn declare(&mut self, mut declaration: Declaration, levels: &Levels) -> VariableId {
+        let first = self.variables.len() as VariableId;
+        declaration.first = first;
+        for variable in first..first + declaration.len() as VariableId {
+            self.variables.push(Variable {
+                levels: levels.clone(),
+                declaration: self.declarations.len() as u32,
+                node: self.graph.push(Node::Variable(variable)),
+                substitute: None,
+            });
+        }
+        self.declarations.push(declaration);
+        first
+    }
+
+    /// Defines a quotient and a remainder of `form` with these top levels, and returns them. The
+    /// form may use the variables of earlier definitions.
+    pub(crate) fn define(
+        &mut self,
+        form: NodeId,
+        divisor: u64,
+        tops: [u64; 2],
+        site: Site,
+    ) -> [VariableId; 2] {
+        let number = self.definitions.len();
+        let [quotient, remainder] = [("piece", tops[0]), ("offset", tops[1])].map(|(role, top)| {
+            let declaration = Declaration::single(format!("_{role}{number}"), site);
+            self.declare(declaration, &Levels::grid(0.0, 1.0, top))
+        });
+        self.definitions.push(Definition {
+            form,
+            divisor,
+            quotient,
+            remainder,
+            site,
+        });
+        [quotient, remainder]
+    }
+
+    pub(crate) fn variable(&self, id: VariableId) -> &Variable {
+        &self.variables[id as usize]
+    }
+
+    pub(crate) fn declaration_of(&self, id: VariableId) -> &Declaration {
+        &self.declarations[self.variable(id).declaration as usize]
+    }
+
+    pub(crate) fn name_of(&self, id: VariableId) -> String {
+        self.declaration_of(id).name_of(id)
+    }
+
+    /// The nodes that the objective, the requirements and the definitions consist of.
+    pub(crate) fn roots(&self) -> impl Iterator<Item = NodeId> {
+        let objective = [self.objective.node].into_iter();
+        let conditions = self.requirements.iter().map(|r| r.condition);
+        let forms = self.definitions.iter().map(|definition| definition.form);
+        (objective.chain(self.objective.transformed))
+            .chain(conditions)
+            .chain(forms)
+    }
+}
