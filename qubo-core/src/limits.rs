@@ -18,3 +18,12 @@ pub(crate) const LISTED_LEVELS: u64 = 1 << 16;
 /// Bytes in a file that is read, and in the reply of a Python sampler.
 #[cfg(feature = "formats")]
 pub(crate) const FILE_BYTES: u64 = 1 << 30;
+
+/// Bits that `Exact` enumerates.
+pub(crate) const EXACT_BITS: usize = 32;
+
+/// Assignments that `Exact` returns.
+pub(crate) const EXACT_STATES: usize = 1 << 20;
+
+/// Reads times bits that one call of a sampler returns. A read counts as at least 64 bits.
+pub(crate) const SAMPLED_BITS: usize = 1 << 30;

@@ -130,3 +130,57 @@ impl<'a> Run<'a> {
         results.into_iter().map(|(_, result)| result).collect()
     }
 }
+
+/// The progress, from 0 to 1, at each step of a schedule. It skips ahead when the time limit would
+/// come first, so that the schedule is still completed, and ends when the run is over.
+pub(crate) struct Pace<'a> {
+    run: &'a Run<'a>,
+    steps: usize,
+    step: usize,
+    steps_between_checks: usize,
+    until_check: usize,
+    /// The time that was left at the first step.
+    allowed: Option<Duration>,
+}
+
+impl<'a> Pace<'a> {
+    /// Steps of about this much work in all take a fraction of a millisecond.
+    const WORK_BETWEEN_CHECKS: usize = 1 << 18;
+
+    /// The share of the remaining time that a schedule may fill; the rest is for what follows it.
+    const SHARE: f64 = 0.9;
+
+    /// `work` is the cost of one step, in nanoseconds or so.
+    pub(crate) fn new(run: &'a Run<'a>, steps: usize, work: usize) -> Self {
+        Self {
+            run,
+            steps,
+            step: 0,
+            steps_between_checks: Self::WORK_BETWEEN_CHECKS / work.max(1),
+            until_check: 0,
+            allowed: run.remaining(),
+        }
+    }
+}
+
+impl Iterator for Pace<'_> {
+    type Item = f64;
+
+    fn next(&mut self) -> Option<f64> {
+        if self.until_check == 0 {
+            self.until_check = self.steps_between_checks.max(1);
+            if self.run.is_over() {
+                return None;
+            }
+            if let (Some(allowed), Some(left)) = (self.allowed, self.run.remaining()) {
+                let spent = (1.0 - left.div_duration_f64(allowed)) / Self::SHARE;
+                self.step = self.step.max((spent * self.steps as f64) as usize);
+            }
+        }
+        self.until_check -= 1;
+        (self.step < self.steps).then(|| {
+            self.step += 1;
+            self.step as f64 / self.steps as f64
+        })
+    }
+}

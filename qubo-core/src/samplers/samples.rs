@@ -28,6 +28,22 @@ impl Sample {
     }
 }
 
+/// An assignment that a search ended at.
+#[derive(Clone, Debug)]
+pub(crate) struct Read {
+    pub(crate) bits: Vec<bool>,
+    pub(crate) energy: f64,
+}
+
+impl Read {
+    pub(crate) fn new(qubo: &Qubo, bits: Vec<bool>) -> Self {
+        Self {
+            energy: qubo.energy(&bits),
+            bits,
+        }
+    }
+}
+
 /// The distinct assignments that a sampler found, lowest energy first. There is at least one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Samples(Vec<Sample>);
@@ -68,6 +84,29 @@ impl Samples {
         }
         samples.sort_by(|a, b| a.energy.total_cmp(&b.energy));
         Ok(Self(samples))
+    }
+
+    /// From reads whose energies are those of [`Qubo::energy`]. There must be at least one. Among
+    /// equal energies the earlier read stays first, as it may be lower by less than a float shows.
+    pub(crate) fn scored(mut reads: Vec<Read>) -> Self {
+        reads.sort_by(|a, b| a.energy.total_cmp(&b.energy));
+        let mut samples: Vec<Sample> = Vec::with_capacity(reads.len());
+        let mut order: Vec<usize> = (0..reads.len()).collect();
+        order.sort_by_key(|&index| &reads[index].bits);
+        let mut counts = vec![0; reads.len()];
+        for equal in order.chunk_by(|&a, &b| reads[a].bits == reads[b].bits) {
+            counts[equal[0]] = equal.len();
+        }
+        for (Read { bits, energy }, count) in reads.into_iter().zip(counts) {
+            if count > 0 {
+                samples.push(Sample {
+                    bits,
+                    energy,
+                    count,
+                });
+            }
+        }
+        Self(samples)
     }
 
     /// The sample with the lowest energy.

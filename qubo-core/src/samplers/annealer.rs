@@ -1,0 +1,82 @@
+//! Simulated annealing.
+
+use super::batches::{Batches, require_some};
+use super::controls::{Controls, control_methods};
+use super::flat::anneal::{Furnace, ranking};
+use super::graph::Graph;
+use super::kernels::{LANES, Replicas};
+use super::run::Run;
+use super::sampler::impl_sampler;
+use super::samples::Samples;
+use crate::error::Result;
+use crate::qubo::Qubo;
+
+/// Simulated annealing, 64 reads at a time in vector lanes, at temperatures derived from the QUBO.
+///
+/// ```
+/// # use qubo_core as qubo;
+/// use qubo::Qubo;
+/// use qubo::samplers::{Annealer, Sampler};
+///
+/// let qubo = Qubo::new(2, 0.0, [(0, 0, -1.0), (1, 1, -2.0), (0, 1, 4.0)])?;
+/// let samples = Annealer::new().sweeps(100).reads(10).seed(7).sample(&qubo)?;
+/// assert_eq!(samples.best().bits(), [false, true]);
+/// # Ok::<(), qubo::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Annealer {
+    controls: Controls,
+    sweeps: usize,
+    reads: Option<usize>,
+}
+
+impl Default for Annealer {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Annealer {
+    /// An annealer that makes 64 reads of 1,000 sweeps.
+    pub fn new() -> Self {
+        Self {
+            controls: Controls::default(),
+            sweeps: 1000,
+            reads: None,
+        }
+    }
+
+    /// Sets the length of a read. A sweep offers every bit one flip.
+    #[must_use]
+    pub fn sweeps(mut self, sweeps: usize) -> Self {
+        self.sweeps = sweeps;
+        self
+    }
+
+    /// Sets the number of reads. Without it, a time limit is filled with reads and the best kept.
+    #[must_use]
+    pub fn reads(mut self, reads: usize) -> Self {
+        self.reads = Some(reads);
+        self
+    }
+
+    control_methods!();
+
+    fn search(&self, qubo: &Qubo, run: &Run) -> Result<Samples> {
+        require_some(self.sweeps, "sweeps")?;
+        let batches = Batches::new(qubo, run, self.reads, LANES, LANES)?;
+        let graph = Graph::new(&*qubo.flat()?);
+        let furnace = &Furnace::new(&graph);
+        Ok(batches.run(qubo, run, |number, wanted| {
+            let mut random = run.stream(number as u64);
+            let start = run.controls.start.as_deref();
+            let mut replicas = Replicas::new(graph.num_bits(), start, &mut random);
+            furnace.anneal(&mut replicas, self.sweeps, &mut random, run);
+            let lanes = ranking(&furnace.kernel.energies(&replicas)).into_iter();
+            (lanes.filter(move |&lane| lane < wanted))
+                .map(move |lane| furnace.read(&replicas, lane))
+        }))
+    }
+}
+
+impl_sampler!(Annealer);

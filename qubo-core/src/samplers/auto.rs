@@ -1,0 +1,74 @@
+//! The sampler that picks its own methods.
+
+use super::controls::{Controls, control_methods};
+use super::exact::Exact;
+use super::flat::descent::descend;
+use super::flat::eliminate::Reduction;
+use super::flat::rounds;
+use super::graph::Graph;
+use super::run::Run;
+use super::sampler::impl_sampler;
+use super::samples::{Read, Samples};
+use crate::error::Result;
+use crate::qubo::Qubo;
+
+/// Up to this many bits, listing the lowest states costs less than any preparation.
+const TINY: usize = 14;
+
+/// Picks and combines methods from the QUBO's shape and the time allowed. `solve` uses it.
+///
+/// Without a time limit it stops once independent reads agree, or after about a second's work. With
+/// one it uses the time, unless it proves the minimum sooner.
+///
+/// ```
+/// # use qubo_core as qubo;
+/// use qubo::Qubo;
+/// use qubo::samplers::{Auto, Sampler};
+///
+/// // As many bits as possible, but no two neighbours.
+/// let terms = (0..1000).flat_map(|i| [(i, i, -1.0), (i, (i + 1) % 1000, 2.0)]);
+/// let samples = Auto::new().sample(&Qubo::new(1000, 0.0, terms)?)?;
+/// assert_eq!(samples.best().energy(), -500.0);
+/// # Ok::<(), qubo::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Auto {
+    controls: Controls,
+}
+
+impl Auto {
+    /// A sampler with the default seed, every core and no time limit.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    control_methods!();
+
+    fn search(&self, qubo: &Qubo, run: &Run) -> Result<Samples> {
+        if qubo.num_bits() <= TINY {
+            return Exact::new().search(qubo, run);
+        }
+        let start = (run.controls.start.clone()).map(|bits| Read::new(qubo, bits));
+        let graph = Graph::new(&*qubo.flat()?);
+        let reduction = Reduction::of(&graph, run);
+        let finish = |core: &[bool]| {
+            let mut bits = (reduction.as_ref()).map_or_else(|| core.to_vec(), |r| r.extend(core));
+            descend(&graph, &mut bits);
+            Read::new(qubo, bits)
+        };
+        let core_start = start.as_ref().map(|start| match &reduction {
+            Some(reduction) => reduction.restrict(&start.bits),
+            None => start.bits.clone(),
+        });
+        let core = reduction.as_ref().map_or(&graph, |r| &r.core);
+        let found = rounds::search(core, core_start, run, |best, done| {
+            let energy = finish(best).energy;
+            run.record(energy, done);
+            run.meets_target(energy)
+        });
+        let reads = found.iter().map(|core| finish(core));
+        Ok(Samples::scored(reads.chain(start).collect()))
+    }
+}
+
+impl_sampler!(Auto);

@@ -1,0 +1,9 @@
+//! Searches on a flat table, from which the samplers are put together.
+
+pub(super) mod anneal;
+pub(super) mod clusters;
+pub(super) mod descent;
+pub(super) mod eliminate;
+pub(super) mod enumerate;
+pub(super) mod rounds;
+pub(super) mod temperatures;
