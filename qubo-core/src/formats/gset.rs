@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::fault::malformed;
 use super::instance::{Instance, Style, Terms};
-use super::numbers::{Numbers, Short};
+use super::numbers::{Numbers, Short, note_offset};
 use super::rows::{check_count, noted, rows_below_titles};
 use crate::error::Result;
 use crate::qubo::Qubo;
@@ -94,9 +94,7 @@ fn write<I: Iterator<Item = (usize, usize, f64)>>(
     entries: impl Fn() -> I,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    if qubo.offset() != 0.0 {
-        writeln!(out, "# offset : {}", Short(-qubo.offset()))?;
-    }
+    note_offset('#', -qubo.offset(), out)?;
     writeln!(out, "{size} {}", entries().count())?;
     entries().try_for_each(|(i, j, w)| writeln!(out, "{} {} {}", i + 1, j + 1, Short(w)))
 }

@@ -3,7 +3,7 @@
 use super::fault::malformed;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::qubo::{Bit, Qubo, TableBuilder};
+use crate::qubo::{Bit, Qubo, Structure, TableBuilder};
 
 /// A QUBO from a file, with the file's own sense, values and numbering.
 #[derive(Clone, Debug)]
@@ -129,6 +129,15 @@ impl Terms {
         }
     }
 
+    /// Adds `weight` times the product of two variables. A spin times itself is 1.
+    pub(super) fn add_product(&mut self, i: usize, j: usize, weight: f64) {
+        if self.style.spins && i == j {
+            self.add_constant(weight);
+        } else {
+            self.add(i, j, weight);
+        }
+    }
+
     /// The instance on `num_bits` bits, of which the first have these `names`.
     pub(super) fn finish(self, num_bits: usize, names: Vec<String>) -> Result<Instance> {
         if num_bits > limits::BITS || self.table.num_couplings() > limits::TERMS {
@@ -143,7 +152,7 @@ impl Terms {
                 "the coefficients add up to more than an f64 holds; scale them down",
             ));
         }
-        let structure = crate::qubo::Structure::plain(self.table.finish(num_bits));
+        let structure = Structure::plain(self.table.finish(num_bits));
         let qubo = Qubo::from_structure(structure).with_names(names);
         Ok(Instance {
             qubo,

@@ -1,6 +1,7 @@
 //! Numbers in text, with a decimal point or a decimal comma.
 
 use std::fmt;
+use std::io::{self, Write};
 
 use super::fault::{Line, excerpt};
 use crate::error::Result;
@@ -86,4 +87,12 @@ impl fmt::Display for Short {
             _ => write!(f, "{:e}", self.0),
         }
     }
+}
+
+/// Writes an offset other than 0 as a comment, for the formats that have no place for it.
+pub(super) fn note_offset(mark: char, offset: f64, out: &mut dyn Write) -> io::Result<()> {
+    if offset == 0.0 {
+        return Ok(());
+    }
+    writeln!(out, "{mark} offset : {}", Short(offset))
 }

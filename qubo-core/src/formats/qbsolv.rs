@@ -6,7 +6,7 @@ use foldhash::HashSet;
 
 use super::fault::malformed;
 use super::instance::{Instance, Style, Terms};
-use super::numbers::{Numbers, Short, looks_numeric};
+use super::numbers::{Numbers, Short, looks_numeric, note_offset};
 use super::rows::{Row, check_count, noted, rows};
 use crate::error::Result;
 use crate::qubo::Qubo;
@@ -68,9 +68,7 @@ pub(super) fn parse(text: &str) -> Result<Instance> {
 pub(super) fn write(qubo: &Qubo, out: &mut dyn Write) -> io::Result<()> {
     let diagonals = || qubo.terms().filter(|(i, j, _)| i == j);
     let couplers = || qubo.terms().filter(|(i, j, _)| i != j);
-    if qubo.offset() != 0.0 {
-        writeln!(out, "c offset : {}", Short(qubo.offset()))?;
-    }
+    note_offset('c', qubo.offset(), out)?;
     let bits = qubo.num_bits();
     writeln!(
         out,

@@ -84,6 +84,16 @@ impl Decoded {
         });
         Ok(Self { text, flaw })
     }
+
+    /// Fails if the flaw has spoilt one of the `names` read from the text.
+    pub(super) fn check_names(&self, mut names: impl Iterator<Item = String>) -> Result<()> {
+        match &self.flaw {
+            Some(flaw) if names.any(|name| name.contains(char::REPLACEMENT_CHARACTER)) => {
+                Err(flaw.clone())
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 fn check_size(bytes: u64) -> Result<()> {

@@ -1,0 +1,161 @@
+//! The dense matrix Q of xᵀQx, with or without names on its columns and rows.
+
+use std::io::{self, Write};
+
+use super::fault::{excerpt, malformed};
+use super::instance::{Instance, Style, Terms};
+use super::labels;
+use super::numbers::{Numbers, Short, looks_numeric, note_offset};
+use super::rows::{Row, noted, rows};
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::qubo::Qubo;
+
+/// Where the numbers stand in the table.
+struct Layout {
+    /// Rows above the matrix.
+    skipped: usize,
+    size: usize,
+    rows_are_named: bool,
+    /// Empty where the columns have none.
+    names: Vec<String>,
+}
+
+impl Layout {
+    fn of(text: &str) -> Result<Self> {
+        let is_data = |row: &Row| {
+            let values = &row.fields[usize::from(row.fields.len() > 1)..];
+            values.iter().any(|field| looks_numeric(field))
+        };
+        let mut skipped = rows(text).take_while(|row| !is_data(row)).count();
+        let mut data = rows(text).skip(skipped);
+        let mut first = data
+            .next()
+            .ok_or_else(|| malformed("the file has no row of numbers"))?;
+        let height = data.clone().count();
+        let second = data.next();
+        let numbered = second.filter(|second| {
+            let width = first.fields.len();
+            // pandas heads unnamed columns 0, 1, 2, and may number the rows as well.
+            let counts = |from| {
+                (from..)
+                    .zip(&first.fields)
+                    .all(|(k, f): (usize, _)| f.parse() == Ok(k))
+            };
+            let fits = height == width && (width..=width + 1).contains(&second.fields.len());
+            let corner = second.fields.len() > width && second.fields[0] == first.fields[0];
+            fits && (counts(0) || corner)
+        });
+        let header = match numbered {
+            Some(second) => {
+                skipped += 1;
+                Some(std::mem::replace(&mut first, second))
+            }
+            None => skipped
+                .checked_sub(1)
+                .and_then(|above| rows(text).nth(above)),
+        };
+
+        let height = rows(text).count() - skipped;
+        let names = header
+            .iter()
+            .flat_map(|row| &row.fields)
+            .map(|name| name.to_string());
+        let mut names: Vec<String> = names.collect();
+        let repeats_name = names.len() >= height && names[names.len() - height] == first.fields[0];
+        let rows_are_named =
+            first.fields.len() == height + 1 && (repeats_name || !looks_numeric(first.fields[0]));
+        let size = first.fields.len() - usize::from(rows_are_named);
+        if rows_are_named && names.len() == size + 1 {
+            names.remove(0);
+        }
+        if names.len() != size {
+            names.clear();
+        }
+        if height != size {
+            let message =
+                format!("the matrix has {height} rows and {size} columns, but must be square");
+            return Err(first.line.error(message));
+        }
+        if let Some(header) = header {
+            labels::check_distinct(&names).map_err(|error| error.at(header.line))?;
+        }
+        Ok(Self {
+            skipped,
+            size,
+            rows_are_named,
+            names,
+        })
+    }
+}
+
+pub(super) fn parse(text: &str) -> Result<Instance> {
+    let Layout {
+        skipped,
+        size,
+        rows_are_named,
+        mut names,
+    } = Layout::of(text)?;
+    let mut terms = Terms::new(Style::default());
+    terms.add_constant(noted(text, '#', "offset")?.unwrap_or(0.0));
+    let mut numbers = Numbers::default();
+    for (i, row) in rows(text).skip(skipped).enumerate() {
+        let (name, values) = row.fields.split_at(usize::from(rows_are_named));
+        if values.len() != size {
+            let found = values.len();
+            return Err(row.line.error(format!(
+                "this row has {found} numbers, but the first has {size}"
+            )));
+        }
+        match (name.first(), names.get(i)) {
+            (Some(name), Some(column)) if name != column => {
+                let (name, column) = (excerpt(name), excerpt(column));
+                return Err(row.line.error(format!(
+                    "row `{name}` stands where `{column}` is expected; give rows and columns the same order"
+                )));
+            }
+            (Some(name), None) => names.push(name.to_string()),
+            _ => {}
+        }
+        for (j, value) in values.iter().enumerate() {
+            terms.add(i, j, numbers.read(value, row.line)?);
+        }
+    }
+    numbers.finish()?;
+    labels::check_distinct(&names)?;
+    terms.finish(size, names)
+}
+
+pub(super) fn check_size(qubo: &Qubo) -> Result<()> {
+    let (bits, limit) = (qubo.num_bits(), limits::TERMS.isqrt());
+    match bits {
+        0 => Err(Error::invalid(
+            "a QUBO without bits has no matrix; write another format",
+        )),
+        _ if bits > limit => Err(Error::too_large(format!(
+            "a dense matrix of {bits} bits is past the limit of {limit}; write a sparse format"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// Writes the upper triangle, without names, as `numpy.loadtxt` reads it.
+pub(super) fn write(qubo: &Qubo, out: &mut dyn Write) -> io::Result<()> {
+    note_offset('#', qubo.offset(), out)?;
+    let bits = qubo.num_bits();
+    let mut terms = qubo.terms().peekable();
+    for i in 0..bits {
+        for j in 0..bits {
+            let weight = terms
+                .next_if(|term| (term.0, term.1) == (i, j))
+                .map_or(0.0, |term| term.2);
+            write!(
+                out,
+                "{}{}",
+                Short(weight),
+                if j + 1 < bits { ',' } else { '\n' }
+            )?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,110 @@
+//! dimod's sample set as JSON.
+
+use foldhash::HashMap;
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::dimod::Vartype;
+use super::fault::{excerpt, malformed};
+use super::json::{self, check_length, place};
+use super::{labels, lp};
+use crate::error::Result;
+use crate::qubo::Qubo;
+use crate::samplers::Samples;
+
+/// Variables in each number of a packed sample, the first in the lowest bit.
+const WORD: usize = 32;
+
+#[derive(Deserialize)]
+struct SampleSet {
+    num_rows: usize,
+    sample_data: Array<Vec<f64>>,
+    /// Schemas before 3.1 lack this key, and always pack.
+    sample_packed: Option<bool>,
+    vectors: Vectors,
+    variable_labels: Vec<Value>,
+    variable_type: Vartype,
+}
+
+#[derive(Deserialize)]
+struct Vectors {
+    num_occurrences: Array<usize>,
+}
+
+#[derive(Deserialize)]
+struct Array<T> {
+    data: Vec<T>,
+}
+
+pub(super) fn parse(text: &str, qubo: &Qubo) -> Result<Samples> {
+    json::check_type(text, "SampleSet")?;
+    let set: SampleSet = json::parse(text)?;
+    let names: Vec<_> = set.variable_labels.iter().map(json::name).collect();
+    let bits = bits_of(&names, qubo).map_err(|error| error.at(place(text, "variable_labels")))?;
+    let (rows, counts) = (&set.sample_data.data, &set.vectors.num_occurrences.data);
+    check_length(text, "sample_data", rows.len(), set.num_rows)?;
+    check_length(text, "num_occurrences", counts.len(), set.num_rows)?;
+    if rows.is_empty() {
+        return Err(place(text, "sample_data").error("the sample set holds no samples"));
+    }
+    let mut reads = Vec::new();
+    for ((row, &count), number) in rows.iter().zip(counts).zip(1..) {
+        let values = set.unpack(row).ok_or_else(|| {
+            let message = format!("sample {number} does not give one valid value to each variable");
+            place(text, "sample_data").error(message)
+        })?;
+        let mut read = vec![false; bits.len()];
+        for (&bit, on) in bits.iter().zip(values) {
+            read[bit] = on;
+        }
+        reads.push((read, count));
+    }
+    Samples::counted(qubo, reads)
+}
+
+impl SampleSet {
+    fn unpack(&self, row: &[f64]) -> Option<Vec<bool>> {
+        let size = self.variable_labels.len();
+        if self.sample_packed == Some(false) {
+            let off = if self.variable_type == Vartype::Spin {
+                -1.0
+            } else {
+                0.0
+            };
+            let valid = row.len() == size && row.iter().all(|&value| value == 1.0 || value == off);
+            return valid.then(|| row.iter().map(|&value| value == 1.0).collect());
+        }
+        let valid = row.len() == size.div_ceil(WORD)
+            && row.iter().all(|&word| f64::from(word as u32) == word);
+        valid.then(|| {
+            (0..size)
+                .map(|k| row[k / WORD] as u32 >> (k % WORD) & 1 == 1)
+                .collect()
+        })
+    }
+}
+
+/// The bit for each label. Depending on the format that carried the QUBO to dimod, the labels are
+/// its names, its names as LP spells them, or its indices.
+fn bits_of(labels: &[String], qubo: &Qubo) -> Result<Vec<usize>> {
+    labels::check_distinct(labels)?;
+    let (given, wanted) = (labels.len(), qubo.num_bits());
+    if given != wanted {
+        return Err(malformed(format!(
+            "the sample set has {given} variables, but the QUBO has {wanted} bits; it belongs to another model"
+        )));
+    }
+    let look_up = |names: Vec<String>| -> Result<Vec<usize>> {
+        let bits: HashMap<_, _> = names.into_iter().zip(0..).collect();
+        let unknown =
+            |label: &str| malformed(format!("the QUBO has no bit named `{}`", excerpt(label)));
+        (labels.iter())
+            .map(|label| bits.get(label).copied().ok_or_else(|| unknown(label)))
+            .collect()
+    };
+    look_up((0..wanted).map(|bit| qubo.name(bit)).collect()).or_else(|error| {
+        look_up(lp::names(qubo))
+            .or_else(|_| look_up((0..wanted).map(|bit| bit.to_string()).collect()))
+            .map_err(|_| error)
+    })
+}
