@@ -1,0 +1,178 @@
+//! Batches of ever longer reads, until they agree or the budget is spent.
+
+use std::time::Instant;
+
+use super::anneal::{Heat, temper};
+use super::landscape::Landscape;
+use super::moves::Site;
+use super::pool::Pool;
+use super::random::Random;
+use super::state::Point;
+use super::walker::Walker;
+use crate::samplers::run::Run;
+
+/// The work that a run without a time limit may do.
+const BUDGET: f64 = 1.5e9;
+
+/// Agreement counts only after this much work, which makes it hard to miss a narrow basin.
+const LEAST_WORK: f64 = 2e6;
+
+const FIRST_SWEEPS: usize = 12;
+const READS_PER_BATCH: usize = 8;
+
+/// So many reads at the best energy settle it, however small a share of all reads they are.
+const ENOUGH_HITS: usize = 24;
+
+const RUNGS: usize = 10;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Method {
+    Anneal,
+    /// Annealing that skips the hottest temperatures.
+    Quench,
+    /// Annealing from the best point so far, too cool to forget it.
+    Reheat,
+    Tabu,
+    Temper,
+}
+
+pub(super) struct Campaign<'a> {
+    land: &'a Landscape<'a>,
+    run: &'a Run<'a>,
+    sites: Vec<Site>,
+    heat: Heat,
+    pub(super) pool: Pool,
+    /// Reads so far; each has its own random stream.
+    reads: u64,
+    work: f64,
+    /// Reads that reached the best energy without starting from it.
+    hits: usize,
+}
+
+impl<'a> Campaign<'a> {
+    /// The landscape must have something to move.
+    pub(super) fn new(land: &'a Landscape<'a>, run: &'a Run<'a>, start: Option<&[bool]>) -> Self {
+        let sites = Site::all(&land.variables);
+        let walker = |start| Walker::new(land, &sites, Some(run), Random(run.stream(0)), start);
+        let mut pool = Pool::default();
+        if let Some(start) = start {
+            pool.add(walker(Some(start.to_vec())).finish());
+        }
+        let mut scout = walker(None);
+        let (heat, minimum) = Heat::measure(&mut scout);
+        let work = scout.state.work as f64;
+        pool.add(minimum);
+        Self { land, run, sites, heat, pool, reads: 1, work, hits: 0 }
+    }
+
+    fn lowest(&self) -> f64 {
+        self.pool.best().map_or(f64::INFINITY, |best| best.energy)
+    }
+
+    /// Whether nothing lower is wanted or possible, or the run is over.
+    pub(super) fn is_finished(&self) -> bool {
+        let lowest = self.lowest();
+        self.land.is_floor(lowest) || self.run.meets_target(lowest) || self.run.is_over()
+    }
+
+    /// Makes one read with each of `methods`, side by side.
+    pub(super) fn batch(&mut self, methods: &[Method], sweeps: usize) -> Vec<Point> {
+        let reads = self.run.map(methods.len(), |index| {
+            (!self.run.is_over()).then(|| self.read(methods[index], sweeps, self.reads + index as u64))
+        });
+        self.reads += methods.len() as u64;
+        let mut points = Vec::new();
+        for (point, work) in reads.into_iter().flatten() {
+            self.work += work as f64;
+            points.push(point);
+        }
+        points
+    }
+
+    fn read(&self, method: Method, sweeps: usize, number: u64) -> (Point, usize) {
+        let walker = |rung: usize, start| {
+            let random = Random(self.run.stream(number * RUNGS as u64 + rung as u64));
+            Walker::new(self.land, &self.sites, Some(self.run), random, start)
+        };
+        let best = self.pool.best().filter(|_| method == Method::Reheat);
+        let mut walkers = vec![walker(0, best.map(|best| best.bits.clone()))];
+        let mut lowest = 0;
+        match method {
+            Method::Anneal => walkers[0].anneal(self.heat, sweeps),
+            Method::Quench => walkers[0].anneal(self.heat.from(0.3), sweeps),
+            Method::Reheat => {
+                let progress = 0.3 + 0.6 * walkers[0].random.unit();
+                walkers[0].anneal(self.heat.from(progress), sweeps);
+            }
+            Method::Tabu => walkers[0].tabu(self.heat, sweeps),
+            Method::Temper => {
+                walkers.extend((1..RUNGS).map(|rung| walker(rung, None)));
+                lowest = temper(&mut walkers, self.heat, sweeps.div_ceil(RUNGS));
+            }
+        }
+        let point = walkers[lowest].finish();
+        self.run.record(point.energy, self.work / BUDGET);
+        (point, walkers.iter().map(|walker| walker.state.work).sum())
+    }
+
+    /// Takes the methods in turn, with longer reads in each batch. `share` is the part of the
+    /// budget, or of the time that is left, to use.
+    pub(super) fn escalate(&mut self, methods: &[Method], share: f64) {
+        let began = Instant::now();
+        let allowed = self.run.remaining().map(|time| time.as_secs_f64() * share);
+        let may_end = allowed.is_none() || self.run.controls.may_end_early;
+        let mut turns = methods.iter().copied().cycle();
+        let (mut sweeps, width) = (FIRST_SWEEPS, self.width());
+        self.run.record(self.lowest(), 0.0);
+        while !self.is_finished() {
+            let (work_before, time_before) = (self.work, began.elapsed());
+            let methods: Vec<Method> = turns.by_ref().take(width).collect();
+            let points = self.batch(&methods, sweeps);
+            if self.absorb(&methods, points) && may_end {
+                break;
+            }
+            // How many more batches like this one there is room for.
+            let mut room = f64::INFINITY;
+            if let Some(allowed) = allowed {
+                let elapsed = began.elapsed();
+                room = (allowed - elapsed.as_secs_f64()) / (elapsed - time_before).as_secs_f64();
+            }
+            if may_end {
+                room = room.min((BUDGET * share - self.work) / (self.work - work_before));
+            }
+            if room <= if may_end { 0.5 } else { 0.0 } {
+                break;
+            }
+            let growth = if room < 4.0 { 0.9 * room } else { 2.0 };
+            sweeps = ((sweeps as f64 * growth) as usize).max(FIRST_SWEEPS);
+        }
+    }
+
+    /// Reads in a batch. A large landscape gains more from a few long reads than from many short.
+    fn width(&self) -> usize {
+        let affordable = BUDGET / (4000.0 * self.land.size() as f64);
+        let width = if affordable < READS_PER_BATCH as f64 { 2 } else { READS_PER_BATCH };
+        match self.run.remaining() {
+            Some(_) => width.next_multiple_of(self.run.threads()),
+            None => width,
+        }
+    }
+
+    /// Adds a batch to the pool, and returns whether the reads agree on the best.
+    fn absorb(&mut self, methods: &[Method], points: Vec<Point>) -> bool {
+        let before = self.lowest();
+        let fresh: Vec<f64> = (points.iter().zip(methods))
+            .filter(|&(_, &method)| method != Method::Reheat)
+            .map(|(point, _)| point.energy)
+            .collect();
+        points.into_iter().for_each(|point| self.pool.add(point));
+        let lowest = self.lowest();
+        let is_best = |energy: f64| energy - lowest <= 1e-12 * lowest.abs();
+        let hits = fresh.iter().filter(|&&energy| is_best(energy)).count();
+        self.hits = hits + if is_best(before) { self.hits } else { 0 };
+        let agree = self.hits >= ENOUGH_HITS || (self.hits >= 8 && 3 * hits >= 2 * fresh.len());
+        // Reads readily agree on a broken point when the few that break nothing are hard to find.
+        let is_feasible = self.pool.best().is_some_and(|best| best.is_feasible);
+        agree && self.work >= LEAST_WORK * if is_feasible { 1.0 } else { 100.0 }
+    }
+}

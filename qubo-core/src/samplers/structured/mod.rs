@@ -1,0 +1,26 @@
+//! Search on a QUBO's structure: only decision bits move, and all others follow.
+//!
+//! A [`landscape`] arranges the structure for quick look-ups. A [`state`] is a point in it, on
+//! which moves are tried and then kept or undone. A [`walker`] makes one read out of such moves,
+//! and [`campaign`] decides how many reads to make, how long and of which kind.
+
+mod anneal;
+mod campaign;
+mod couplings;
+mod descent;
+mod enumerate;
+mod forms;
+mod grid;
+mod landscape;
+mod moves;
+mod packed;
+mod pool;
+mod random;
+mod repair;
+mod search;
+mod state;
+mod tabu;
+mod variables;
+mod walker;
+
+pub(crate) use search::{Strategy, polish, search};

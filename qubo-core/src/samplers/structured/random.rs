@@ -1,0 +1,50 @@
+//! The draws that moves need.
+
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::Rng;
+
+pub(super) struct Random(pub(super) Xoshiro256PlusPlus);
+
+impl Random {
+    /// A level from 0 to `top`, both included.
+    #[inline]
+    pub(super) fn up_to(&mut self, top: u64) -> u64 {
+        ((u128::from(self.0.next_u64()) * (u128::from(top) + 1)) >> 64) as u64
+    }
+
+    /// An index below `len`, which must not be 0.
+    #[inline]
+    pub(super) fn below(&mut self, len: usize) -> usize {
+        self.up_to(len as u64 - 1) as usize
+    }
+
+    #[inline]
+    pub(super) fn one_in(&mut self, odds: usize) -> bool {
+        self.below(odds) == 0
+    }
+
+    /// A number in `0.0..1.0`.
+    #[inline]
+    pub(super) fn unit(&mut self) -> f64 {
+        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    /// A size from 1 to `top`, each doubling as likely as any other.
+    #[inline]
+    pub(super) fn any_size(&mut self, top: u64) -> u64 {
+        let least = 1 << self.up_to(u64::from(top.ilog2()));
+        least + self.up_to((least - 1).min(top - least))
+    }
+
+    /// The Metropolis rule.
+    #[inline]
+    pub(super) fn accepts(&mut self, rise: f64, temperature: f64) -> bool {
+        rise <= 0.0 || (rise < 14.0 * temperature && self.unit() < (-rise / temperature).exp())
+    }
+
+    pub(super) fn shuffle<T>(&mut self, items: &mut [T]) {
+        for last in 1..items.len() {
+            items.swap(last, self.below(last + 1));
+        }
+    }
+}
