@@ -11,6 +11,7 @@ mod kernels;
 mod run;
 mod sampler;
 mod samples;
+mod structured;
 
 pub use annealer::Annealer;
 pub use auto::Auto;
