@@ -8,6 +8,7 @@ use super::kernels::{LANES, Replicas};
 use super::run::Run;
 use super::sampler::impl_sampler;
 use super::samples::Samples;
+use super::structured::{self, Strategy};
 use crate::error::Result;
 use crate::qubo::Qubo;
 
@@ -65,6 +66,10 @@ impl Annealer {
     fn search(&self, qubo: &Qubo, run: &Run) -> Result<Samples> {
         require_some(self.sweeps, "sweeps")?;
         let batches = Batches::new(qubo, run, self.reads, LANES, LANES)?;
+        if !qubo.structure().is_plain() {
+            let (sweeps, reads) = (self.sweeps, self.reads);
+            return structured::search(qubo, run, Strategy::Anneal { sweeps, reads });
+        }
         let graph = Graph::new(&*qubo.flat()?);
         let furnace = &Furnace::new(&graph);
         Ok(batches.run(qubo, run, |number, wanted| {

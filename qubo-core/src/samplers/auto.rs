@@ -9,6 +9,7 @@ use super::graph::Graph;
 use super::run::Run;
 use super::sampler::impl_sampler;
 use super::samples::{Read, Samples};
+use super::structured::{self, Strategy};
 use crate::error::Result;
 use crate::qubo::Qubo;
 
@@ -45,6 +46,9 @@ impl Auto {
     control_methods!();
 
     fn search(&self, qubo: &Qubo, run: &Run) -> Result<Samples> {
+        if !qubo.structure().is_plain() {
+            return structured::search(qubo, run, Strategy::Auto);
+        }
         if qubo.num_bits() <= TINY {
             return Exact::new().search(qubo, run);
         }

@@ -31,7 +31,11 @@ impl Heat {
         fine.sort_by(f64::total_cmp);
         let weights = walker.state.land.forms.rules().map(Rule::weight);
         let lightest = weights.filter(|&weight| weight > 0.0).reduce(f64::min);
-        let heat = match fine.get(fine.len() / 32).copied().or((mean > 0.0).then_some(mean)) {
+        let heat = match fine
+            .get(fine.len() / 32)
+            .copied()
+            .or((mean > 0.0).then_some(mean))
+        {
             Some(small) => {
                 let hot = mean.max(small) / 2.0;
                 let cold = (small / 6.0).min(hot / 8.0);
@@ -66,7 +70,12 @@ fn cost_changes(walker: &mut Walker) -> Vec<f64> {
         if walker.must_stop() {
             break;
         }
-        let Walker { state, random, sites, .. } = walker;
+        let Walker {
+            state,
+            random,
+            sites,
+            ..
+        } = walker;
         let site = sites[random.below(sites.len())];
         site.propose(state, random).try_on(state);
         changes.push(state.cost_rise().abs());
@@ -128,17 +137,29 @@ pub(super) fn temper(walkers: &mut [Walker], heat: Heat, sweeps: usize) -> usize
                 let coldness = heat.at(progress(rung)).recip();
                 (coldness, charged_cost(&walkers[holders[rung]]))
             });
-            if walkers[0].random.accepts((cool.0 - warm.0) * (warm.1 - cool.1), 1.0) {
+            if walkers[0]
+                .random
+                .accepts((cool.0 - warm.0) * (warm.1 - cool.1), 1.0)
+            {
                 holders.swap(rung, rung + 1);
             }
         }
     }
     let lowest = |index: &usize| walkers[*index].state.lowest;
-    (0..rungs).min_by(|a, b| lowest(a).total_cmp(&lowest(b))).unwrap_or(0)
+    (0..rungs)
+        .min_by(|a, b| lowest(a).total_cmp(&lowest(b)))
+        .unwrap_or(0)
 }
 
 fn charged_cost(walker: &Walker) -> f64 {
     let state = &walker.state;
-    let rules = state.land.forms.rules().zip(&state.values).zip(&state.prices);
-    rules.fold(state.cost, |sum, ((rule, &value), &price)| sum + rule.charge(value, price))
+    let rules = state
+        .land
+        .forms
+        .rules()
+        .zip(&state.values)
+        .zip(&state.prices);
+    rules.fold(state.cost, |sum, ((rule, &value), &price)| {
+        sum + rule.charge(value, price)
+    })
 }

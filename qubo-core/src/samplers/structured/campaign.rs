@@ -62,7 +62,16 @@ impl<'a> Campaign<'a> {
         let (heat, minimum) = Heat::measure(&mut scout);
         let work = scout.state.work as f64;
         pool.add(minimum);
-        Self { land, run, sites, heat, pool, reads: 1, work, hits: 0 }
+        Self {
+            land,
+            run,
+            sites,
+            heat,
+            pool,
+            reads: 1,
+            work,
+            hits: 0,
+        }
     }
 
     fn lowest(&self) -> f64 {
@@ -78,7 +87,8 @@ impl<'a> Campaign<'a> {
     /// Makes one read with each of `methods`, side by side.
     pub(super) fn batch(&mut self, methods: &[Method], sweeps: usize) -> Vec<Point> {
         let reads = self.run.map(methods.len(), |index| {
-            (!self.run.is_over()).then(|| self.read(methods[index], sweeps, self.reads + index as u64))
+            (!self.run.is_over())
+                .then(|| self.read(methods[index], sweeps, self.reads + index as u64))
         });
         self.reads += methods.len() as u64;
         let mut points = Vec::new();
@@ -151,7 +161,11 @@ impl<'a> Campaign<'a> {
     /// Reads in a batch. A large landscape gains more from a few long reads than from many short.
     fn width(&self) -> usize {
         let affordable = BUDGET / (4000.0 * self.land.size() as f64);
-        let width = if affordable < READS_PER_BATCH as f64 { 2 } else { READS_PER_BATCH };
+        let width = if affordable < READS_PER_BATCH as f64 {
+            2
+        } else {
+            READS_PER_BATCH
+        };
         match self.run.remaining() {
             Some(_) => width.next_multiple_of(self.run.threads()),
             None => width,

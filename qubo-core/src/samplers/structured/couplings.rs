@@ -81,7 +81,8 @@ impl Couplings {
         }
         let search_work = flips.len() * 2 * (columns.len().ilog2() as usize + 1);
         if search_work < columns.len() {
-            let pull = |&(j, sign): &(Bit, f64)| Some(sign * weights[columns.binary_search(&j).ok()?]);
+            let pull =
+                |&(j, sign): &(Bit, f64)| Some(sign * weights[columns.binary_search(&j).ok()?]);
             return (flips.iter().filter_map(pull).sum(), search_work);
         }
         let pull = |(&j, weight): (&Bit, &f64)| f64::from(shifts[j as usize]) * weight;

@@ -54,8 +54,10 @@ impl Walker<'_> {
                 Site::Dial(dial) => self.lower_dial(dial),
                 Site::Position { grid, position } => {
                     let order = &self.state.orders[grid];
-                    let shuffles = self.state.land.variables.grids[grid].neighbours(order, position);
-                    (shuffles.into_iter()).any(|shuffle| self.attempt(Move::Shuffle { grid, shuffle }, falls))
+                    let shuffles =
+                        self.state.land.variables.grids[grid].neighbours(order, position);
+                    (shuffles.into_iter())
+                        .any(|shuffle| self.attempt(Move::Shuffle { grid, shuffle }, falls))
                 }
             };
         }
@@ -63,7 +65,10 @@ impl Walker<'_> {
     }
 
     fn lower_dial(&mut self, dial: usize) -> bool {
-        let (shape, first) = (&self.state.land.variables.dials[dial], self.state.levels[dial]);
+        let (shape, first) = (
+            &self.state.land.variables.dials[dial],
+            self.state.levels[dial],
+        );
         if shape.top < FEW_LEVELS || matches!(shape.spelling, Spelling::OneHot(_)) {
             for level in (0..=shape.top).filter(|&level| level != first) {
                 self.attempt(Move::Turn { dial, level }, falls);
@@ -71,7 +76,9 @@ impl Walker<'_> {
         } else {
             for size in (0..=shape.top.ilog2()).rev().map(|power| 1 << power) {
                 let old = self.state.levels[dial];
-                let mut levels = [size, -size].into_iter().filter_map(|step| shape.step(old, step));
+                let mut levels = [size, -size]
+                    .into_iter()
+                    .filter_map(|step| shape.step(old, step));
                 levels.any(|level| self.attempt(Move::Turn { dial, level }, falls));
             }
         }

@@ -61,7 +61,9 @@ impl Counter {
         let step_work = 60 + 2 * land.size() / bits + 60 * land.structure.ties.len();
         let points: f64 = radices.iter().product();
         // A search could not do less than visit the levels of a lone dial either.
-        if points * step_work as f64 > MOST_WORK * if radices.len() <= 1 { 4.0 } else { 1.0 } && points > 64.0 {
+        if points * step_work as f64 > MOST_WORK * if radices.len() <= 1 { 4.0 } else { 1.0 }
+            && points > 64.0
+        {
             return None;
         }
         let grids = variables.grids.iter().enumerate();
@@ -77,8 +79,14 @@ impl Counter {
     fn step(&self, digit: usize, from: usize, to: usize) -> Move {
         match self.digits[digit] {
             Digit::Single(bit) => Move::Flip(bit),
-            Digit::Dial(dial) => Move::Turn { dial, level: to as u64 },
-            Digit::Grid(grid, ref swaps) => Move::Shuffle { grid, shuffle: swaps[from.min(to)] },
+            Digit::Dial(dial) => Move::Turn {
+                dial,
+                level: to as u64,
+            },
+            Digit::Grid(grid, ref swaps) => Move::Shuffle {
+                grid,
+                shuffle: swaps[from.min(to)],
+            },
         }
     }
 

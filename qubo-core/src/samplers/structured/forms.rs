@@ -243,7 +243,8 @@ impl<'a> Forms<'a> {
         for factor in &self.factors[touch.factors.clone()] {
             all_on &= words[factor.word as usize] & factor.mask == factor.mask;
             // Masking the coefficient avoids a branch that no predictor could learn.
-            slope += f64::from_bits(factor.coefficient.to_bits() & u64::from(all_on).wrapping_neg());
+            slope +=
+                f64::from_bits(factor.coefficient.to_bits() & u64::from(all_on).wrapping_neg());
             all_on |= factor.is_last;
         }
         slope
@@ -260,7 +261,9 @@ impl<'a> Forms<'a> {
     pub(super) fn work(&self, bit: Bit) -> usize {
         match self.touches(bit) {
             [] => 0,
-            all @ [first, ..] => 3 * all.len() + all[all.len() - 1].factors.end - first.factors.start,
+            all @ [first, ..] => {
+                3 * all.len() + all[all.len() - 1].factors.end - first.factors.start
+            }
         }
     }
 }
@@ -270,7 +273,10 @@ fn masks(bits: &[Bit], without: Bit) -> impl Iterator<Item = (u32, u64)> {
     bits.chunk_by(|a, b| a / 64 == b / 64)
         .map(move |chunk| {
             let others = chunk.iter().filter(|&&bit| bit != without);
-            (chunk[0] / 64, others.fold(0, |mask, bit| mask | 1 << (bit % 64)))
+            (
+                chunk[0] / 64,
+                others.fold(0, |mask, bit| mask | 1 << (bit % 64)),
+            )
         })
         .filter(|&(_, mask)| mask != 0)
 }

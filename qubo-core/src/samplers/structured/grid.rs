@@ -60,9 +60,14 @@ impl Shuffle {
     /// Takes the items of `stretch` to just before position `gap`, which must lie outside it.
     fn insert(stretch: Range<usize>, gap: usize) -> Option<Self> {
         if gap < stretch.start {
-            Some(Self::between(gap, stretch.end - 1, Kind::Rotate(stretch.start)))
+            Some(Self::between(
+                gap,
+                stretch.end - 1,
+                Kind::Rotate(stretch.start),
+            ))
         } else {
-            (gap > stretch.end).then(|| Self::between(stretch.start, gap - 1, Kind::Rotate(stretch.end)))
+            (gap > stretch.end)
+                .then(|| Self::between(stretch.start, gap - 1, Kind::Rotate(stretch.end)))
         }
     }
 
@@ -75,7 +80,11 @@ impl Shuffle {
             Kind::Swap | Kind::Reverse => mirror,
             Kind::Rotate(middle) => {
                 let ahead = position + middle - self.start;
-                if ahead < self.end { ahead } else { ahead + self.start - self.end }
+                if ahead < self.end {
+                    ahead
+                } else {
+                    ahead + self.start - self.end
+                }
             }
         }
     }
@@ -132,9 +141,14 @@ impl Grid {
         const FREE: usize = usize::MAX;
         let (mut items, mut positions) = (vec![FREE; self.size], vec![FREE; self.size]);
         for takes_any in [false, true] {
-            for (position, held) in items.iter_mut().enumerate().filter(|(_, held)| **held == FREE) {
+            for (position, held) in items
+                .iter_mut()
+                .enumerate()
+                .filter(|(_, held)| **held == FREE)
+            {
                 let fits = |&item: &usize| {
-                    positions[item] == FREE && (takes_any || bits[self.bit(position, item) as usize])
+                    positions[item] == FREE
+                        && (takes_any || bits[self.bit(position, item) as usize])
                 };
                 if let Some(item) = (0..self.size).find(fits) {
                     (*held, positions[item]) = (item, position);
@@ -154,7 +168,11 @@ impl Grid {
 
     /// Looks for a chain along the rows, and failing that along the columns, which then become the
     /// rows. `cell` gives the row and column of a bit of this grid.
-    pub(super) fn find_chain(&mut self, table: &Table, cell: impl Fn(Bit) -> Option<(usize, usize)>) {
+    pub(super) fn find_chain(
+        &mut self,
+        table: &Table,
+        cell: impl Fn(Bit) -> Option<(usize, usize)>,
+    ) {
         if self.size < 4 {
             return;
         }
@@ -162,12 +180,19 @@ impl Grid {
         if self.chain.is_none() {
             self.chain = self.chain_by(table, |bit| cell(bit).map(|(row, column)| (column, row)));
             if self.chain.is_some() {
-                self.cells = self.cells().map(|(_, row, column)| self.bit(column, row)).collect();
+                self.cells = self
+                    .cells()
+                    .map(|(_, row, column)| self.bit(column, row))
+                    .collect();
             }
         }
     }
 
-    fn chain_by(&self, table: &Table, cell: impl Fn(Bit) -> Option<(usize, usize)>) -> Option<Chain> {
+    fn chain_by(
+        &self,
+        table: &Table,
+        cell: impl Fn(Bit) -> Option<(usize, usize)>,
+    ) -> Option<Chain> {
         let size = self.size;
         let mut steps = vec![0.0; size * size];
         let (mut counts, mut distinct, mut closes) = (vec![0; size], 0, true);
@@ -176,7 +201,8 @@ impl Grid {
             let here = cell(bit)?;
             let (columns, weights) = table.row(bit as usize);
             for (&other, &weight) in columns.iter().zip(weights) {
-                let Some((link, from, to)) = cell(other).and_then(|there| self.link(here, there)) else {
+                let Some((link, from, to)) = cell(other).and_then(|there| self.link(here, there))
+                else {
                     continue;
                 };
                 counts[link] += 1;
@@ -216,7 +242,11 @@ impl Grid {
         if let Some(chain) = self.chain.as_ref().filter(|_| !random.one_in(8)) {
             let nearest = &chain.nearest[order.items[position]];
             let target = order.positions[nearest[random.below(nearest.len())]];
-            let variant = if random.one_in(2) { random.below(2) } else { random.below(JOINS) };
+            let variant = if random.one_in(2) {
+                random.below(2)
+            } else {
+                random.below(JOINS)
+            };
             let length = random.any_size(self.size as u64 / 2) as usize;
             if let Some(shuffle) = self.join(position, target, variant, length) {
                 return shuffle;
@@ -241,7 +271,13 @@ impl Grid {
 
     /// One of the ways to bring the items at two positions together: by a reversal, or by moving
     /// `length` items that begin or end at `target`.
-    fn join(&self, position: usize, target: usize, variant: usize, length: usize) -> Option<Shuffle> {
+    fn join(
+        &self,
+        position: usize,
+        target: usize,
+        variant: usize,
+        length: usize,
+    ) -> Option<Shuffle> {
         let (low, high) = (position.min(target), position.max(target));
         match variant {
             0 => (high - low > 1).then(|| Shuffle::between(low + 1, high, Kind::Reverse)),
@@ -254,11 +290,22 @@ impl Grid {
     /// The moves at `position` that a descent tries.
     pub(super) fn neighbours(&self, order: &Order, position: usize) -> Vec<Shuffle> {
         let later = position + 1..self.size;
-        let mut moves: Vec<_> = (later.map(|other| Shuffle::between(position, other, Kind::Swap))).collect();
+        let mut moves: Vec<_> =
+            (later.map(|other| Shuffle::between(position, other, Kind::Swap))).collect();
         let nearest = (self.chain.iter()).flat_map(|chain| &chain.nearest[order.items[position]]);
         for &item in nearest {
-            let joins = [(0, 1), (1, 1), (2, 1), (2, 2), (2, 3), (4, 1), (4, 2), (4, 3)];
-            let join = |(variant, length)| self.join(position, order.positions[item], variant, length);
+            let joins = [
+                (0, 1),
+                (1, 1),
+                (2, 1),
+                (2, 2),
+                (2, 3),
+                (4, 1),
+                (4, 2),
+                (4, 3),
+            ];
+            let join =
+                |(variant, length)| self.join(position, order.positions[item], variant, length);
             moves.extend(joins.into_iter().filter_map(join));
         }
         moves
@@ -303,10 +350,18 @@ impl Chain {
         };
         let ends = |first: usize, last: usize| {
             if end - start == size {
-                return if self.is_closed { step(last, first) } else { 0.0 };
+                return if self.is_closed {
+                    step(last, first)
+                } else {
+                    0.0
+                };
             }
             let before = start.checked_sub(1).or(self.is_closed.then_some(size - 1));
-            let after = if end < size { Some(end) } else { self.is_closed.then_some(0) };
+            let after = if end < size {
+                Some(end)
+            } else {
+                self.is_closed.then_some(0)
+            };
             before.map_or(0.0, |at| step(at, first)) + after.map_or(0.0, |at| step(last, at))
         };
         let outside = ends(shuffle.source(start), shuffle.source(last)) - ends(start, last);

@@ -59,7 +59,10 @@ impl<'a> Landscape<'a> {
         Self {
             structure,
             floor: floor(structure, &variables),
-            strides: forms.polynomials[..forms.num_rules].iter().map(stride).collect(),
+            strides: forms.polynomials[..forms.num_rules]
+                .iter()
+                .map(stride)
+                .collect(),
             variables,
             couplings,
             forms,
@@ -102,6 +105,19 @@ impl Stakes {
                 stakes.add(bits, scaled * coefficient, 2.0 * scaled * high.max(-low));
             }
         }
+        for tie in structure.ties.iter().rev() {
+            let followers = tie.quotient.bits().chain(tie.remainder.bits());
+            let gain = followers.map(|bit| stakes.total[bit]).sum();
+            stakes.add(tie.form.bits(), 0.0, gain);
+        }
+        // One constraint may have to give way to a heavier one.
+        let rules = (structure.ties.iter().map(|tie| (&tie.form, tie.weight)))
+            .chain(structure.constraints.iter().map(|c| (&c.form, c.weight)));
+        for (form, weight) in rules {
+            for &bit in form.bits() {
+                stakes.total[bit as usize] = stakes.total[bit as usize].max(weight);
+            }
+        }
         stakes
     }
 
@@ -120,13 +136,21 @@ fn floor(structure: &Structure, variables: &Variables) -> f64 {
     let mut linear = table.linear.clone();
     for dial in &variables.dials {
         if let Spelling::OneHot(bits) = &dial.spelling {
-            let terms = bits.iter().map(|&bit| std::mem::take(&mut linear[bit as usize]));
+            let terms = bits
+                .iter()
+                .map(|&bit| std::mem::take(&mut linear[bit as usize]));
             floor += terms.fold(f64::INFINITY, f64::min);
         }
     }
-    let terms = linear.into_iter().chain(table.couplings().map(|(.., weight)| weight));
+    let terms = linear
+        .into_iter()
+        .chain(table.couplings().map(|(.., weight)| weight));
     floor += terms.map(|weight| weight.min(0.0)).sum::<f64>();
-    for square in structure.squares.iter().filter(|square| square.weight < 0.0) {
+    for square in structure
+        .squares
+        .iter()
+        .filter(|square| square.weight < 0.0)
+    {
         let (low, high) = square.form.bounds();
         floor += square.weight * high.max(-low).powi(2);
     }

@@ -20,6 +20,8 @@ mod repair;
 mod search;
 mod state;
 mod tabu;
+#[cfg(test)]
+mod tests;
 mod variables;
 mod walker;
 

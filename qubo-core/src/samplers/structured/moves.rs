@@ -24,8 +24,9 @@ pub(super) enum Move {
 impl Site {
     pub(super) fn all(variables: &Variables) -> Vec<Self> {
         let singles = variables.singles.iter().map(|&bit| Self::Single(bit));
-        let positions = (variables.grids.iter().enumerate())
-            .flat_map(|(grid, g)| (0..g.size).map(move |position| Self::Position { grid, position }));
+        let positions = (variables.grids.iter().enumerate()).flat_map(|(grid, g)| {
+            (0..g.size).map(move |position| Self::Position { grid, position })
+        });
         singles
             .chain((0..variables.free_dials).map(Self::Dial))
             .chain(positions)

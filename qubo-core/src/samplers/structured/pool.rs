@@ -12,12 +12,18 @@ pub(super) struct Pool(Vec<(Point, usize)>);
 
 impl Pool {
     pub(super) fn add(&mut self, point: Point) {
-        if let Some((_, count)) = self.0.iter_mut().find(|(known, _)| known.bits == point.bits) {
+        if let Some((_, count)) = self
+            .0
+            .iter_mut()
+            .find(|(known, _)| known.bits == point.bits)
+        {
             *count += 1;
             return;
         }
         let room = (MOST_BITS / point.bits.len().max(1)).clamp(2, MOST_POINTS);
-        let place = self.0.partition_point(|(known, _)| known.energy <= point.energy);
+        let place = self
+            .0
+            .partition_point(|(known, _)| known.energy <= point.energy);
         self.0.insert(place, (point, 1));
         self.0.truncate(room);
     }

@@ -21,7 +21,12 @@ pub(super) fn remedy(state: &mut State, random: &mut Random) -> Option<Move> {
         let index = if members.len() > PROBES {
             random.below(members.len())
         } else {
-            probe - if probe < members.len() { 0 } else { members.len() }
+            probe
+                - if probe < members.len() {
+                    0
+                } else {
+                    members.len()
+                }
         };
         state.work += 14;
         let Some((change, gain)) = offer(state, form, members[index], shortfall, random) else {
@@ -51,7 +56,13 @@ fn strained_form(state: &State, random: &mut Random) -> Option<usize> {
 }
 
 /// The move by which the owner of `bit` would add about `wanted` to the form, and what it adds.
-fn offer(state: &State, form: usize, bit: Bit, wanted: f64, random: &mut Random) -> Option<(Move, f64)> {
+fn offer(
+    state: &State,
+    form: usize,
+    bit: Bit,
+    wanted: f64,
+    random: &mut Random,
+) -> Option<(Move, f64)> {
     let land = state.land;
     let slope = |bit: Bit| land.forms.slope_in(form, bit, state.bits.words());
     let (dial, place) = match land.variables.owners[bit as usize] {
@@ -69,7 +80,9 @@ fn offer(state: &State, form: usize, bit: Bit, wanted: f64, random: &mut Random)
         let level = (old as f64 + (wanted / per_level).round()).clamp(0.0, shape.top as f64);
         (per_level != 0.0).then_some(level as u64)
     };
-    let along = |per_level: f64| reach(per_level).map(|level| (level, (level as f64 - old as f64) * per_level));
+    let along = |per_level: f64| {
+        reach(per_level).map(|level| (level, (level as f64 - old as f64) * per_level))
+    };
     let (level, gain) = match &shape.spelling {
         Spelling::Weighted(_, weights) => along(slope(bit) / weights[place] as f64)?,
         Spelling::Wall(_) => along(slope(bit))?,
@@ -86,7 +99,11 @@ fn offer(state: &State, form: usize, bit: Bit, wanted: f64, random: &mut Random)
                 direct
             } else {
                 let secant = at(reach(direct.1 / (direct.0 as f64 - old as f64))?);
-                if (wanted - secant.1).abs() < (wanted - direct.1).abs() { secant } else { direct }
+                if (wanted - secant.1).abs() < (wanted - direct.1).abs() {
+                    secant
+                } else {
+                    direct
+                }
             }
         }
     };

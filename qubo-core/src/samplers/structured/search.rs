@@ -15,6 +15,8 @@ use crate::qubo::Qubo;
 use crate::samplers::Samples;
 use crate::samplers::run::Run;
 
+const DEFAULT_READS: usize = 64;
+
 /// Reads between two looks at the target.
 const READS_PER_CHECK: usize = 32;
 
@@ -23,8 +25,11 @@ type Reads = Vec<(Vec<bool>, usize)>;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Strategy {
-    /// So many reads of so many sweeps; under a time limit, as many reads as fit.
-    Anneal { sweeps: usize, reads: usize },
+    /// So many reads of so many sweeps; without a number, as many as the time limit allows.
+    Anneal {
+        sweeps: usize,
+        reads: Option<usize>,
+    },
     Tabu,
     Tempering,
     Auto,
@@ -34,15 +39,23 @@ pub(crate) enum Strategy {
 pub(crate) fn search(qubo: &Qubo, run: &Run, strategy: Strategy) -> Result<Samples> {
     let start = run.controls.start.as_deref();
     let (firm, in_doubt) = Landscape::firm(qubo.structure());
-    let mut reads = explore(&firm, run, strategy, start, if in_doubt { 0.8 } else { 1.0 });
+    let mut reads = explore(
+        &firm,
+        run,
+        strategy,
+        start,
+        if in_doubt { 0.8 } else { 1.0 },
+    );
     if in_doubt && !run.is_over() {
         // It may pay to break a constraint that the moves have kept so far.
         let loose = Landscape::loose(qubo.structure());
         let best = reads.first().map(|(bits, _)| bits.clone());
         let share = if run.remaining().is_some() { 1.0 } else { 0.1 };
         match strategy {
-            Strategy::Anneal { .. } if run.remaining().is_none() => {
-                reads.iter_mut().for_each(|(bits, _)| descend(&loose, Some(run), bits));
+            Strategy::Anneal { .. } => {
+                reads
+                    .iter_mut()
+                    .for_each(|(bits, _)| descend(&loose, Some(run), bits));
             }
             _ => reads.extend(explore(&loose, run, strategy, best.as_deref(), share)),
         }
@@ -66,12 +79,23 @@ pub(crate) fn polish(qubo: &Qubo, bits: &mut Vec<bool>) {
 }
 
 fn descend(land: &Landscape, run: Option<&Run>, bits: &mut Vec<bool>) {
-    let (sites, random) = (Site::all(&land.variables), Random(Xoshiro256PlusPlus::seed_from_u64(0)));
-    *bits = Walker::new(land, &sites, run, random, Some(std::mem::take(bits))).finish().bits;
+    let (sites, random) = (
+        Site::all(&land.variables),
+        Random(Xoshiro256PlusPlus::seed_from_u64(0)),
+    );
+    *bits = Walker::new(land, &sites, run, random, Some(std::mem::take(bits)))
+        .finish()
+        .bits;
 }
 
 /// The reads on one landscape, the best first.
-fn explore(land: &Landscape, run: &Run, strategy: Strategy, start: Option<&[bool]>, share: f64) -> Reads {
+fn explore(
+    land: &Landscape,
+    run: &Run,
+    strategy: Strategy,
+    start: Option<&[bool]>,
+    share: f64,
+) -> Reads {
     let variables = &land.variables;
     if variables.singles.len() + variables.free_dials + variables.grids.len() == 0 {
         return vec![(State::new(land, Vec::new()).point().bits, 1)];
@@ -88,27 +112,39 @@ fn explore(land: &Landscape, run: &Run, strategy: Strategy, start: Option<&[bool
     use Method::{Anneal, Quench, Reheat, Tabu, Temper};
     let mut campaign = Campaign::new(land, run, start);
     match strategy {
-        Strategy::Anneal { sweeps, reads } if run.remaining().is_none() => {
+        Strategy::Anneal { sweeps, reads } if reads.is_some() || run.remaining().is_none() => {
+            let reads = reads.unwrap_or(DEFAULT_READS);
             return anneal(campaign, run, sweeps, reads, start.is_some());
         }
         Strategy::Anneal { sweeps, .. } => {
             let until = run.remaining().map(|time| time.mul_f64(1.0 - share));
             while !campaign.is_finished() && run.remaining() > until {
                 let points = campaign.batch(&vec![Anneal; 2 * run.threads()], sweeps);
-                points.into_iter().for_each(|point| campaign.pool.add(point));
+                points
+                    .into_iter()
+                    .for_each(|point| campaign.pool.add(point));
             }
         }
         Strategy::Tabu => campaign.escalate(&[Tabu], share),
         Strategy::Tempering => campaign.escalate(&[Temper], share),
         Strategy::Auto => {
-            campaign.escalate(&[Anneal, Quench, Reheat, Quench, Anneal, Tabu, Quench, Tabu], share);
+            campaign.escalate(
+                &[Anneal, Quench, Reheat, Quench, Anneal, Tabu, Quench, Tabu],
+                share,
+            );
         }
     }
     campaign.pool.into_reads().collect()
 }
 
 /// Exactly `count` reads, unless the run ends or meets its target first.
-fn anneal(mut campaign: Campaign, run: &Run, sweeps: usize, count: usize, has_start: bool) -> Reads {
+fn anneal(
+    mut campaign: Campaign,
+    run: &Run,
+    sweeps: usize,
+    count: usize,
+    has_start: bool,
+) -> Reads {
     let mut points = Vec::new();
     while points.len() < count && !run.is_over() {
         let mut methods = vec![Method::Anneal; READS_PER_CHECK.min(count - points.len())];
@@ -116,7 +152,10 @@ fn anneal(mut campaign: Campaign, run: &Run, sweeps: usize, count: usize, has_st
             methods[0] = Method::Reheat;
         }
         let batch = campaign.batch(&methods, sweeps);
-        let lowest = batch.iter().map(|point| point.energy).fold(f64::INFINITY, f64::min);
+        let lowest = batch
+            .iter()
+            .map(|point| point.energy)
+            .fold(f64::INFINITY, f64::min);
         points.extend(batch);
         run.record(lowest, points.len() as f64 / count as f64);
         if run.meets_target(lowest) {

@@ -85,19 +85,37 @@ impl<'a> State<'a> {
 
     /// Goes to the valid point nearest to `bits`. All sums start afresh, free of rounding drift.
     pub(super) fn load(&mut self, mut bits: Vec<bool>) {
-        let Landscape { structure, variables, couplings, forms, .. } = self.land;
+        let Landscape {
+            structure,
+            variables,
+            couplings,
+            forms,
+            ..
+        } = self.land;
         bits.resize(structure.num_bits(), false);
         structure.repair(&mut bits);
         for dial in &variables.dials[..variables.free_dials] {
             dial.write(dial.read(&bits), &mut bits);
         }
-        self.orders = variables.grids.iter().map(|grid| grid.read(&bits)).collect();
+        self.orders = variables
+            .grids
+            .iter()
+            .map(|grid| grid.read(&bits))
+            .collect();
         for (grid, order) in variables.grids.iter().zip(&self.orders) {
             grid.write(&order.items, &mut bits);
         }
         structure.follow(&mut bits);
-        self.levels = variables.dials.iter().map(|dial| dial.read(&bits)).collect();
-        self.values = forms.polynomials.iter().map(|form| form.value(&bits)).collect();
+        self.levels = variables
+            .dials
+            .iter()
+            .map(|dial| dial.read(&bits))
+            .collect();
+        self.values = forms
+            .polynomials
+            .iter()
+            .map(|form| form.value(&bits))
+            .collect();
         self.fields.clone_from(&structure.table.linear);
         for bit in (0..bits.len()).filter(|&bit| bits[bit]) {
             couplings.spread(bit as Bit, 1.0, &mut self.fields);
@@ -133,7 +151,10 @@ impl<'a> State<'a> {
         let (forms, direction) = (&self.land.forms, self.bits.direction(bit));
         let (mut rise, mut strains) = (direction * self.fields[bit as usize], false);
         let touches = forms.touches(bit);
-        if touches.first().is_some_and(|touch| (touch.form as usize) < self.land.structure.ties.len()) {
+        if touches
+            .first()
+            .is_some_and(|touch| (touch.form as usize) < self.land.structure.ties.len())
+        {
             return None;
         }
         for touch in touches {
@@ -155,7 +176,10 @@ impl<'a> State<'a> {
         let (pull, work) = land.couplings.pull(bit, &trial.flips, &trial.shifts);
         trial.table_rise += direction * (self.fields[bit as usize] + pull);
         for touch in land.forms.touches(bit) {
-            let (form, slope) = (touch.form as usize, land.forms.slope(touch, self.bits.words()));
+            let (form, slope) = (
+                touch.form as usize,
+                land.forms.slope(touch, self.bits.words()),
+            );
             if slope == 0.0 {
                 continue;
             }
@@ -191,7 +215,8 @@ impl<'a> State<'a> {
             Spelling::Weighted(number, weights) => {
                 let mut rest = level;
                 for (place, &weight) in weights.iter().enumerate().rev() {
-                    let (bit, counts) = (number.first + place as Bit, weight.unsigned_abs() <= rest);
+                    let (bit, counts) =
+                        (number.first + place as Bit, weight.unsigned_abs() <= rest);
                     rest -= u64::from(counts) * weight.unsigned_abs();
                     if self.bits.get(bit) != (counts == (weight > 0)) {
                         self.flip(bit);
@@ -211,7 +236,10 @@ impl<'a> State<'a> {
             self.work += work;
         }
         let first = grid.watched.partition_point(|&at| at < shuffle.start);
-        for &position in grid.watched[first..].iter().take_while(|&&at| at < shuffle.end) {
+        for &position in grid.watched[first..]
+            .iter()
+            .take_while(|&&at| at < shuffle.end)
+        {
             let items = &self.orders[index].items;
             let (old, new) = (items[position], items[shuffle.source(position)]);
             if old != new {
@@ -254,7 +282,12 @@ impl<'a> State<'a> {
         self.settle();
         self.work += 25 + 5 * self.trial.touched.len();
         (self.trial.touched.iter()).fold(self.trial.table_rise, |sum, &(form, old)| {
-            sum + part(&self.land.forms.roles[form], old, self.values[form], self.prices[form])
+            sum + part(
+                &self.land.forms.roles[form],
+                old,
+                self.values[form],
+                self.prices[form],
+            )
         })
     }
 
@@ -310,7 +343,8 @@ impl<'a> State<'a> {
     fn reorder(&mut self, index: usize, shuffle: Shuffle) {
         let (grid, order) = (&self.land.variables.grids[index], &mut self.orders[index]);
         for position in shuffle.moved() {
-            let cells = [position, shuffle.source(position)].map(|at| grid.bit(position, order.items[at]));
+            let cells =
+                [position, shuffle.source(position)].map(|at| grid.bit(position, order.items[at]));
             if !self.bits.get(cells[1]) {
                 for bit in cells {
                     self.bits.toggle(bit);

@@ -19,9 +19,14 @@ impl Walker<'_> {
             if self.is_done() {
                 break;
             }
-            let first = if window < count { step * window % count } else { self.random.below(count) };
+            let first = if window < count {
+                step * window % count
+            } else {
+                self.random.below(count)
+            };
             let indices = (first..count).chain(0..first).take(window);
-            if let Some((index, change)) = self.best_move(indices, |index| free_from[index] <= step) {
+            if let Some((index, change)) = self.best_move(indices, |index| free_from[index] <= step)
+            {
                 change.try_on(&mut self.state);
                 self.state.keep();
                 let tenure = 1 + self.random.below(2 + (count / 4).min(12) + count / 50);
@@ -50,7 +55,8 @@ impl Walker<'_> {
             for _ in 0..site.tries(&self.state.land.variables) {
                 let change = site.propose(&self.state, &mut self.random);
                 let rise = self.rise_of(change);
-                let is_allowed = is_free(index) || (rise < record && self.state.land.forms.num_rules == 0);
+                let is_allowed =
+                    is_free(index) || (rise < record && self.state.land.forms.num_rules == 0);
                 if rise < least && is_allowed {
                     (best, least) = (Some((index, change)), rise);
                 }

@@ -70,8 +70,15 @@ impl<'a> Dial<'a> {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Owner {
     Single,
-    Dial { dial: u32, place: u32 },
-    Grid { grid: u32, position: u32, item: u32 },
+    Dial {
+        dial: u32,
+        place: u32,
+    },
+    Grid {
+        grid: u32,
+        position: u32,
+        item: u32,
+    },
     /// A follower, or a bit of a group that has one value only.
     None,
 }
@@ -143,16 +150,22 @@ impl<'a> Variables<'a> {
     fn own_cells(&mut self, index: usize) {
         for (bit, position, item) in self.grids[index].cells() {
             let (grid, position, item) = (index as u32, position as u32, item as u32);
-            self.owners[bit as usize] = Owner::Grid { grid, position, item };
+            self.owners[bit as usize] = Owner::Grid {
+                grid,
+                position,
+                item,
+            };
         }
     }
 
     fn find_chains(&mut self, structure: &Structure) {
         for index in 0..self.grids.len() {
             let cell = |bit: Bit| match self.owners[bit as usize] {
-                Owner::Grid { grid, position, item } if grid as usize == index => {
-                    Some((position as usize, item as usize))
-                }
+                Owner::Grid {
+                    grid,
+                    position,
+                    item,
+                } if grid as usize == index => Some((position as usize, item as usize)),
                 _ => None,
             };
             self.grids[index].find_chain(&structure.table, cell);
@@ -230,10 +243,15 @@ impl<'a> Variables<'a> {
     #[inline]
     pub(super) fn covers(&self, a: usize, b: usize) -> bool {
         let cell = |bit: usize| match self.owners[bit] {
-            Owner::Grid { grid, position, item } => Some((grid, (position as usize, item as usize))),
+            Owner::Grid {
+                grid,
+                position,
+                item,
+            } => Some((grid, (position as usize, item as usize))),
             _ => None,
         };
-        (cell(a).zip(cell(b))).is_some_and(|(a, b)| a.0 == b.0 && self.grids[a.0 as usize].covers(a.1, b.1))
+        (cell(a).zip(cell(b)))
+            .is_some_and(|(a, b)| a.0 == b.0 && self.grids[a.0 as usize].covers(a.1, b.1))
     }
 
     pub(super) fn random_point(&self, random: &mut Random) -> Vec<bool> {
@@ -256,7 +274,8 @@ impl<'a> Variables<'a> {
 /// Whether the constraint says that exactly one of two or more bits is on.
 fn asks_for_one(constraint: &Constraint) -> bool {
     let form = &constraint.form;
-    let is_member = |(coefficient, bits): (f64, &[Bit])| bits.len() == 1 && coefficient == -form.constant;
+    let is_member =
+        |(coefficient, bits): (f64, &[Bit])| bits.len() == 1 && coefficient == -form.constant;
     constraint.top == 0
         && form.len() > 1
         && form.terms().all(is_member)

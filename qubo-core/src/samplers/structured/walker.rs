@@ -62,7 +62,11 @@ impl<'a> Walker<'a> {
 
     /// Makes the move if `accepts` likes its rise, if need be together with some remedies.
     #[inline]
-    pub(super) fn attempt(&mut self, change: Move, accepts: impl Fn(&mut Random, f64) -> bool) -> bool {
+    pub(super) fn attempt(
+        &mut self,
+        change: Move,
+        accepts: impl Fn(&mut Random, f64) -> bool,
+    ) -> bool {
         let peeked = match change {
             Move::Flip(bit) => self.state.peek(bit),
             _ => None,
@@ -89,11 +93,16 @@ impl<'a> Walker<'a> {
     #[inline]
     fn seeks_remedy(&mut self) -> bool {
         let forms = &self.state.land.forms;
-        forms.num_rules > 0 || (!forms.roles.is_empty() && self.random.one_in(forms.roles.len().min(16)))
+        forms.num_rules > 0
+            || (!forms.roles.is_empty() && self.random.one_in(forms.roles.len().min(16)))
     }
 
     /// Extends the trial until it is accepted, and keeps it; or gives up, and undoes it.
-    fn conclude(&mut self, mut is_accepted: bool, accepts: impl Fn(&mut Random, f64) -> bool) -> bool {
+    fn conclude(
+        &mut self,
+        mut is_accepted: bool,
+        accepts: impl Fn(&mut Random, f64) -> bool,
+    ) -> bool {
         for link in 0..LONGEST_CHAIN {
             if is_accepted || (link > 0 && self.random.one_in(2)) {
                 break;
@@ -135,7 +144,14 @@ impl<'a> Walker<'a> {
     /// Raises the prices of broken rules by `rate` and lowers the others, though no further than
     /// `least` for a typical step. They balance where each rule is broken a `share` of the time.
     pub(super) fn adapt_prices(&mut self, rate: f64, share: f64, least: f64) {
-        let State { land, prices, values, broken, work, .. } = &mut self.state;
+        let State {
+            land,
+            prices,
+            values,
+            broken,
+            work,
+            ..
+        } = &mut self.state;
         let relief = 1.0 / (1.0 + rate * if *broken == 0 { share.max(0.5) } else { share });
         for (form, rule) in land.forms.rules().enumerate() {
             let (price, value) = (&mut prices[form], values[form]);
