@@ -33,8 +33,11 @@ struct Counter {
 /// points. Only a run that ends early leaves some unvisited.
 pub(super) fn enumerate(land: &Landscape, run: &Run) -> Option<Vec<Point>> {
     let counter = Counter::new(land)?;
-    let mut state = State::new(land, Vec::new());
-    let origin = state.bits.current();
+    let mut origin = vec![false; land.structure.num_bits()];
+    for dial in &land.variables.dials {
+        dial.write(0, &mut origin);
+    }
+    let mut state = State::new(land, origin.clone());
     let energies = counter.visit(&mut state, run);
     let mut minima: Vec<usize> = (0..energies.len())
         .filter(|&index| counter.is_minimum(index, &energies))
