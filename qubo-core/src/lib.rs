@@ -16,5 +16,5 @@ mod solve;
 pub use builder::Builder;
 pub use error::{Error, ErrorKind, Site};
 pub use model::{Condition, Domain, Encoding, Expr, Number};
-pub use qubo::Qubo;
+pub use qubo::{Ising, Qubo, Rounded};
 pub use solve::{Model, Values};

@@ -73,7 +73,15 @@ impl Polynomial {
         &self.bits
     }
 
+    /// Replaces each bit. `rename` must keep the bits of every term in their order.
+    pub(crate) fn rename(&mut self, rename: impl Fn(Bit) -> Bit) {
+        self.bits.iter_mut().for_each(|bit| *bit = rename(*bit));
+    }
+
     pub(crate) fn degree(&self) -> usize {
+        if self.bits.len() == self.len() {
+            return self.len().min(1);
+        }
         self.terms().map(|(_, bits)| bits.len()).max().unwrap_or(0)
     }
 

@@ -59,6 +59,39 @@ impl Table {
         self.offset.abs() + sums.iter().sum::<f64>()
     }
 
+    /// The couplings alone, each in the row of its later bit. Only [`Table::row`] reads it rightly.
+    pub(crate) fn transposed(&self) -> Self {
+        let swapped = self.couplings().map(|(i, j, w)| (j as Bit, i as Bit, w));
+        Self::by_row(self.num_bits(), self.num_couplings(), swapped)
+    }
+
+    /// Puts `count` couplings into their rows, keeping their order within each.
+    fn by_row(
+        num_bits: usize,
+        count: usize,
+        couplings: impl Iterator<Item = (Bit, Bit, f64)> + Clone,
+    ) -> Self {
+        // A counting sort; `row_ends` moves from each row's start to its end.
+        let mut row_ends = vec![0; num_bits];
+        (couplings.clone()).for_each(|(i, _, _)| row_ends[i as usize] += 1);
+        let mut total = 0;
+        for next in &mut row_ends {
+            total += std::mem::replace(next, total);
+        }
+        let (mut columns, mut weights) = (vec![0; count], vec![0.0; count]);
+        couplings.for_each(|(i, j, weight)| {
+            let next = &mut row_ends[i as usize];
+            (columns[*next], weights[*next]) = (j, weight);
+            *next += 1;
+        });
+        Self {
+            row_ends,
+            columns,
+            weights,
+            ..Self::default()
+        }
+    }
+
     /// The table of `terms`, which are ordered and distinct as those of `Qubo::terms` are.
     pub(crate) fn from_sorted(
         num_bits: usize,
@@ -125,27 +158,12 @@ impl TableBuilder {
     /// The table over `num_bits` bits, which must cover every bit added.
     pub(crate) fn finish(mut self, num_bits: usize) -> Table {
         self.linear.resize(num_bits, 0.0);
+        let couplings = self.couplings.iter().copied();
         let mut table = Table {
             offset: self.offset,
             linear: self.linear,
-            row_ends: vec![0; num_bits],
-            columns: vec![0; self.couplings.len()],
-            weights: vec![0.0; self.couplings.len()],
+            ..Table::by_row(num_bits, self.couplings.len(), couplings)
         };
-        // A counting sort by row; `row_ends` moves from each row's start to its end.
-        for &(i, _, _) in &self.couplings {
-            table.row_ends[i as usize] += 1;
-        }
-        let mut total = 0;
-        for next in &mut table.row_ends {
-            total += std::mem::replace(next, total);
-        }
-        for (i, j, weight) in self.couplings {
-            let next = &mut table.row_ends[i as usize];
-            table.columns[*next] = j;
-            table.weights[*next] = weight;
-            *next += 1;
-        }
         table.merge_rows();
         table
     }

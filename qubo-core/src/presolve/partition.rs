@@ -1,0 +1,125 @@
+//! Shares the bits that are not fixed out among independent parts.
+
+use crate::qubo::{Bit, Constraint, Links, Penalty, Polynomial, Structure, Tie};
+
+/// Smaller parts are packed together up to this many bits, which any sampler solves at once.
+const TINY: usize = 12;
+
+/// Past this many parts the packs grow, so that a slow sampler is not called over and over.
+const MOST_PARTS: usize = 64;
+
+/// Where each bit goes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Place {
+    Fixed(bool),
+    Free { part: u32, bit: Bit },
+}
+
+pub(super) struct Partition {
+    pub(super) places: Vec<Place>,
+    /// The bits in each part.
+    pub(super) sizes: Vec<usize>,
+}
+
+impl Partition {
+    /// The bits of a part keep their order.
+    pub(super) fn new(structure: &Structure, mut values: Vec<Option<bool>>) -> Self {
+        // The slack of a constraint whose form has become constant is in no part.
+        for constraint in &structure.constraints {
+            if free_bits(&constraint.form, &values).next().is_none() {
+                slack_bits(constraint).for_each(|bit| values[bit as usize] = Some(false));
+            }
+        }
+        let mut links = link(structure, &values);
+        let mut counts = vec![0; values.len()];
+        for bit in (0..values.len()).filter(|&bit| values[bit].is_none()) {
+            counts[links.root(bit as Bit) as usize] += 1;
+        }
+        let (parts, count) = pack(&counts);
+        let mut sizes = vec![0; count];
+        let places = values.iter().zip(0..).map(|(value, bit)| {
+            value.map(Place::Fixed).unwrap_or_else(|| {
+                let part = parts[links.root(bit) as usize];
+                sizes[part as usize] += 1;
+                let bit = sizes[part as usize] as Bit - 1;
+                Place::Free { part, bit }
+            })
+        });
+        Self {
+            places: places.collect(),
+            sizes,
+        }
+    }
+}
+
+pub(super) fn tie_bits(tie: &Tie) -> impl Iterator<Item = Bit> {
+    let numbers = tie.quotient.bits().chain(tie.remainder.bits());
+    numbers.map(|bit| bit as Bit)
+}
+
+fn slack_bits(constraint: &Constraint) -> impl Iterator<Item = Bit> {
+    match &constraint.penalty {
+        Penalty::Slack { first, weights } => *first..*first + weights.len() as Bit,
+        _ => 0..0,
+    }
+}
+
+/// The bits on which the product of `bits` still depends.
+fn free_factors(bits: &[Bit], values: &[Option<bool>]) -> impl Iterator<Item = Bit> {
+    let alive = bits.iter().all(|&bit| values[bit as usize] != Some(false));
+    (bits.iter().copied()).filter(move |&bit| alive && values[bit as usize].is_none())
+}
+
+fn free_bits(form: &Polynomial, values: &[Option<bool>]) -> impl Iterator<Item = Bit> {
+    (form.terms()).flat_map(|(_, bits)| free_factors(bits, values))
+}
+
+fn link(structure: &Structure, values: &[Option<bool>]) -> Links {
+    let mut links = Links::new(values.len());
+    let is_free = |bit: &Bit| values[*bit as usize].is_none();
+    for bit in (0..values.len() as Bit).filter(is_free) {
+        let later = structure.table.row(bit as usize).0.iter().copied();
+        links.join(std::iter::once(bit).chain(later.filter(is_free)));
+    }
+    for (_, bits) in structure.higher.terms() {
+        links.join(free_factors(bits, values));
+    }
+    for square in &structure.squares {
+        links.join(free_bits(&square.form, values));
+    }
+    for group in &structure.groups {
+        links.join(group.bits().map(|bit| bit as Bit).filter(is_free));
+    }
+    for tie in &structure.ties {
+        links.join(free_bits(&tie.form, values).chain(tie_bits(tie)));
+    }
+    for constraint in &structure.constraints {
+        links.join(
+            free_bits(&constraint.form, values).chain(slack_bits(constraint).filter(is_free)),
+        );
+    }
+    links
+}
+
+/// The part for each of the sets with these `sizes`, and the number of parts.
+fn pack(sizes: &[usize]) -> (Vec<u32>, usize) {
+    let mut parts = vec![0; sizes.len()];
+    let mut capacity = TINY;
+    loop {
+        let (mut count, mut open, mut room) = (0, 0, 0);
+        for (part, &size) in parts.iter_mut().zip(sizes).filter(|(_, size)| **size > 0) {
+            if size >= capacity {
+                (*part, count) = (count, count + 1);
+                continue;
+            }
+            if size > room {
+                (open, room, count) = (count, capacity, count + 1);
+            }
+            (*part, room) = (open, room - size);
+        }
+        if count as usize <= MOST_PARTS {
+            return (parts, count as usize);
+        }
+        capacity *= 2;
+    }
+}

@@ -1,0 +1,212 @@
+//! Builds the structure of each part, with the fixed bits put in.
+
+use super::dominance::dominated_bits;
+use super::partition::{Partition, Place, tie_bits};
+use crate::qubo::{
+    Bit, Constraint, Group, Number, Penalty, Permutation, Polynomial, Square, Structure,
+    TableBuilder, Tie,
+};
+
+/// What is left to solve. `offset` plus the parts' energies is the energy of the whole.
+#[derive(Debug)]
+pub(crate) struct Presolved {
+    /// One value per decision bit; meaningful for those in no part.
+    pub(crate) fixed: Vec<bool>,
+    pub(crate) offset: f64,
+    /// Empty when every bit is fixed.
+    pub(crate) parts: Vec<Part>,
+}
+
+/// Bits that share no term with the others.
+#[derive(Debug, Default)]
+pub(crate) struct Part {
+    pub(crate) structure: Structure,
+    /// The original index of each of the part's decision bits, ascending.
+    pub(crate) decision_bits: Vec<Bit>,
+}
+
+/// Fixes dominated bits and splits the rest into independent parts.
+pub(crate) fn presolve(structure: Structure) -> Presolved {
+    let Partition { places, sizes } = Partition::new(&structure, dominated_bits(&structure));
+    let decisions = &places[..structure.decision_bits];
+    let fixed = decisions.iter().map(|&p| p == Place::Fixed(true)).collect();
+    if sizes == [structure.num_bits()] {
+        let whole = Part {
+            decision_bits: (0..structure.decision_bits as Bit).collect(),
+            structure,
+        };
+        return Presolved {
+            fixed,
+            offset: 0.0,
+            parts: vec![whole],
+        };
+    }
+    let mut split = Split {
+        places: &places,
+        offset: structure.table.offset + structure.higher.constant,
+        parts: sizes.iter().map(|_| Part::default()).collect(),
+        tables: vec![TableBuilder::default(); sizes.len()],
+        factors: Vec::new(),
+    };
+    split.add_cost(&structure);
+    structure
+        .groups
+        .into_iter()
+        .for_each(|g| split.add_group(g));
+    structure
+        .ties
+        .into_iter()
+        .for_each(|tie| split.add_tie(tie));
+    (structure.constraints.into_iter()).for_each(|c| split.add_constraint(c));
+    Presolved {
+        fixed,
+        offset: split.offset,
+        parts: split.finish(&sizes, structure.decision_bits),
+    }
+}
+
+/// How many bits [`presolve`] fixes, and how many parts it leaves.
+pub(crate) fn summary(structure: &Structure) -> (usize, usize) {
+    let values = dominated_bits(structure);
+    let fixed = values.iter().flatten().count();
+    (fixed, Partition::new(structure, values).sizes.len())
+}
+
+struct Split<'a> {
+    places: &'a [Place],
+    offset: f64,
+    parts: Vec<Part>,
+    tables: Vec<TableBuilder>,
+    /// What [`Split::reduce`] left of a product.
+    factors: Vec<Bit>,
+}
+
+/// What the fixed bits make of a product.
+enum Reduced {
+    Zero,
+    One,
+    In(usize),
+}
+
+impl Split<'_> {
+    #[inline]
+    fn reduce(&mut self, bits: &[Bit]) -> Reduced {
+        self.factors.clear();
+        let mut reduced = Reduced::One;
+        for &bit in bits {
+            match self.places[bit as usize] {
+                Place::Fixed(false) => return Reduced::Zero,
+                Place::Fixed(true) => {}
+                Place::Free { part, bit } => {
+                    self.factors.push(bit);
+                    reduced = Reduced::In(part as usize);
+                }
+            }
+        }
+        reduced
+    }
+
+    /// The part and new index of the first of `bits`, unless there is none or it is fixed.
+    fn locate(&self, mut bits: impl Iterator<Item = usize>) -> Option<(usize, Bit)> {
+        match self.places[bits.next()?] {
+            Place::Free { part, bit } => Some((part as usize, bit)),
+            Place::Fixed(_) => None,
+        }
+    }
+
+    /// The form in the bits of its part, and that part unless the form has become constant.
+    fn form(&mut self, form: &Polynomial) -> (Polynomial, Option<usize>) {
+        let (mut reduced, mut home) = (Polynomial::constant(form.constant), None);
+        for (coefficient, bits) in form.terms() {
+            match self.reduce(bits) {
+                Reduced::Zero => continue,
+                Reduced::One => {}
+                Reduced::In(part) => home = Some(part),
+            }
+            reduced.push(coefficient, &self.factors);
+        }
+        reduced.merge();
+        (reduced, home)
+    }
+
+    #[inline]
+    fn add_term(&mut self, weight: f64, bits: &[Bit]) {
+        match (self.reduce(bits), &self.factors[..]) {
+            (Reduced::Zero, _) => {}
+            (Reduced::One, _) => self.offset += weight,
+            (Reduced::In(part), &[i]) => self.tables[part].add(i, i, weight),
+            (Reduced::In(part), &[i, j]) => self.tables[part].add(i, j, weight),
+            (Reduced::In(part), long) => self.parts[part].structure.higher.push(weight, long),
+        }
+    }
+
+    fn add_cost(&mut self, structure: &Structure) {
+        let table = &structure.table;
+        (table.linear.iter().zip(0..)).for_each(|(&weight, bit)| self.add_term(weight, &[bit]));
+        (table.couplings()).for_each(|(i, j, weight)| self.add_term(weight, &[i as Bit, j as Bit]));
+        (structure.higher.terms()).for_each(|(weight, bits)| self.add_term(weight, bits));
+        for &Square { weight, ref form } in &structure.squares {
+            match self.form(form) {
+                (form, None) => self.offset += weight * form.constant.powi(2),
+                (form, Some(part)) => {
+                    (self.parts[part].structure.squares).push(Square { weight, form });
+                }
+            }
+        }
+    }
+
+    fn number(&self, number: Number) -> Number {
+        let first = self.locate(number.bits()).map_or(0, |(_, first)| first);
+        Number { first, ..number }
+    }
+
+    fn add_group(&mut self, group: Group) {
+        if let Some((part, first)) = self.locate(group.bits()) {
+            self.parts[part].structure.groups.push(match group {
+                Group::Number(number) => Group::Number(Number { first, ..number }),
+                Group::Permutation(p) => Group::Permutation(Permutation { first, ..p }),
+            });
+        }
+    }
+
+    fn add_tie(&mut self, tie: Tie) {
+        let (form, home) = self.form(&tie.form);
+        let own = self.locate(tie_bits(&tie).map(|bit| bit as usize));
+        let Some(part) = home.or(own.map(|(part, _)| part)) else {
+            return self.offset += tie.weight * form.constant.powi(2);
+        };
+        let tie = Tie {
+            form,
+            quotient: self.number(tie.quotient),
+            remainder: self.number(tie.remainder),
+            ..tie
+        };
+        self.parts[part].structure.ties.push(tie);
+    }
+
+    fn add_constraint(&mut self, mut constraint: Constraint) {
+        let (form, home) = self.form(&constraint.form);
+        let Some(part) = home else {
+            return self.offset += constraint.weight * constraint.excess(form.constant);
+        };
+        if let Penalty::Slack { first, weights } = &mut constraint.penalty {
+            let slack = (*first as usize..).take(weights.len());
+            *first = self.locate(slack).map_or(0, |(_, first)| first);
+        }
+        (self.parts[part].structure.constraints).push(Constraint { form, ..constraint });
+    }
+
+    fn finish(mut self, sizes: &[usize], decision_bits: usize) -> Vec<Part> {
+        for (place, original) in self.places[..decision_bits].iter().zip(0..) {
+            if let Place::Free { part, .. } = *place {
+                self.parts[part as usize].decision_bits.push(original);
+            }
+        }
+        for ((part, table), &size) in self.parts.iter_mut().zip(self.tables).zip(sizes) {
+            part.structure.table = table.finish(size);
+            part.structure.decision_bits = part.decision_bits.len();
+            part.structure.higher.merge();
+        }
+        self.parts
+    }
+}

@@ -1,0 +1,64 @@
+//! Covers dense polynomials by putting the bits into two classes and naming products within each.
+//!
+//! Any three bits have two in one class, so the pairs within the classes, half of all pairs, cover
+//! every cubic term. They also cover every quartic term that has an even number of bits in each.
+
+use super::cover::{Cover, Goal};
+use super::demand::Factors;
+use crate::qubo::Bit;
+
+/// The classes worth trying for a cluster of `size` bits, each as a side per place in the cluster.
+pub(super) fn colourings(cover: &Cover, size: usize, places: &[u32]) -> Vec<Vec<bool>> {
+    let halves: Vec<bool> = (0..size).map(|place| 2 * place >= size).collect();
+    let even = even_colouring(cover, size, places).filter(|even| *even != halves);
+    even.into_iter().chain([halves]).collect()
+}
+
+/// Balanced classes that every quartic term meets evenly, from the null space of a linear system
+/// modulo 2. Its first bit is in the first class.
+fn even_colouring(cover: &Cover, size: usize, places: &[u32]) -> Option<Vec<bool>> {
+    if size > u128::BITS as usize {
+        return None;
+    }
+    // Bit k of `sides[place]` is the side of that place in the k-th solution still standing.
+    let mut sides: Vec<u128> = (0..size).map(|place| 1 << place).collect();
+    for item in cover.items.iter().filter(|item| item.factors.len() == 4) {
+        let side = |&bit: &Bit| sides[places[bit as usize] as usize];
+        let odd = item.factors.iter().map(side).fold(0, |a, b| a ^ b);
+        if odd != 0 {
+            let pivot = 1 << odd.trailing_zeros();
+            let holders = sides.iter_mut().filter(|side| **side & pivot != 0);
+            holders.for_each(|side| *side ^= odd);
+        }
+    }
+    let smaller_class = |k: usize| {
+        let count = sides.iter().filter(|&&side| side >> k & 1 == 1).count();
+        count.min(size - count)
+    };
+    let best = (0..size).max_by_key(|&k| smaller_class(k))?;
+    let colouring = sides.iter().map(|side| (side ^ sides[0]) >> best & 1 == 1);
+    (smaller_class(best) > 1).then(|| colouring.collect())
+}
+
+/// Spells each item as its part in one class times its part in the other.
+pub(super) fn cover_by_classes(cover: &mut Cover, side: impl Fn(Bit) -> bool) {
+    let mut items = std::mem::take(&mut cover.items);
+    for item in &mut items {
+        let mut ordered = Factors::new();
+        ordered.extend(item.factors.iter().copied().filter(|&bit| side(bit)));
+        let split = match ordered.len() {
+            all if all == 0 || all == item.factors.len() => item.factors.len().div_ceil(2),
+            some => some,
+        };
+        ordered.extend(item.factors.iter().copied().filter(|&bit| !side(bit)));
+        let (left, right) = (
+            cover.chain(&ordered[..split]),
+            cover.chain(&ordered[split..]),
+        );
+        item.factors = match item.goal {
+            Goal::Name => Factors::from_slice(&[cover.product(left, right)]),
+            _ => Factors::from_slice(&[left, right]),
+        };
+    }
+    cover.items = items;
+}

@@ -1,0 +1,173 @@
+//! A choice of product bits, and each long product spelt with them.
+
+use foldhash::HashMap;
+
+use super::demand::{Demand, Factors};
+use super::identities::positive_bits;
+use crate::qubo::Bit;
+
+/// What is to become of a product.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Goal {
+    /// One factor, to stand in a square.
+    Name,
+    /// A term of this sign. If it keeps more than two factors, an identity reduces it.
+    Positive,
+    Negative,
+}
+
+impl Goal {
+    pub(super) fn length(self) -> usize {
+        if self == Self::Name { 1 } else { 2 }
+    }
+
+    /// The bits that it takes to finish a product of so many factors on its own.
+    pub(super) fn bits(self, factors: usize) -> usize {
+        match self {
+            _ if factors <= self.length() => 0,
+            Self::Name => factors - 1,
+            Self::Positive => positive_bits(factors),
+            Self::Negative => 1,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Item {
+    /// Bits of the structure and products. Empty once a [`Block`] has taken the item over.
+    pub(super) factors: Factors,
+    pub(super) goal: Goal,
+    /// Its number among the demand's names or monomials.
+    pub(super) source: u32,
+}
+
+impl Item {
+    pub(super) fn is_done(&self) -> bool {
+        self.factors.len() <= self.goal.length()
+    }
+
+    pub(super) fn bits(&self) -> usize {
+        self.goal.bits(self.factors.len())
+    }
+}
+
+/// Terms within four bits, which one helper reduces together.
+#[derive(Clone, Debug)]
+pub(super) struct Block {
+    pub(super) bits: [Bit; 4],
+    /// The number of the monomial that lacks each bit, and last of the one that lacks none.
+    pub(super) monomials: [Option<usize>; 5],
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Cover {
+    /// Product `k` is the factor `first + k`.
+    pub(super) first: Bit,
+    /// The factors of each product, which come before it; `None` once it is dropped.
+    pub(super) products: Vec<Option<[Bit; 2]>>,
+    numbers: HashMap<u64, Bit>,
+    /// The names come first, in the demand's order.
+    pub(super) items: Vec<Item>,
+    pub(super) blocks: Vec<Block>,
+}
+
+#[inline]
+pub(super) fn pair_key(a: Bit, b: Bit) -> u64 {
+    u64::from(a.min(b)) << 32 | u64::from(a.max(b))
+}
+
+impl Cover {
+    /// The cover without products. `first` is above all bits of the demand.
+    pub(super) fn new(demand: &Demand<'_>, first: Bit) -> Self {
+        let item = |source: usize, bits: &[Bit], goal| Item {
+            factors: Factors::from_slice(bits),
+            goal,
+            source: source as u32,
+        };
+        let names = (demand.names.iter().enumerate()).map(|(k, bits)| item(k, bits, Goal::Name));
+        let terms = demand.long_monomials().map(|(k, monomial)| {
+            let goal = if monomial.weight < 0.0 {
+                Goal::Negative
+            } else {
+                Goal::Positive
+            };
+            item(k, &monomial.bits, goal)
+        });
+        Self {
+            first,
+            products: Vec::new(),
+            numbers: HashMap::default(),
+            items: names.chain(terms).collect(),
+            blocks: Vec::new(),
+        }
+    }
+
+    /// The helper bits that this cover takes.
+    pub(super) fn bits(&self) -> usize {
+        let identities: usize = self.items.iter().map(Item::bits).sum();
+        self.numbers.len() + self.blocks.len() + identities
+    }
+
+    /// The product of `a` and `b`, which is made if need be.
+    #[inline]
+    pub(super) fn product(&mut self, a: Bit, b: Bit) -> Bit {
+        *self.numbers.entry(pair_key(a, b)).or_insert_with(|| {
+            self.products.push(Some([a, b]));
+            self.first + self.products.len() as Bit - 1
+        })
+    }
+
+    /// The product of all `factors`, of which there is at least one.
+    #[inline]
+    pub(super) fn chain(&mut self, factors: &[Bit]) -> Bit {
+        (factors[1..].iter()).fold(factors[0], |so_far, &next| self.product(so_far, next))
+    }
+
+    pub(super) fn find(&self, a: Bit, b: Bit) -> Option<Bit> {
+        self.numbers.get(&pair_key(a, b)).copied()
+    }
+
+    /// The index of `factor` among the products, unless it is a bit of the structure.
+    #[inline]
+    pub(super) fn index(&self, factor: Bit) -> Option<usize> {
+        factor.checked_sub(self.first).map(|index| index as usize)
+    }
+
+    pub(super) fn drop_product(&mut self, index: usize) {
+        if let Some([a, b]) = self.products[index].take() {
+            self.numbers.remove(&pair_key(a, b));
+        }
+    }
+
+    /// Brings every name down to one factor.
+    pub(super) fn finish_names(&mut self) {
+        for index in 0..self.items.len() {
+            if self.items[index].goal == Goal::Name && !self.items[index].is_done() {
+                let factors = std::mem::take(&mut self.items[index].factors);
+                let name = self.chain(&factors);
+                self.items[index].factors.push(name);
+            }
+        }
+    }
+
+    /// Makes a block of each of `quads` that holds at least two terms which no other block has.
+    pub(super) fn form_blocks(&mut self, demand: &Demand<'_>, quads: &[[Bit; 4]]) {
+        let mut taken = vec![false; demand.monomials.len()];
+        for &bits in quads {
+            let monomials: [Option<usize>; 5] = std::array::from_fn(|lacking| {
+                let within = (0..4).filter(|&k| k != lacking).map(|k| bits[k]);
+                let number = demand.monomial_numbers.get(&within.collect::<Factors>());
+                number.filter(|&k| !taken[k] && demand.monomials[k].weight != 0.0)
+            });
+            if monomials.iter().flatten().count() > 1 {
+                monomials.iter().flatten().for_each(|&k| taken[k] = true);
+                self.blocks.push(Block { bits, monomials });
+            }
+        }
+        for item in &mut self.items {
+            if item.goal != Goal::Name && taken[item.source as usize] {
+                item.factors.clear();
+            }
+        }
+    }
+}
