@@ -27,3 +27,15 @@ pub(crate) const EXACT_STATES: usize = 1 << 20;
 
 /// Reads times bits that one call of a sampler returns. A read counts as at least 64 bits.
 pub(crate) const SAMPLED_BITS: usize = 1 << 30;
+
+/// Qubits in a simulated circuit. Their state takes 1 GiB.
+pub(crate) const QUBITS: usize = 26;
+
+/// Layers of a QAOA circuit whose angles are optimised.
+pub(crate) const QAOA_LAYERS: usize = 1000;
+
+/// Measurements of a simulated circuit.
+pub(crate) const SHOTS: usize = 1 << 24;
+
+/// Copies of the system in simulated quantum annealing.
+pub(crate) const SLICES: usize = 1024;

@@ -3,12 +3,21 @@
 mod auto;
 #[macro_use]
 mod conformance;
+mod decompose;
 mod exact;
+mod qaoa;
 mod tables;
 
-use qubo::samplers::{Annealer, Auto, Exact};
+use qubo::samplers::{Annealer, Auto, Decompose, Exact, Qaoa, QuantumAnnealer};
 
 // The number is the size of the tables: the sampler must find their minimum.
 conforms!(annealer_conforms, Annealer::new().sweeps(200), 20);
 conforms!(auto_conforms, Auto::new(), 20);
+conforms!(decompose_conforms, Decompose::new(Exact::new(), 6), 18);
 conforms!(exact_conforms, Exact::new(), 20);
+conforms!(qaoa_conforms, Qaoa::new().evaluations(60), 8);
+conforms!(
+    quantum_annealer_conforms,
+    QuantumAnnealer::new().sweeps(100),
+    16
+);

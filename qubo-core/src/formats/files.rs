@@ -5,7 +5,7 @@ use std::path::Path;
 use super::detect::format_of;
 use super::fault::{in_file, malformed};
 use super::text::{Decoded, normalize, write_atomically};
-use super::{Format, Instance, bqpjson, coo, dimod, gset, lp, matrix, qbsolv, sample_set};
+use super::{Format, Instance, Program, bqpjson, coo, dimod, gset, lp, matrix, qbsolv, sample_set};
 use crate::error::Result;
 use crate::qubo::Qubo;
 use crate::samplers::Samples;
@@ -42,6 +42,11 @@ pub fn read_as(path: impl AsRef<Path>, format: Format) -> Result<Instance> {
 pub fn parse(text: &str, format: Format) -> Result<Instance> {
     let text = normalize(text);
     instance(&Decoded { text, flaw: None }, format)
+}
+
+/// Reads an LP file as a model, with its constraints, integers and bounded reals.
+pub fn read_lp(path: impl AsRef<Path>) -> Result<Program> {
+    with_file(path.as_ref(), |file| Program::parse(&file))
 }
 
 /// Reads a dimod sample set for `qubo`, saved as JSON from `to_serializable()`.

@@ -1,9 +1,8 @@
 //! A problem as a file states it.
 
-use super::fault::malformed;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::qubo::{Bit, Qubo, Structure, TableBuilder};
+use crate::qubo::{Bit, Flattening, Qubo, Structure, TableBuilder};
 
 /// A QUBO from a file, with the file's own sense, values and numbering.
 #[derive(Clone, Debug)]
@@ -82,8 +81,6 @@ impl Instance {
 pub(super) struct Terms {
     table: TableBuilder,
     style: Style,
-    /// The sum of all magnitudes, which bounds every energy.
-    magnitude: f64,
 }
 
 impl Terms {
@@ -91,12 +88,10 @@ impl Terms {
         Self {
             table: TableBuilder::default(),
             style,
-            magnitude: 0.0,
         }
     }
 
-    fn signed(&mut self, weight: f64) -> f64 {
-        self.magnitude += weight.abs();
+    fn signed(&self, weight: f64) -> f64 {
         if self.style.maximized {
             -weight
         } else {
@@ -147,13 +142,8 @@ impl Terms {
                 limits::TERMS
             )));
         }
-        if !self.magnitude.is_finite() {
-            return Err(malformed(
-                "the coefficients add up to more than an f64 holds; scale them down",
-            ));
-        }
         let structure = Structure::plain(self.table.finish(num_bits));
-        let qubo = Qubo::from_structure(structure).with_names(names);
+        let qubo = Qubo::flattened(structure, Flattening::default())?.with_names(names);
         Ok(Instance {
             qubo,
             style: self.style,

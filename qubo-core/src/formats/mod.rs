@@ -30,7 +30,8 @@ mod rows;
 mod sample_set;
 mod text;
 
-pub use files::{detect, parse, read, read_as, read_samples, write, write_as};
+pub use files::{detect, parse, read, read_as, read_lp, read_samples, write, write_as};
 pub use format::Format;
 pub use instance::Instance;
+pub use lp::Program;
 pub use text::{read_text, write_text};

@@ -4,10 +4,16 @@ mod annealer;
 mod auto;
 mod batches;
 mod controls;
+mod decompose;
+#[cfg(feature = "formats")]
+mod dimod;
 mod exact;
 mod flat;
 mod graph;
 mod kernels;
+mod qaoa;
+mod quantum_annealer;
+mod random;
 mod run;
 mod sampler;
 mod samples;
@@ -18,6 +24,11 @@ pub use auto::Auto;
 #[doc(hidden)]
 pub use controls::Controls;
 pub use controls::Progress;
+pub use decompose::Decompose;
+#[cfg(feature = "formats")]
+pub use dimod::Dimod;
 pub use exact::Exact;
+pub use qaoa::{Circuit, Qaoa};
+pub use quantum_annealer::QuantumAnnealer;
 pub use sampler::Sampler;
 pub use samples::{Sample, Samples};

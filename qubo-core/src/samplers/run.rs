@@ -65,6 +65,13 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// Notes the share of the planned work that is done, before there is any energy to record.
+    pub(crate) fn advance(&self, fraction: f64) {
+        if let Ok(mut seen) = self.seen.lock() {
+            seen.fraction = seen.fraction.max(fraction);
+        }
+    }
+
     pub(crate) fn meets_target(&self, energy: f64) -> bool {
         self.controls.target.is_some_and(|target| energy <= target)
     }

@@ -109,6 +109,22 @@ impl Samples {
         Self(samples)
     }
 
+    /// Adds the `start` point, if there is one and it beats every sample.
+    pub(crate) fn or_start(mut self, qubo: &Qubo, start: Option<&[bool]>) -> Self {
+        let start = start.map(|bits| Read::new(qubo, bits.to_vec()));
+        if let Some(Read { bits, energy }) = start.filter(|read| read.energy < self.best().energy) {
+            self.0.insert(
+                0,
+                Sample {
+                    bits,
+                    energy,
+                    count: 1,
+                },
+            );
+        }
+        self
+    }
+
     /// The sample with the lowest energy.
     pub fn best(&self) -> &Sample {
         &self.0[0]

@@ -37,7 +37,7 @@ impl<'a> Parser<'a> {
     fn sections(&mut self) -> Result<()> {
         self.file.maximized = self.tokens.take(Token::Section(Section::Maximize))?;
         if self.file.maximized || self.tokens.take(Token::Section(Section::Minimize))? {
-            self.label()?;
+            self.skip_label()?;
             self.file.objective = self.sum(true)?;
         } else if self.tokens.next != Token::Section(Section::Constraints) {
             return Err(self.expected("`Minimize` or `Maximize`"));
@@ -93,11 +93,11 @@ impl<'a> Parser<'a> {
         self.tokens.take(Token::Symbol(symbol))
     }
 
-    fn label(&mut self) -> Result<Option<&'a str>> {
-        let Token::Label(name) = self.tokens.next else {
-            return Ok(None);
-        };
-        self.tokens.advance().map(|()| Some(name))
+    fn skip_label(&mut self) -> Result<()> {
+        match self.tokens.next {
+            Token::Label(_) => self.tokens.advance(),
+            _ => Ok(()),
+        }
     }
 
     fn relation(&mut self) -> Result<Option<Relation>> {
@@ -212,7 +212,7 @@ impl<'a> Parser<'a> {
 
     fn constraint(&mut self) -> Result<()> {
         let line = self.tokens.line;
-        let name = self.label()?;
+        self.skip_label()?;
         let mut range = (f64::NEG_INFINITY, f64::INFINITY);
         let mut sum = self.sum(false)?;
         let mut relation = self.relation()?;
@@ -235,7 +235,6 @@ impl<'a> Parser<'a> {
             return Err(line.error("no finite value meets this constraint"));
         }
         self.file.constraints.push(Constraint {
-            name,
             sum,
             low,
             high,

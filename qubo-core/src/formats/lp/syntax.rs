@@ -21,7 +21,6 @@ pub(super) struct Sum {
 
 /// `low <= sum <= high`, where one side may be infinite.
 pub(super) struct Constraint<'a> {
-    pub(super) name: Option<&'a str>,
     pub(super) sum: Sum,
     pub(super) low: f64,
     pub(super) high: f64,

@@ -15,7 +15,6 @@ mod landscape;
 mod moves;
 mod packed;
 mod pool;
-mod random;
 mod repair;
 mod search;
 mod state;
@@ -25,4 +24,5 @@ mod tests;
 mod variables;
 mod walker;
 
+use super::random;
 pub(crate) use search::{Strategy, polish, search};

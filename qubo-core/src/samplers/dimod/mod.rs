@@ -1,0 +1,6 @@
+//! Any dimod sampler, in a Python subprocess.
+
+mod process;
+mod sampler;
+
+pub use sampler::Dimod;
