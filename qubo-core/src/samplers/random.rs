@@ -1,11 +1,20 @@
 //! The draws that moves need.
 
 use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::Rng;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 pub(super) struct Random(pub(super) Xoshiro256PlusPlus);
 
 impl Random {
+    pub(super) fn seeded(seed: u64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
+    /// A stream of its own, for a search within this one.
+    pub(super) fn fork(&mut self) -> Self {
+        Self::seeded(self.0.next_u64())
+    }
+
     /// A level from 0 to `top`, both included.
     #[inline]
     pub(super) fn up_to(&mut self, top: u64) -> u64 {

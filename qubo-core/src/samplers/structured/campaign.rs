@@ -3,11 +3,12 @@
 use std::time::Instant;
 
 use super::anneal::{Heat, temper};
+use super::directions::{Direction, directions};
 use super::landscape::Landscape;
 use super::moves::Site;
 use super::pool::Pool;
 use super::random::Random;
-use super::state::Point;
+use super::state::{Point, State};
 use super::walker::Walker;
 use crate::samplers::run::Run;
 
@@ -34,6 +35,15 @@ pub(super) enum Method {
     Reheat,
     Tabu,
     Temper,
+    /// Moves of clusters, from scratch and from the best point so far.
+    Cluster,
+    Recluster,
+}
+
+impl Method {
+    fn starts_from_best(self) -> bool {
+        matches!(self, Self::Reheat | Self::Recluster)
+    }
 }
 
 pub(super) struct Campaign<'a> {
@@ -41,6 +51,7 @@ pub(super) struct Campaign<'a> {
     run: &'a Run<'a>,
     sites: Vec<Site>,
     heat: Heat,
+    directions: Vec<Direction>,
     pub(super) pool: Pool,
     /// Reads so far; each has its own random stream.
     reads: u64,
@@ -62,15 +73,30 @@ impl<'a> Campaign<'a> {
         let (heat, minimum) = Heat::measure(&mut scout);
         let work = scout.state.work as f64;
         pool.add(minimum);
-        Self {
+        let mut campaign = Self {
             land,
             run,
             sites,
             heat,
+            directions: Vec::new(),
             pool,
             reads: 1,
             work,
             hits: 0,
+        };
+        campaign.survey();
+        campaign
+    }
+
+    /// Fits the directions to the best point.
+    fn survey(&mut self) {
+        if let Some(best) = self.pool.best()
+            && self.land.variables.free_dials > 1
+            && !self.run.is_over()
+        {
+            let mut state = State::new(self.land, best.bits.clone());
+            self.directions = directions(&mut state);
+            self.work += state.work as f64;
         }
     }
 
@@ -102,9 +128,11 @@ impl<'a> Campaign<'a> {
     fn read(&self, method: Method, sweeps: usize, number: u64) -> (Point, usize) {
         let walker = |rung: usize, start| {
             let random = Random(self.run.stream(number * RUNGS as u64 + rung as u64));
-            Walker::new(self.land, &self.sites, Some(self.run), random, start)
+            let mut walker = Walker::new(self.land, &self.sites, Some(self.run), random, start);
+            walker.directions = &self.directions;
+            walker
         };
-        let best = self.pool.best().filter(|_| method == Method::Reheat);
+        let best = self.pool.best().filter(|_| method.starts_from_best());
         let mut walkers = vec![walker(0, best.map(|best| best.bits.clone()))];
         let mut lowest = 0;
         match method {
@@ -115,6 +143,10 @@ impl<'a> Campaign<'a> {
                 walkers[0].anneal(self.heat.from(progress), sweeps);
             }
             Method::Tabu => walkers[0].tabu(self.heat, sweeps),
+            Method::Cluster | Method::Recluster => {
+                let best = walkers[0].regroup(self.heat, sweeps, method == Method::Cluster);
+                walkers[0].state.load(best.bits);
+            }
             Method::Temper => {
                 walkers.extend((1..RUNGS).map(|rung| walker(rung, None)));
                 lowest = temper(&mut walkers, self.heat, sweeps.div_ceil(RUNGS));
@@ -125,19 +157,21 @@ impl<'a> Campaign<'a> {
         (point, walkers.iter().map(|walker| walker.state.work).sum())
     }
 
-    /// Takes the methods in turn, with longer reads in each batch. `share` is the part of the
-    /// budget, or of the time that is left, to use.
+    /// Makes ever longer reads: half of them by the method that did best, the others by each in
+    /// turn. `share` is the part of the budget, or of the time that is left, to use.
     pub(super) fn escalate(&mut self, methods: &[Method], share: f64) {
         let began = Instant::now();
         let allowed = self.run.remaining().map(|time| time.as_secs_f64() * share);
         let may_end = allowed.is_none() || self.run.controls.may_end_early;
         let mut turns = methods.iter().copied().cycle();
-        let (mut sweeps, width) = (FIRST_SWEEPS, self.width());
+        let (mut sweeps, mut leader, width) = (FIRST_SWEEPS, None, self.width());
         self.run.record(self.lowest(), 0.0);
         while !self.is_finished() {
             let (work_before, time_before) = (self.work, began.elapsed());
-            let methods: Vec<Method> = turns.by_ref().take(width).collect();
+            let mut methods = leader.map_or(Vec::new(), |leader| vec![leader; width / 2]);
+            methods.extend(turns.by_ref().take(width - methods.len()));
             let points = self.batch(&methods, sweeps);
+            leader = self.leader(&methods, &points).or(leader);
             if self.absorb(&methods, points) && may_end {
                 break;
             }
@@ -172,16 +206,27 @@ impl<'a> Campaign<'a> {
         }
     }
 
+    /// The method of the batch's lowest read. To keep the best point is no merit, though.
+    fn leader(&self, methods: &[Method], points: &[Point]) -> Option<Method> {
+        let reads = (methods.iter().zip(points))
+            .filter(|(method, point)| !method.starts_from_best() || point.energy < self.lowest());
+        Some(*reads.min_by(|a, b| a.1.energy.total_cmp(&b.1.energy))?.0)
+    }
+
     /// Adds a batch to the pool, and returns whether the reads agree on the best.
     fn absorb(&mut self, methods: &[Method], points: Vec<Point>) -> bool {
         let before = self.lowest();
         let fresh: Vec<f64> = (points.iter().zip(methods))
-            .filter(|&(_, &method)| method != Method::Reheat)
+            .filter(|&(_, &method)| !method.starts_from_best())
             .map(|(point, _)| point.energy)
             .collect();
         points.into_iter().for_each(|point| self.pool.add(point));
         let lowest = self.lowest();
-        let is_best = |energy: f64| energy - lowest <= 1e-12 * lowest.abs();
+        if lowest < before {
+            self.survey();
+        }
+        let rounding = 1e-13 * lowest.abs() + 1e-4 * self.heat.cold;
+        let is_best = |energy: f64| energy - lowest <= rounding;
         let hits = fresh.iter().filter(|&&energy| is_best(energy)).count();
         self.hits = hits + if is_best(before) { self.hits } else { 0 };
         let agree = self.hits >= ENOUGH_HITS || (self.hits >= 8 && 3 * hits >= 2 * fresh.len());

@@ -61,6 +61,14 @@ impl Walker<'_> {
                 }
             };
         }
+        for direction in self.directions {
+            for sign in [1, -1] {
+                let mut size = 1;
+                while size <= direction.reach && self.slide(direction, sign * size as i64, falls) {
+                    (size, has_moved) = (2 * size, true);
+                }
+            }
+        }
         has_moved
     }
 

@@ -6,12 +6,15 @@
 
 mod anneal;
 mod campaign;
+mod clusters;
 mod couplings;
 mod descent;
+mod directions;
 mod enumerate;
 mod forms;
 mod grid;
 mod landscape;
+mod lattice;
 mod moves;
 mod packed;
 mod pool;

@@ -1,9 +1,7 @@
 //! The ways in, for the samplers.
 
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::SeedableRng;
-
 use super::campaign::{Campaign, Method};
+use super::clusters::has_clusters;
 use super::enumerate::enumerate;
 use super::landscape::Landscape;
 use super::moves::Site;
@@ -79,10 +77,7 @@ pub(crate) fn polish(qubo: &Qubo, bits: &mut Vec<bool>) {
 }
 
 fn descend(land: &Landscape, run: Option<&Run>, bits: &mut Vec<bool>) {
-    let (sites, random) = (
-        Site::all(&land.variables),
-        Random(Xoshiro256PlusPlus::seed_from_u64(0)),
-    );
+    let (sites, random) = (Site::all(&land.variables), Random::seeded(0));
     *bits = Walker::new(land, &sites, run, random, Some(std::mem::take(bits)))
         .finish()
         .bits;
@@ -109,7 +104,7 @@ fn explore(
         descend(land, Some(run), &mut points[0].bits);
         return points.into_iter().map(|point| (point.bits, 1)).collect();
     }
-    use Method::{Anneal, Quench, Reheat, Tabu, Temper};
+    use Method::{Anneal, Cluster, Quench, Recluster, Reheat, Tabu, Temper};
     let mut campaign = Campaign::new(land, run, start);
     match strategy {
         Strategy::Anneal { sweeps, reads } if reads.is_some() || run.remaining().is_none() => {
@@ -127,6 +122,14 @@ fn explore(
         }
         Strategy::Tabu => campaign.escalate(&[Tabu], share),
         Strategy::Tempering => campaign.escalate(&[Temper], share),
+        Strategy::Auto if has_clusters(land) => {
+            campaign.escalate(
+                &[
+                    Cluster, Anneal, Recluster, Cluster, Quench, Tabu, Cluster, Reheat,
+                ],
+                share,
+            );
+        }
         Strategy::Auto => {
             campaign.escalate(
                 &[Anneal, Quench, Reheat, Quench, Anneal, Tabu, Quench, Tabu],

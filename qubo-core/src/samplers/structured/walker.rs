@@ -1,5 +1,6 @@
 //! One read: a state, its random stream, and its reasons to stop.
 
+use super::directions::Direction;
 use super::landscape::Landscape;
 use super::moves::{Move, Site};
 use super::random::Random;
@@ -17,6 +18,7 @@ pub(super) struct Walker<'a> {
     pub(super) state: State<'a>,
     pub(super) random: Random,
     pub(super) sites: &'a [Site],
+    pub(super) directions: &'a [Direction],
     run: Option<&'a Run<'a>>,
     next_check: usize,
     is_cut_short: bool,
@@ -36,10 +38,19 @@ impl<'a> Walker<'a> {
             state: State::new(land, bits),
             random,
             sites,
+            directions: &[],
             run,
             next_check: 0,
             is_cut_short: false,
         }
+    }
+
+    /// A walker in the same run on another landscape, at the point where all bits are off.
+    pub(super) fn fork<'b>(&mut self, land: &'b Landscape<'b>, sites: &'b [Site]) -> Walker<'b>
+    where
+        'a: 'b,
+    {
+        Walker::new(land, sites, self.run, self.random.fork(), Some(Vec::new()))
     }
 
     /// Whether the run is over.
@@ -89,6 +100,18 @@ impl<'a> Walker<'a> {
         self.conclude(is_accepted, accepts)
     }
 
+    /// The same for a multiple of a direction.
+    pub(super) fn slide(
+        &mut self,
+        direction: &Direction,
+        multiple: i64,
+        accepts: impl Fn(&mut Random, f64) -> bool,
+    ) -> bool {
+        direction.try_on(multiple, &mut self.state);
+        let is_accepted = accepts(&mut self.random, self.state.rise());
+        self.conclude(is_accepted, accepts)
+    }
+
     /// Squares gain less from remedies than rules do, and one bit is often in many of them.
     #[inline]
     fn seeks_remedy(&mut self) -> bool {
@@ -130,6 +153,14 @@ impl<'a> Walker<'a> {
             }
             if self.must_stop() {
                 return;
+            }
+        }
+        for direction in self.directions {
+            for sign in [1, -1] {
+                let multiple = sign * self.random.any_size(direction.reach) as i64;
+                self.slide(direction, multiple, |random, rise| {
+                    random.accepts(rise, temperature)
+                });
             }
         }
     }
