@@ -2,7 +2,6 @@
 
 use std::cell::{Cell, RefCell};
 
-use crate::approximate;
 use crate::error::{Error, Result, Site};
 use crate::limits;
 use crate::model::open::{self, OpenModel};
@@ -10,6 +9,7 @@ use crate::model::{
     Affine, Condition, Declaration, Domain, Expr, Levels, Node, NodeId, ONE, Problem, Requirement,
 };
 use crate::solve::{Model, Values};
+use crate::{approximate, encode};
 
 /// States a model without the macro, for programs that learn its shape at run time.
 ///
@@ -183,6 +183,7 @@ impl Builder {
         }
         add_preferences(&mut problem, self.has_objective.get())?;
         problem.check()?;
+        encode::check(&problem)?;
         approximate::check(&problem)?;
         Ok(Model::new(self.model.id, problem, Box::new(decode)))
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// A piece of the user's source: what they wrote, and where.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Site {
     pub(crate) text: &'static str,
     pub(crate) file: &'static str,

@@ -2,6 +2,7 @@
 
 mod approximate;
 mod builder;
+mod encode;
 mod error;
 #[cfg(feature = "formats")]
 pub mod formats;
@@ -17,4 +18,4 @@ pub use builder::Builder;
 pub use error::{Error, ErrorKind, Site};
 pub use model::{Condition, Domain, Encoding, Expr, Number};
 pub use qubo::{Ising, Qubo, Rounded};
-pub use solve::{Model, Values};
+pub use solve::{Model, Report, Solution, Values, Violation};

@@ -6,7 +6,13 @@ pub(crate) const BITS: usize = 1 << 24;
 /// Operations in a model, and terms that one polynomial or table stores.
 pub(crate) const TERMS: usize = 1 << 27;
 
-/// Bits in one product, and the exponent of a power.
+/// Terms that multiplying two sums gives, before equal ones are added up.
+pub(crate) const PRODUCT_TERMS: usize = 1 << 24;
+
+/// Terms of a sum of products that is squared.
+pub(crate) const SQUARED_PRODUCTS: usize = 1 << 16;
+
+/// Bits in one product.
 pub(crate) const DEGREE: usize = 64;
 
 /// Values of one variable. Levels and their sums stay exact in an `f64`.

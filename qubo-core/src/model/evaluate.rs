@@ -70,7 +70,8 @@ impl Evaluation {
         }
     }
 
-    fn slack(&self, id: NodeId) -> f64 {
+    /// The rounding error allowed in the value of `id`.
+    pub(crate) fn slack(&self, id: NodeId) -> f64 {
         let magnitude = self.magnitudes[id as usize];
         if magnitude.is_finite() {
             rounding(magnitude)

@@ -86,6 +86,20 @@ impl Levels {
         self.value(self.top())
     }
 
+    /// Whether the values are 0 and 1.
+    #[inline]
+    pub(crate) fn is_binary(&self) -> bool {
+        matches!(
+            self,
+            Self::Grid {
+                base: 0.0,
+                stride: 1.0,
+                unit: 1.0,
+                top: 1
+            }
+        )
+    }
+
     /// The gap between neighbours, if it is always the same.
     pub(crate) fn step(&self) -> Option<f64> {
         match self {

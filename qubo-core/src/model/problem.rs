@@ -177,6 +177,15 @@ impl Problem {
         self.declaration_of(id).name_of(id)
     }
 
+    /// The value in the variable's domain that is closest to `value`.
+    pub(crate) fn nearest_value(&self, id: VariableId, value: f64) -> f64 {
+        let levels = &self.variable(id).levels;
+        match self.declaration_of(id).interval {
+            Some((low, high)) => value.clamp(low, high),
+            None => levels.value(levels.nearest(value)),
+        }
+    }
+
     /// The nodes that the objective, the requirements and the definitions consist of.
     pub(crate) fn roots(&self) -> impl Iterator<Item = NodeId> {
         let objective = [self.objective.node].into_iter();

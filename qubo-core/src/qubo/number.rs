@@ -18,8 +18,12 @@ pub(crate) enum Code {
 }
 
 impl Code {
-    /// Powers of two, and a last weight that makes them add up to exactly `top`.
     pub(crate) fn binary(top: u64) -> Self {
+        Self::Weighted(Self::binary_weights(top))
+    }
+
+    /// Powers of two, and a last weight that makes them add up to exactly `top`.
+    pub(crate) fn binary_weights(top: u64) -> Vec<i64> {
         let mut weights = Vec::new();
         let mut covered = 0;
         while covered < top {
@@ -28,7 +32,7 @@ impl Code {
             covered += weight;
         }
         weights.sort_unstable();
-        Self::Weighted(weights)
+        weights
     }
 
     pub(crate) fn num_bits(&self) -> usize {

@@ -150,6 +150,10 @@ impl TableBuilder {
         }
     }
 
+    pub(crate) fn reserve(&mut self, couplings: usize) {
+        self.couplings.reserve(couplings);
+    }
+
     /// The couplings collected so far, repeats included.
     pub(crate) fn num_couplings(&self) -> usize {
         self.couplings.len()

@@ -23,6 +23,7 @@ pub use annealer::Annealer;
 pub use auto::Auto;
 #[doc(hidden)]
 pub use controls::Controls;
+pub(crate) use controls::Observer;
 pub use controls::Progress;
 pub use decompose::Decompose;
 #[cfg(feature = "formats")]

@@ -22,6 +22,25 @@ pub trait Sampler {
     }
 }
 
+macro_rules! forward_sampler {
+    ($($pointer:ty),*) => {$(
+        impl<S: Sampler + ?Sized> Sampler for $pointer {
+            fn sample(&self, qubo: &Qubo) -> Result<Samples> {
+                S::sample(self, qubo)
+            }
+
+            fn controls(&self) -> Option<&Controls> {
+                S::controls(self)
+            }
+
+            fn sample_under(&self, qubo: &Qubo, controls: &Controls) -> Result<Samples> {
+                S::sample_under(self, qubo, controls)
+            }
+        }
+    )*};
+}
+forward_sampler!(&S, Box<S>);
+
 /// Implements [`Sampler`] for a type with a `controls` field and a method
 /// `fn search(&self, &Qubo, &Run) -> Result<Samples>`.
 macro_rules! impl_sampler {

@@ -1,27 +1,20 @@
 //! The short list of passes, the refinement loop, and decoding.
 
+mod compile;
+mod faults;
+mod model;
+mod names;
+mod pool;
+mod report;
+mod round;
+mod search;
+mod session;
+mod solution;
 mod values;
+mod viewport;
+mod zoom;
 
+pub use model::Model;
+pub use report::Report;
+pub use solution::{Solution, Violation};
 pub use values::Values;
-
-use crate::model::Problem;
-use crate::model::open::ModelId;
-
-type Decoder<T> = Box<dyn Fn(&Values) -> T + Send + Sync>;
-
-/// A model.
-pub struct Model<T> {
-    id: ModelId,
-    problem: Problem,
-    decode: Decoder<T>,
-}
-
-impl<T> Model<T> {
-    pub(crate) fn new(id: ModelId, problem: Problem, decode: Decoder<T>) -> Self {
-        Self {
-            id,
-            problem,
-            decode,
-        }
-    }
-}

@@ -1,0 +1,281 @@
+//! A polynomial in variables, multiplied out into a polynomial in bits.
+
+use foldhash::HashMap;
+
+use super::classes::{Classes, Monomial};
+use super::layout::Layout;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::model::{Data, Node, NodeId, Problem, VariableId};
+use crate::qubo::{Bit, Polynomial};
+
+/// Deeper operands are expanded first and remembered, which keeps the call stack short.
+const DEPTH: usize = 48;
+
+/// Results that took more steps than this are remembered. Repeating cheaper ones costs less than
+/// storing them, and cannot add up to exponential time on shared nodes.
+const WORTH_KEEPING: usize = 64;
+
+pub(super) struct Expander<'a> {
+    pub(super) problem: &'a Problem,
+    pub(super) layout: &'a Layout,
+    pub(super) classes: &'a Classes,
+    known: HashMap<NodeId, Polynomial>,
+    too_deep: Vec<NodeId>,
+    steps: usize,
+}
+
+impl<'a> Expander<'a> {
+    pub(super) fn new(problem: &'a Problem, layout: &'a Layout, classes: &'a Classes) -> Self {
+        Self {
+            problem,
+            layout,
+            classes,
+            known: HashMap::default(),
+            too_deep: Vec::new(),
+            steps: 0,
+        }
+    }
+
+    /// The merged polynomial that equals `root` wherever the bits spell values.
+    pub(super) fn expand(&mut self, root: NodeId) -> Result<Polynomial> {
+        let mut waiting = Vec::new();
+        loop {
+            let id = waiting.last().copied().unwrap_or(root);
+            let polynomial = self.merged(id, 0)?;
+            if !self.too_deep.is_empty() {
+                waiting.append(&mut self.too_deep);
+            } else if waiting.pop().is_some() {
+                self.known.insert(id, polynomial);
+            } else {
+                return Ok(polynomial);
+            }
+        }
+    }
+
+    /// The expansion of `id`, which is meaningless if `too_deep` is not empty afterwards.
+    fn merged(&mut self, id: NodeId, depth: usize) -> Result<Polynomial> {
+        if let Some(known) = self.known.get(&id) {
+            self.steps += known.len();
+            return Ok(known.clone());
+        }
+        let mut sum = Polynomial::default();
+        if depth == DEPTH {
+            self.too_deep.push(id);
+        }
+        if !self.too_deep.is_empty() {
+            return Ok(sum);
+        }
+        let steps_before = self.steps;
+        match self.problem.graph[id] {
+            Node::Product(a, b) => {
+                let (a, b) = (self.merged(a, depth + 1)?, self.merged(b, depth + 1)?);
+                sum = self.multiply(&a, &b)?;
+            }
+            Node::Power(base, exponent) => {
+                let base = self.merged(base, depth + 1)?;
+                sum = self.power(base, exponent)?;
+            }
+            _ => {
+                let mut outcome = Ok(());
+                self.problem.graph.flatten(id, |term, weight| {
+                    if outcome.is_ok() {
+                        outcome = self.add(term, weight, &mut sum, depth);
+                    }
+                });
+                outcome?;
+                sum.merge();
+            }
+        }
+        if depth > 0 && self.too_deep.is_empty() && self.steps - steps_before > WORTH_KEEPING {
+            self.known.insert(id, sum.clone());
+        }
+        Ok(sum)
+    }
+
+    /// Adds `weight` times a node that is not a sum.
+    fn add(&mut self, id: NodeId, weight: f64, sum: &mut Polynomial, depth: usize) -> Result<()> {
+        self.steps += 1;
+        match self.problem.graph[id] {
+            Node::One => sum.constant += weight,
+            Node::Variable(variable) => {
+                let levels = &self.problem.variable(variable).levels;
+                self.layout
+                    .spelling(variable)
+                    .add_value(levels, weight, sum)?;
+            }
+            Node::Tabulated(data, row, column) => {
+                self.add_table(
+                    &self.problem.graph.data[data as usize],
+                    row,
+                    column,
+                    weight,
+                    sum,
+                )?;
+            }
+            Node::Product(..) | Node::Power(..) => sum.add(weight, &self.merged(id, depth + 1)?),
+            _ => {
+                return Err(Error::invalid(format!(
+                    "`{}` is not a polynomial",
+                    self.problem.print(id)
+                )));
+            }
+        }
+        check_size(sum.len())
+    }
+
+    fn add_table(
+        &mut self,
+        data: &Data,
+        row: VariableId,
+        column: Option<VariableId>,
+        weight: f64,
+        sum: &mut Polynomial,
+    ) -> Result<()> {
+        let entry = |i: u64, j: u64| weight * data.values[i as usize * data.columns + j as usize];
+        let (problem, layout) = (self.problem, self.layout);
+        let add_function = |variable, function: &dyn Fn(u64) -> f64, sum: &mut Polynomial| {
+            (layout.spelling(variable)).add_function(
+                &problem.variable(variable).levels,
+                function,
+                sum,
+            )
+        };
+        let Some(column) = column.filter(|&column| column != row) else {
+            return add_function(row, &|i| entry(i, column.map_or(0, |_| i)), sum);
+        };
+        if self.for_pairs(data, row, column, |i, j, value| {
+            sum.push(weight * value, &[i, j])
+        }) {
+            return Ok(());
+        }
+        for level in 0..=problem.variable(row).levels.top() {
+            let (mut indicator, mut line) = (Polynomial::default(), Polynomial::default());
+            add_function(row, &|i| f64::from(i == level), &mut indicator)?;
+            add_function(column, &|j| entry(level, j), &mut line)?;
+            sum.add(1.0, &self.multiply(&indicator, &line)?);
+            check_size(sum.len())?;
+        }
+        Ok(())
+    }
+
+    /// Visits a table over two one-hot variables as couplings `i < j`; false for other variables.
+    pub(super) fn for_pairs(
+        &self,
+        data: &Data,
+        row: VariableId,
+        column: VariableId,
+        mut visit: impl FnMut(Bit, Bit, f64),
+    ) -> bool {
+        let (rows, columns) = (self.layout.spelling(row), self.layout.spelling(column));
+        let (Some(first_row), Some(first_column), true) =
+            (rows.one_hot(), columns.one_hot(), row != column)
+        else {
+            return false;
+        };
+        let declaration = self.problem.declaration_of(row);
+        let always_differ = declaration.is_permutation
+            && std::ptr::eq(declaration, self.problem.declaration_of(column));
+        for (i, line) in (0..).zip(data.values.chunks(data.columns).take(rows.bits().len())) {
+            for (j, &value) in (0..).zip(&line[..columns.bits().len()]) {
+                if value != 0.0 && !(always_differ && i == j) {
+                    let (a, b) = (first_row + i, first_column + j);
+                    visit(a.min(b), a.max(b), value);
+                }
+            }
+        }
+        true
+    }
+
+    pub(super) fn multiply(&mut self, a: &Polynomial, b: &Polynomial) -> Result<Polynomial> {
+        let mut product = Polynomial::constant(a.constant * b.constant);
+        for (factor, other) in [(a, b), (b, a)] {
+            factor
+                .terms()
+                .for_each(|(c, bits)| product.push(c * other.constant, bits));
+        }
+        if self.is_one_table(a, b) {
+            let entries: HashMap<&[Bit], f64> = b.terms().map(|(c, bits)| (bits, c)).collect();
+            a.terms()
+                .for_each(|(c, bits)| product.push(c * entries.get(bits).unwrap_or(&0.0), bits));
+            self.steps += a.len();
+        } else {
+            let pairs = a.len().saturating_mul(b.len());
+            if pairs > limits::PRODUCT_TERMS {
+                return Err(Error::too_large(format!(
+                    "multiplying this out gives {pairs} terms, past the limit of {}; lower its degree, or give the inner sum a variable of its own with `require(total == ...)`",
+                    limits::PRODUCT_TERMS
+                )));
+            }
+            self.steps += pairs;
+            let mut bits = Monomial::new();
+            for (c, left) in a.terms() {
+                for (d, right) in b.terms() {
+                    if self.classes.multiply(left, right, &mut bits) {
+                        check_degree(bits.len())?;
+                        product.push(c * d, &bits);
+                    }
+                }
+            }
+        }
+        product.merge();
+        Ok(product)
+    }
+
+    /// Whether both are linear in one one-hot number, so that only equal bits meet.
+    fn is_one_table(&self, a: &Polynomial, b: &Polynomial) -> bool {
+        let classes = self.classes;
+        classes.exclude_each_other(a.bits())
+            && classes.exclude_each_other(b.bits())
+            && classes.leader(a.bits()[0]) == classes.leader(b.bits()[0])
+    }
+
+    pub(super) fn power(&mut self, base: Polynomial, exponent: u32) -> Result<Polynomial> {
+        check_power(&base, exponent, self.classes)?;
+        let mut power = base.clone();
+        for place in (0..exponent.ilog2()).rev() {
+            power = self.multiply(&power, &power)?;
+            if exponent >> place & 1 == 1 {
+                power = self.multiply(&power, &base)?;
+            }
+        }
+        Ok(power)
+    }
+}
+
+/// Refuses a power that is sure to be too large, before its smaller powers are built.
+fn check_power(base: &Polynomial, exponent: u32, classes: &Classes) -> Result<()> {
+    let free = base
+        .terms()
+        .filter(|(_, bits)| matches!(bits, &[bit] if classes.is_free(*bit)))
+        .count();
+    let degree = (exponent as usize).min(free / 2);
+    let choices = (0..degree).fold(1.0, |ways, k| ways * (free - k) as f64 / (k + 1) as f64);
+    check_size(choices as usize)
+}
+
+pub(super) fn check_size(terms: usize) -> Result<()> {
+    if terms <= limits::TERMS {
+        return Ok(());
+    }
+    Err(Error::too_large(format!(
+        "this expands to more than {} terms; lower its degree, or use fewer variables or values",
+        limits::TERMS
+    )))
+}
+
+fn check_degree(degree: usize) -> Result<()> {
+    if degree <= limits::DEGREE {
+        return Ok(());
+    }
+    Err(Error::too_large(format!(
+        "this multiplies more than {} bits together; state it as a condition on their sum",
+        limits::DEGREE
+    )))
+}
+
+pub(super) fn overflow() -> Error {
+    Error::too_large(
+        "this is too large for an `f64` somewhere in its domain; scale it down, or narrow the domain",
+    )
+}

@@ -1,0 +1,179 @@
+//! Which bits belong to which variable.
+
+use super::spelling::Spelling;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::model::{Encoding, Evaluation, Node, Problem, VariableId};
+use crate::qubo::{Bit, Code, Group, Permutation};
+
+/// The bits of the user's variables, and after them those of the defined ones.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Layout {
+    pub(crate) spellings: Vec<Spelling>,
+    pub(crate) decision_bits: usize,
+    pub(crate) num_bits: usize,
+}
+
+/// What some bits say about the user's variables.
+#[derive(Clone, Debug)]
+pub(crate) struct Reading {
+    /// A value for each variable, from its domain.
+    pub(crate) point: Vec<f64>,
+    /// The variables whose bits spell no value, and which were given a nearby one.
+    pub(crate) misspelt: Vec<VariableId>,
+}
+
+impl Layout {
+    pub(super) fn new(problem: &Problem) -> Result<Self> {
+        let tabulated = tabulated_variables(problem);
+        let first_defined = problem.definitions.first().map(|d| d.quotient);
+        let mut layout = Self::default();
+        layout.spellings.reserve_exact(problem.variables.len());
+        for (id, variable) in (0..).zip(&problem.variables) {
+            let declaration = problem.declaration_of(id);
+            let (first, levels) = (layout.num_bits as Bit, &variable.levels);
+            // A table is linear in one-hot bits, and arithmetic is smallest in binary ones.
+            let is_table = tabulated[id as usize] || levels.step().is_none();
+            let default = if is_table && levels.top() > 1 {
+                &Encoding::OneHot
+            } else {
+                &Encoding::Binary
+            };
+            let spelling = if variable.substitute.is_some() {
+                Spelling::Absent
+            } else if declaration.is_permutation {
+                Spelling::number(
+                    first,
+                    Code::OneHot {
+                        levels: declaration.len() as u32,
+                    },
+                )
+            } else {
+                let encoding = declaration.encoding.as_ref().unwrap_or(default);
+                Spelling::new(first, levels, encoding)
+                    .map_err(|error| error.at(declaration.site))?
+            };
+            layout.num_bits += spelling.bits().len();
+            if layout.num_bits > limits::BITS {
+                let message = format!(
+                    "`{}` takes the model past its limit of {} bits; use fewer variables, or the `binary` encoding",
+                    declaration.name,
+                    limits::BITS
+                );
+                return Err(Error::too_large(message).at(declaration.site));
+            }
+            if first_defined.is_none_or(|defined| id < defined) {
+                layout.decision_bits = layout.num_bits;
+            }
+            layout.spellings.push(spelling);
+        }
+        Ok(layout)
+    }
+
+    pub(crate) fn spelling(&self, variable: VariableId) -> &Spelling {
+        &self.spellings[variable as usize]
+    }
+
+    /// The groups of decision bits, each with its first variable. Their penalties are still 0.
+    pub(super) fn groups(&self, problem: &Problem) -> Vec<(VariableId, Group)> {
+        let group = |(id, spelling): (VariableId, &Spelling)| {
+            let Spelling::Number(number) = spelling else {
+                return None;
+            };
+            let declaration = problem.declaration_of(id);
+            if !declaration.is_permutation {
+                return Some((id, Group::Number(number.clone())));
+            }
+            let (first, size) = (number.first, declaration.len());
+            (id == declaration.first).then_some((
+                id,
+                Group::Permutation(Permutation {
+                    first,
+                    size,
+                    penalty: 0.0,
+                }),
+            ))
+        };
+        let decisions = |(_, spelling): &(_, &Spelling)| spelling.bits().start < self.decision_bits;
+        (0..)
+            .zip(&self.spellings)
+            .filter(decisions)
+            .filter_map(group)
+            .collect()
+    }
+
+    /// Reads the decision bits at the start of `state`. Defined variables read as 0.
+    pub(crate) fn read(&self, problem: &Problem, state: &[bool]) -> Reading {
+        let mut point = vec![0.0; problem.variables.len()];
+        let mut misspelt = Vec::new();
+        for declaration in &problem.declarations {
+            let (first, bits) = (declaration.first, |id| self.spelling(id).bits());
+            if declaration.len() == 0 || bits(first).end > self.decision_bits {
+                continue;
+            }
+            if declaration.is_permutation {
+                let (size, penalty) = (declaration.len(), 0.0);
+                let permutation = Permutation {
+                    first: bits(first).start as Bit,
+                    size,
+                    penalty,
+                };
+                misspelt.extend((permutation.faults(state) > 0.0).then_some(first));
+                for (value, item) in point[first as usize..]
+                    .iter_mut()
+                    .zip(permutation.read(state))
+                {
+                    *value = item as f64;
+                }
+                continue;
+            }
+            for id in first..first + declaration.len() as VariableId {
+                let levels = &problem.variable(id).levels;
+                let (level, valid) = self.spelling(id).read(levels, state);
+                point[id as usize] = levels.value(level);
+                misspelt.extend((!valid).then_some(id));
+            }
+        }
+        substitute(problem, &mut point);
+        Reading { point, misspelt }
+    }
+
+    /// The decision bits that come closest to `point`.
+    pub(crate) fn write(&self, problem: &Problem, point: &[f64]) -> Vec<bool> {
+        let mut state = vec![false; self.decision_bits];
+        for ((spelling, variable), &value) in
+            self.spellings.iter().zip(&problem.variables).zip(point)
+        {
+            spelling.write(variable.levels.nearest(value), &mut state);
+        }
+        state
+    }
+}
+
+fn tabulated_variables(problem: &Problem) -> Vec<bool> {
+    let mut tabulated = vec![false; problem.variables.len()];
+    if problem.graph.data.is_empty() {
+        return tabulated;
+    }
+    let reached = problem.graph.reached_from(problem.roots());
+    for (id, node) in problem.graph.nodes() {
+        if let (Node::Tabulated(_, row, column), true) = (node, reached[id as usize]) {
+            tabulated[row as usize] = true;
+            tabulated[column.unwrap_or(row) as usize] = true;
+        }
+    }
+    tabulated
+}
+
+/// Fills in the variables that an equality fixes, keeping each within its domain.
+fn substitute(problem: &Problem, point: &mut [f64]) {
+    let mut evaluation = None;
+    for (id, variable) in (0..).zip(&problem.variables) {
+        if let Some(node) = variable.substitute {
+            let value = evaluation
+                .get_or_insert_with(|| Evaluation::new(problem, point))
+                .value(node);
+            point[id as usize] = problem.nearest_value(id, value);
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! Domains to bits, and requirements to penalties.
+
+mod base;
+mod classes;
+mod cost;
+mod expand;
+mod lattice;
+mod layout;
+mod pass;
+mod penalty;
+mod requirements;
+mod spelling;
+mod swings;
+mod truth_table;
+mod weights;
+mod window;
+
+pub(crate) use layout::{Layout, Reading};
+pub(crate) use pass::{Encoded, Legend, check, encode};
+pub(crate) use requirements::Source;
+pub(crate) use spelling::Spelling;

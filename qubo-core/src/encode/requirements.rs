@@ -1,0 +1,163 @@
+//! Requirements to constraints on bits.
+
+use std::cell::OnceCell;
+use std::hash::BuildHasher;
+
+use foldhash::HashMap;
+use foldhash::fast::FixedState;
+
+use super::expand::{Expander, overflow};
+use super::penalty;
+use super::spelling::Spelling;
+use super::window::Window;
+use crate::error::{Error, Result};
+use crate::model::{Evaluation, Node, Problem, Relation, VariableId};
+use crate::qubo::{Bit, Constraint, Penalty, Polynomial};
+
+/// What a constraint enforces.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Source {
+    /// The requirement with this index, and any later ones on the same form.
+    Requirement(usize),
+    /// That a base with spare sums spells a value of this variable.
+    Domain(VariableId),
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Constraints {
+    pub(super) constraints: Vec<Constraint>,
+    pub(super) sources: Vec<Source>,
+    pub(super) slack_bits: usize,
+    /// The requirements whose coefficients had to be rounded.
+    pub(super) inexact: Vec<usize>,
+    /// Requirements on one form that no assignment meets together.
+    pub(super) impossible: Vec<usize>,
+}
+
+/// A window and the requirements that narrowed it.
+struct Entry {
+    window: Window,
+    source: Source,
+    merged: Vec<usize>,
+}
+
+impl Constraints {
+    pub(super) fn new(expander: &mut Expander) -> Result<Self> {
+        let mut result = Self::default();
+        let mut entries = windows(expander)?;
+        entries.extend(domain_windows(expander));
+        for Entry {
+            window,
+            source,
+            merged,
+        } in entries
+        {
+            let is_exact = window.is_exact;
+            let first_slack = (expander.layout.num_bits + result.slack_bits) as Bit;
+            let lowered = penalty::lower(window, expander.classes, first_slack);
+            if let Source::Requirement(index) = source {
+                result.inexact.extend((!is_exact).then_some(index));
+                if is_exact && !lowered.can_hold && result.impossible.is_empty() {
+                    result.impossible = [index].into_iter().chain(merged).collect();
+                }
+            }
+            if let Some(constraint) = lowered.constraint {
+                if let Penalty::Slack { weights, .. } = &constraint.penalty {
+                    result.slack_bits += weights.len();
+                }
+                result.constraints.push(constraint);
+                result.sources.push(source);
+            }
+        }
+        Ok(result)
+    }
+}
+
+/// One window per form: `size >= 1` and `size <= 9` share their slack.
+fn windows(expander: &mut Expander) -> Result<Vec<Entry>> {
+    let problem = expander.problem;
+    let far_corner = OnceCell::new();
+    let mut entries: Vec<Entry> = Vec::with_capacity(problem.requirements.len());
+    let mut by_form = HashMap::<u64, usize>::default();
+    for (index, requirement) in problem.requirements.iter().enumerate() {
+        let quote = || problem.quote(requirement.condition, requirement.site);
+        let (relation, node) = match problem.graph[requirement.condition] {
+            Node::Compare(relation, node) if relation != Relation::Ne => (relation, node),
+            _ => return Err(Error::invalid("this is not a polynomial comparison").at(quote())),
+        };
+        let difference = expander.expand(node).map_err(|error| error.at(quote()))?;
+        if !(difference.bounds().1 - difference.bounds().0).is_finite() {
+            return Err(overflow().at(quote()));
+        }
+        let slack = || {
+            far_corner
+                .get_or_init(|| at_far_corner(problem))
+                .slack(node)
+        };
+        let window = Window::new(difference, relation, slack);
+        if requirement.weight.is_none() {
+            let place = *by_form
+                .entry(fingerprint(&window.form))
+                .or_insert(entries.len());
+            if let Some(twin) = entries
+                .get_mut(place)
+                .filter(|twin| twin.window.form == window.form)
+            {
+                twin.window.low = twin.window.low.max(window.low);
+                twin.window.high = twin.window.high.min(window.high);
+                twin.window.is_exact &= window.is_exact;
+                twin.merged.push(index);
+                continue;
+            }
+        }
+        entries.push(Entry {
+            window,
+            source: Source::Requirement(index),
+            merged: Vec::new(),
+        });
+    }
+    Ok(entries)
+}
+
+/// The point where rounding errors are largest.
+fn at_far_corner(problem: &Problem) -> Evaluation {
+    let farthest = |variable: &crate::model::Variable| {
+        let (low, high) = (variable.levels.low(), variable.levels.high());
+        if low.abs() > high.abs() { low } else { high }
+    };
+    Evaluation::new(
+        problem,
+        &problem.variables.iter().map(farthest).collect::<Vec<_>>(),
+    )
+}
+
+fn fingerprint(form: &Polynomial) -> u64 {
+    let hasher = FixedState::default();
+    form.terms().fold(0, |hash, (coefficient, bits)| {
+        hasher.hash_one((hash, coefficient.to_bits(), bits))
+    })
+}
+
+/// Keeps each base from spelling a sum outside its domain.
+fn domain_windows(expander: &Expander) -> impl Iterator<Item = Entry> {
+    (0..)
+        .zip(&expander.layout.spellings)
+        .filter_map(|(id, spelling)| {
+            let top = expander.problem.variable(id).levels.top();
+            let excess = match spelling {
+                Spelling::Base(base) => base.misses(),
+                Spelling::Number(number) if number.top() > top => {
+                    let mut excess = Polynomial::constant(-(top as f64));
+                    number.add_level(1.0, &mut excess);
+                    excess
+                }
+                _ => return None,
+            };
+            let window = Window::new(excess, Relation::Le, || 0.0);
+            Some(Entry {
+                window,
+                source: Source::Domain(id),
+                merged: Vec::new(),
+            })
+        })
+}

@@ -1,0 +1,152 @@
+//! The model: what `qubo!` returns.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use super::compile::{Compiled, compile};
+use super::faults;
+use super::pool::Score;
+use super::report::Report;
+use super::search::search;
+use super::session::Session;
+use super::solution::{Solution, Violation};
+use super::values::Values;
+use crate::error::Result;
+use crate::model::open::ModelId;
+use crate::model::{Evaluation, Problem};
+use crate::qubo::Qubo;
+use crate::samplers::{Auto, Sampler};
+
+type Decoder<T> = Box<dyn Fn(&Values) -> T + Send + Sync>;
+
+/// An optimisation problem whose solutions decode to `T`. It borrows nothing.
+///
+/// ```
+/// use qubo_core::samplers::{Exact, Sampler};
+/// use qubo_core::{Builder, Domain};
+///
+/// let builder = Builder::new();
+/// let x = builder.variable("x", Domain::int(5, 8));
+/// builder.minimize(x * x - 14 * x);
+/// let model = builder.finish(move |values| values.int(x))?;
+/// assert_eq!(*model.solve()?, 7);
+///
+/// // Or take the QUBO to any other solver, and decode its answer.
+/// let samples = Exact::new().sample(model.qubo()?)?;
+/// assert_eq!(model.decode(samples.best().bits())?.objective(), -49.0);
+/// # Ok::<(), qubo_core::Error>(())
+/// ```
+pub struct Model<T> {
+    id: ModelId,
+    problem: Arc<Problem>,
+    decoder: Decoder<T>,
+    compiled: OnceLock<Result<Compiled>>,
+}
+
+impl<T> Model<T> {
+    pub(crate) fn new(id: ModelId, problem: Problem, decoder: Decoder<T>) -> Self {
+        Self {
+            id,
+            problem: Arc::new(problem),
+            decoder,
+            compiled: OnceLock::new(),
+        }
+    }
+
+    /// The best feasible point that [`Auto`] finds, or an error that quotes what is still broken.
+    pub fn solve(&self) -> Result<Solution<T>> {
+        self.solve_with(&Auto::new())
+    }
+
+    /// As [`Model::solve`], with `sampler` for every QUBO on the way.
+    ///
+    /// The sampler's time limit and observer span the whole solve. Its target is an objective
+    /// value (negated for `maximize`), and its start point is an assignment of [`Model::qubo`].
+    pub fn solve_with(&self, sampler: &(impl Sampler + ?Sized)) -> Result<Solution<T>> {
+        match self.search(&sampler, false)?.pop() {
+            Some(best) if best.is_feasible() => Ok(best),
+            best => Err(faults::none_found(
+                best.as_ref().map_or(&[], Solution::violations),
+            )),
+        }
+    }
+
+    /// All distinct points that `sampler` finds, best first. Infeasible ones come last.
+    pub fn sample(&self, sampler: &(impl Sampler + ?Sized)) -> Result<Vec<Solution<T>>> {
+        self.search(&sampler, true)
+    }
+
+    /// One self-contained QUBO to minimise, built on first use.
+    pub fn qubo(&self) -> Result<&Qubo> {
+        Ok(&self.compiled()?.qubo)
+    }
+
+    /// The point that `bits`, an assignment of [`Model::qubo`], stand for. A variable whose bits
+    /// spell no value takes a nearby one, and counts as a violation.
+    pub fn decode(&self, bits: &[bool]) -> Result<Solution<T>> {
+        let reading = self.compiled()?.read(bits, self.problem.variables.len())?;
+        let mut solution = self.solution(&reading.point, 0)?;
+        let misspelt = reading
+            .misspelt
+            .iter()
+            .map(|&id| Violation::misspelt(&self.problem, id));
+        solution.violations.extend(misspelt);
+        Ok(solution)
+    }
+
+    /// How [`Model::qubo`] was made: its bits, methods, weights and error bound.
+    pub fn report(&self) -> Result<Report> {
+        Ok(Report::new(self.compiled()?))
+    }
+
+    fn compiled(&self) -> Result<&Compiled> {
+        self.compiled
+            .get_or_init(|| compile(&self.problem))
+            .as_ref()
+            .map_err(Clone::clone)
+    }
+
+    fn search(&self, sampler: &dyn Sampler, keep_all: bool) -> Result<Vec<Solution<T>>> {
+        let mut session = Session::new(&self.problem, sampler, keep_all);
+        if let Some(start) = sampler
+            .controls()
+            .and_then(|controls| controls.start.as_ref())
+        {
+            session.consider(
+                self.compiled()?
+                    .read(start, self.problem.variables.len())?
+                    .point,
+            )?;
+        }
+        search(&mut session)?;
+        let ranked = session.pool.into_ranked();
+        ranked
+            .iter()
+            .map(|candidate| self.solution(&candidate.point, session.rounds))
+            .collect()
+    }
+
+    fn solution(&self, point: &[f64], rounds: usize) -> Result<Solution<T>> {
+        let problem = &*self.problem;
+        let evaluation = Evaluation::new(problem, point);
+        Ok(Solution {
+            objective: problem.objective.sign() * Score::of(problem, &evaluation)?.cost + 0.0,
+            violations: Violation::among(&problem.requirements, problem, &evaluation),
+            unmet_preferences: Violation::among(&problem.preferences, problem, &evaluation),
+            rounds,
+            value: (self.decoder)(&Values {
+                model: self.id,
+                evaluation,
+            }),
+        })
+    }
+}
+
+impl<T> fmt::Debug for Model<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Model")
+            .field("variables", &self.problem.variables.len())
+            .field("requirements", &self.problem.requirements.len())
+            .finish_non_exhaustive()
+    }
+}

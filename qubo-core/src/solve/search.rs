@@ -1,0 +1,57 @@
+//! Which rounds a problem needs.
+
+use super::round::Round;
+use super::session::{Effort, Session};
+use super::viewport::Viewport;
+use super::zoom;
+use crate::error::Result;
+
+/// The most times that series are re-centred on a discrete problem.
+const RECENTRINGS: usize = 50;
+
+/// Fills the session's pool.
+pub(super) fn search(session: &mut Session) -> Result<()> {
+    let problem = session.problem;
+    if Viewport::has_intervals(problem) {
+        return zoom::over_intervals(session);
+    }
+    let start = session.best_point();
+    let round = Round::new(problem, start.as_deref())?;
+    round.check_possible()?;
+    if round.is_exact() {
+        let is_plain = problem.objective.transformed.is_none();
+        return round
+            .run(session, Effort::ALL, start.as_deref(), is_plain)
+            .map(drop);
+    }
+    let follows_centre = round.follows_centre();
+    let can_zoom = Viewport::has_long_grids(problem);
+    let effort = if follows_centre || can_zoom {
+        Effort::up_to(0.5)
+    } else {
+        Effort::ALL
+    };
+    let found = round.run(session, effort, start.as_deref(), false)?;
+    if can_zoom {
+        zoom::over_grids(session, found, follows_centre)?;
+    }
+    if follows_centre {
+        recentre(session)?;
+    }
+    Ok(())
+}
+
+/// Takes the series about the best point, for as long as that finds a better one.
+fn recentre(session: &mut Session) -> Result<()> {
+    for _ in 0..RECENTRINGS {
+        let Some(best) = session.pool.best.clone().filter(|_| !session.is_over()) else {
+            break;
+        };
+        let round = Round::new(session.problem, Some(&best.point))?;
+        let found = round.run(session, Effort::up_to(0.5), Some(&best.point), false)?;
+        if !found.iter().any(|candidate| candidate.score < best.score) {
+            break;
+        }
+    }
+    Ok(())
+}

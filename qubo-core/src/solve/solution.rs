@@ -1,0 +1,126 @@
+//! A decoded point, scored on what the user wrote.
+
+use std::fmt;
+use std::ops::Deref;
+
+use crate::error::Site;
+use crate::model::{Evaluation, Problem, Requirement, VariableId};
+
+/// One point of a model. It derefs to the decoded value.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Solution<T> {
+    pub(super) value: T,
+    pub(super) objective: f64,
+    pub(super) violations: Vec<Violation>,
+    pub(super) unmet_preferences: Vec<Violation>,
+    pub(super) rounds: usize,
+}
+
+impl<T> Solution<T> {
+    /// The objective as you wrote it, never its approximation, with the costs of unmet soft
+    /// requirements. At an infeasible point where it is undefined, it is infinitely bad.
+    pub fn objective(&self) -> f64 {
+        self.objective
+    }
+
+    /// Whether every requirement holds.
+    pub fn is_feasible(&self) -> bool {
+        self.violations.is_empty()
+    }
+
+    /// The requirements that do not hold, and the variables whose bits spell no value.
+    pub fn violations(&self) -> &[Violation] {
+        &self.violations
+    }
+
+    /// The soft requirements that do not hold.
+    pub fn unmet_preferences(&self) -> &[Violation] {
+        &self.unmet_preferences
+    }
+
+    /// How many rounds of QUBOs the search took; 0 for decoded bits.
+    pub fn rounds(&self) -> usize {
+        self.rounds
+    }
+
+    /// The decoded value.
+    pub fn into_inner(self) -> T {
+        self.value
+    }
+}
+
+impl<T> Deref for Solution<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}
+
+/// A requirement that does not hold. It prints as you wrote it, with its file and line.
+#[derive(Clone, PartialEq)]
+pub struct Violation {
+    site: Site,
+    /// The requirement with its indices and data filled in.
+    instance: String,
+    amount: f64,
+}
+
+impl Violation {
+    /// The gap between the two sides of a comparison, or 1 for any other condition.
+    pub fn amount(&self) -> f64 {
+        self.amount
+    }
+
+    pub(super) fn among(
+        requirements: &[Requirement],
+        problem: &Problem,
+        evaluation: &Evaluation,
+    ) -> Vec<Self> {
+        let broken = requirements
+            .iter()
+            .filter(|r| !evaluation.holds(r.condition));
+        let violation = |requirement: &Requirement| Self {
+            site: requirement.site,
+            instance: match problem.graph[requirement.condition] {
+                crate::model::Node::Sum { .. } => "false".into(),
+                _ => problem.render(requirement.condition),
+            },
+            amount: evaluation.shortfall(problem, requirement.condition),
+        };
+        broken.map(violation).collect()
+    }
+
+    pub(super) fn misspelt(problem: &Problem, variable: VariableId) -> Self {
+        let declaration = problem.declaration_of(variable);
+        let name = if declaration.is_permutation {
+            declaration.name.clone()
+        } else {
+            problem.name_of(variable)
+        };
+        Self {
+            site: declaration.site,
+            instance: format!("the bits of {name} spell no value"),
+            amount: 1.0,
+        }
+    }
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Site { text, file, line } = self.site;
+        if text.is_empty() {
+            write!(f, "`{}` at {file}:{line}", self.instance)
+        } else if text.contains(&self.instance) {
+            write!(f, "`{text}` at {file}:{line}")
+        } else {
+            write!(f, "`{text}` at {file}:{line} ({})", self.instance)
+        }
+    }
+}
+
+impl fmt::Debug for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,196 @@
+//! Refinement: finer and finer grids around the best points, scored on the true objective.
+
+use super::pool::{Candidate, Score};
+use super::round::Round;
+use super::session::{Effort, Session};
+use super::viewport::Viewport;
+use crate::error::{ErrorKind, Result};
+use crate::model::Problem;
+
+/// The first round divides each interval into 2⁸ steps, or fewer if that is too much.
+const FIRST_DEPTH: i32 = 8;
+const COARSEST_DEPTH: i32 = 2;
+
+/// Later rounds look at up to 2⁶ points of each axis.
+const WINDOW_DEPTH: i32 = 6;
+
+/// Past this depth only a point that is still infeasible is refined, to at most [`LAST_DEPTH`].
+const FINE_DEPTH: i32 = 38;
+const LAST_DEPTH: i32 = 52;
+
+/// How many separate points are followed, and for how many rounds before the best goes on alone.
+const TRACKS: usize = 4;
+const TRIAL_ROUNDS: usize = 2;
+const MOST_ROUNDS: usize = 150;
+
+/// A track ends after this many rounds in a row that gain less than [`NEGLIGIBLE`] of the cost.
+const PATIENCE: usize = 4;
+const NEGLIGIBLE: f64 = 1e-12;
+
+struct Zoom<'a> {
+    viewport: Viewport<'a>,
+    /// The base-2 logarithm of the points on each axis of a window.
+    window_depth: i32,
+}
+
+/// A point and the grid that is being tried around it.
+struct Track {
+    centre: Candidate,
+    depth: i32,
+    stalls: usize,
+    is_done: bool,
+}
+
+/// Solves a problem with real intervals.
+pub(super) fn over_intervals(session: &mut Session) -> Result<()> {
+    let viewport = Viewport::new(session.problem, false);
+    let start = session.best_point();
+    let centre = start.clone().unwrap_or_else(|| viewport.middle());
+    let mut depth = FIRST_DEPTH;
+    loop {
+        let view = viewport.view(&centre, depth, 1 << depth);
+        let outcome = Round::new(&view, Some(&centre)).and_then(|round| {
+            let follows_centre = round.follows_centre();
+            Ok((
+                round.run(session, Effort::up_to(0.4), start.as_deref(), false)?,
+                follows_centre,
+            ))
+        });
+        match outcome {
+            Err(error) if error.kind() == ErrorKind::TooLarge && depth > COARSEST_DEPTH => {
+                depth -= 1
+            }
+            Err(error) => return Err(error),
+            Ok((mut found, follows_centre)) => {
+                if viewport.has_curves() {
+                    rescore(&mut found, &view);
+                }
+                let zoom = Zoom {
+                    viewport,
+                    window_depth: depth.min(WINDOW_DEPTH),
+                };
+                return zoom.follow(session, found, depth, follows_centre.then_some(&centre));
+            }
+        }
+    }
+}
+
+/// Refines what a first round `found` on long grids, where its approximation may have misled it.
+pub(super) fn over_grids(
+    session: &mut Session,
+    found: Vec<Candidate>,
+    follows_centre: bool,
+) -> Result<()> {
+    let viewport = Viewport::new(session.problem, true);
+    let middle = viewport.middle();
+    let zoom = Zoom {
+        viewport,
+        window_depth: WINDOW_DEPTH,
+    };
+    zoom.follow(
+        session,
+        found,
+        WINDOW_DEPTH,
+        follows_centre.then_some(&middle),
+    )
+}
+
+/// Ranks points on a view whose curves are bands, since hardly any lies on the curve itself.
+fn rescore(candidates: &mut [Candidate], view: &Problem) {
+    for candidate in candidates.iter_mut() {
+        candidate.score = Score::at(view, &candidate.point).unwrap_or(candidate.score);
+    }
+    candidates.sort_by(|a, b| a.score.rank(b.score));
+}
+
+impl Zoom<'_> {
+    /// Follows the best separate points among `found`, which a round at `depth` returned. If that
+    /// round rested on series about `origin`, their steps are as uncertain as they are long.
+    fn follow(
+        &self,
+        session: &mut Session,
+        found: Vec<Candidate>,
+        depth: i32,
+        origin: Option<&Vec<f64>>,
+    ) -> Result<()> {
+        let mut tracks: Vec<Track> = Vec::new();
+        let apart = 4.0 * f64::from(-depth).exp2();
+        for centre in found {
+            let is_new = tracks
+                .iter()
+                .all(|t| self.viewport.distance(&t.centre.point, &centre.point) > apart);
+            if is_new && tracks.len() < if origin.is_some() { 1 } else { TRACKS } {
+                let moved =
+                    origin.map_or(0.0, |origin| self.viewport.distance(origin, &centre.point));
+                let depth = self.depth_after(depth, moved).max(self.window_depth);
+                tracks.push(Track {
+                    centre,
+                    depth,
+                    stalls: 0,
+                    is_done: false,
+                });
+            }
+        }
+        for round in 0..MOST_ROUNDS {
+            if round == TRIAL_ROUNDS {
+                tracks.sort_by(|a, b| a.centre.score.rank(b.centre.score));
+                tracks.truncate(1);
+            }
+            for track in tracks.iter_mut().filter(|track| !track.is_done) {
+                if session.is_over() {
+                    return Ok(());
+                }
+                self.advance(session, track)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The depth whose window reaches about twice as far as the last move, which was `moved` of a
+    /// range. It still covers a few of the old steps, and at most doubles.
+    fn depth_after(&self, depth: i32, moved: f64) -> i32 {
+        let fitting = (f64::from(self.window_depth - 2) - moved.log2()).round();
+        let deepest = depth + (self.window_depth - 3).max(1);
+        fitting.min(f64::from(deepest)) as i32
+    }
+
+    fn advance(&self, session: &mut Session, track: &mut Track) -> Result<()> {
+        let centre = track.centre.point.clone();
+        let view = self
+            .viewport
+            .view(&centre, track.depth, (1 << self.window_depth) - 1);
+        let mut found = match Round::new(&view, Some(&centre)) {
+            Ok(round) => round.run(session, Effort::up_to(0.15), Some(&centre), false)?,
+            Err(error) if error.kind() == ErrorKind::Infeasible => Vec::new(),
+            Err(error) => return Err(error),
+        };
+        if self.viewport.has_curves() {
+            rescore(&mut found, &view);
+            rescore(std::slice::from_mut(&mut track.centre), &view);
+        }
+        let before = track.centre.score;
+        if let Some(better) = found.into_iter().next().filter(|best| best.score < before) {
+            track.centre = better;
+        }
+        let after = track.centre.score;
+        let gained = after.shortfall < before.shortfall
+            || before.cost - after.cost > NEGLIGIBLE * after.cost.abs();
+        track.stalls = if gained { 0 } else { track.stalls + 1 };
+
+        let is_finest = self.viewport.is_finest(track.depth);
+        let moved = if gained {
+            self.viewport.distance(&centre, &track.centre.point)
+        } else {
+            0.0
+        };
+        track.depth = self
+            .depth_after(track.depth, moved)
+            .max(track.depth - 1)
+            .max(self.window_depth);
+        let is_feasible = Score::at(session.problem, &track.centre.point)?.is_feasible();
+        track.is_done = is_finest && !gained
+            || track.depth > LAST_DEPTH
+            || is_feasible && (track.depth > FINE_DEPTH || track.stalls >= PATIENCE);
+        Ok(())
+    }
+}
