@@ -45,3 +45,12 @@ pub(crate) const SHOTS: usize = 1 << 24;
 
 /// Copies of the system in simulated quantum annealing.
 pub(crate) const SLICES: usize = 1024;
+
+/// The order of a series, and the degree of a fit.
+pub(crate) const SERIES_DEGREE: usize = 32;
+
+/// Harmonics of a Fourier series.
+pub(crate) const HARMONICS: usize = 256;
+
+/// Entries of a table over two arguments, and monomials of a function's argument.
+pub(crate) const TABLE_ENTRIES: usize = 1 << 22;

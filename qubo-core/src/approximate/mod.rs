@@ -1,5 +1,9 @@
 //! Any expression to a polynomial.
 
+mod checks;
+
+pub(crate) use checks::check;
+
 use std::borrow::Cow;
 
 use crate::error::{Quote, Result};
@@ -43,11 +47,6 @@ pub(crate) struct Choice {
     /// The variables defined for it, whose bits the report counts.
     pub(crate) variables: Vec<VariableId>,
     pub(crate) error: Option<f64>,
-}
-
-/// Refuses a problem with a term that can be undefined, or a wrapper with senseless arguments.
-pub(crate) fn check(_problem: &Problem) -> Result<()> {
-    Ok(())
 }
 
 pub(crate) fn approximate<'a>(

@@ -45,6 +45,18 @@ impl Evaluation {
         }
     }
 
+    /// Makes room for the nodes that were added to `problem`.
+    pub(crate) fn grow(&mut self, problem: &Problem) {
+        self.values.resize(problem.graph.len(), 1.0);
+        self.magnitudes.resize(problem.graph.len(), 1.0);
+    }
+
+    /// Gives `id` a value that was computed from terms of this `magnitude`.
+    pub(crate) fn set(&mut self, id: NodeId, value: f64, magnitude: f64) {
+        self.values[id as usize] = value;
+        self.magnitudes[id as usize] = magnitude;
+    }
+
     pub(crate) fn value(&self, id: NodeId) -> f64 {
         self.values[id as usize]
     }

@@ -109,6 +109,70 @@ impl Graph {
         reached
     }
 
+    /// `roots` and the nodes that they depend on, ascending. Only nodes that `opens` accepts are
+    /// looked into.
+    pub(crate) fn descendants(
+        &self,
+        roots: impl IntoIterator<Item = NodeId>,
+        mut opens: impl FnMut(NodeId) -> bool,
+    ) -> Vec<NodeId> {
+        let (mut waiting, mut found) = (BinaryHeap::from_iter(roots), Vec::new());
+        while let Some(id) = waiting.pop() {
+            if found.last() != Some(&id) {
+                found.push(id);
+                if opens(id) {
+                    self.for_operands(id, |operand| waiting.push(operand));
+                }
+            }
+        }
+        found.reverse();
+        found
+    }
+
+    /// The node `id` over the `image` of each operand; `id` itself if that changes none.
+    pub(crate) fn copy(&mut self, id: NodeId, image: impl Fn(NodeId) -> NodeId) -> NodeId {
+        let mut changes = false;
+        self.for_operands(id, |operand| changes |= image(operand) != operand);
+        let node = match self[id] {
+            _ if !changes => return id,
+            Node::One | Node::Variable(_) | Node::Tabulated(..) | Node::Fault => return id,
+            Node::Sum { .. } => {
+                let summands = self.summands(id).iter();
+                let summands: Vec<_> = summands.map(|&(a, weight)| (image(a), weight)).collect();
+                return self.weighted_sum(summands);
+            }
+            Node::Product(a, b) => Node::Product(image(a), image(b)),
+            Node::Power(a, exponent) => Node::Power(image(a), exponent),
+            Node::Quotient(a, b) => Node::Quotient(image(a), image(b)),
+            Node::Unary(function, a) => Node::Unary(function, image(a)),
+            Node::Binary(function, a, b) => Node::Binary(function, image(a), image(b)),
+            Node::Compare(relation, a) => Node::Compare(relation, image(a)),
+            Node::And(a, b) => Node::And(image(a), image(b)),
+            Node::Or(a, b) => Node::Or(image(a), image(b)),
+            Node::Not(a) => Node::Not(image(a)),
+            Node::Select(a, b, c) => Node::Select(image(a), image(b), image(c)),
+            Node::Lookup(data, row, column) => Node::Lookup(data, image(row), column.map(image)),
+            Node::Curve(curve, a) => Node::Curve(curve, image(a)),
+            Node::Wrapped(wrapper, a) => Node::Wrapped(wrapper, image(a)),
+            Node::Apply(call) => {
+                let mut call = self.calls[call as usize].clone();
+                call.arguments.iter_mut().for_each(|a| *a = image(*a));
+                self.calls.push(call);
+                Node::Apply(self.calls.len() as u32 - 1)
+            }
+        };
+        self.push_for(id, node)
+    }
+
+    /// Adds `node`, to be quoted as `original` is.
+    pub(crate) fn push_for(&mut self, original: NodeId, node: Node) -> NodeId {
+        let id = self.push(node);
+        if let Some(&site) = self.sites.get(&original) {
+            self.sites.insert(id, site);
+        }
+        id
+    }
+
     /// Visits `root` as a weighted sum of nodes that are not sums; a node may come more than once.
     /// Inner sums are opened from the last to the first, so a shared one is opened only once.
     pub(crate) fn flatten(&self, root: NodeId, mut visit: impl FnMut(NodeId, f64)) {

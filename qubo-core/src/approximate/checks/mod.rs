@@ -1,0 +1,9 @@
+//! Refuses a model with a term that can be undefined, or a wrapper with senseless arguments.
+
+mod arguments;
+mod guards;
+mod messages;
+mod search;
+mod terms;
+
+pub(crate) use terms::check;

@@ -1,0 +1,129 @@
+//! Evenly spaced numbers among which all values of an expression lie.
+
+use super::interval::Interval;
+use super::levels::Levels;
+
+/// Two steps have a common one only if their ratio is a fraction with terms below this.
+const FINEST: f64 = 1e9;
+
+/// The numbers `anchor + step·k` for whole `k`. A constant has the step 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Lattice {
+    pub(crate) anchor: f64,
+    pub(crate) step: f64,
+}
+
+/// The largest number of which both are whole multiples, to within rounding error.
+pub(crate) fn common_step(a: f64, b: f64) -> Option<f64> {
+    let (large, small) = (a.abs().max(b.abs()), a.abs().min(b.abs()));
+    if !large.is_finite() {
+        return None;
+    }
+    if small == 0.0 || small == large {
+        return Some(large);
+    }
+    if large.fract() == 0.0 && small.fract() == 0.0 {
+        let (mut a, mut b) = (large, small);
+        while b > 0.0 {
+            (a, b) = (b, a % b);
+        }
+        return Some(a);
+    }
+    // The denominators of the ratio's continued fraction.
+    let ratio = large / small;
+    let (mut rest, mut previous, mut parts) = (ratio, 0.0, 1.0);
+    while ratio * parts * parts < FINEST * FINEST.cbrt() && ratio * parts < FINEST {
+        let multiple = ratio * parts;
+        if (multiple - multiple.round()).abs() <= 2e-14 * multiple {
+            return Some(small / parts);
+        }
+        rest = rest.fract().recip();
+        (previous, parts) = (parts, rest.floor() * parts + previous);
+    }
+    None
+}
+
+impl Lattice {
+    pub(crate) const WHOLE: Self = Self {
+        anchor: 0.0,
+        step: 1.0,
+    };
+
+    pub(crate) fn constant(anchor: f64) -> Self {
+        Self { anchor, step: 0.0 }
+    }
+
+    pub(crate) fn of_levels(levels: &Levels) -> Option<Self> {
+        let anchor = levels.low();
+        match levels.step() {
+            _ if levels.top() == 0 => Some(Self::constant(anchor)),
+            Some(step) => Some(Self { anchor, step }),
+            None => Self::through(levels.values()),
+        }
+    }
+
+    /// The coarsest lattice that holds the finite ones among `values`.
+    pub(crate) fn through(values: impl IntoIterator<Item = f64>) -> Option<Self> {
+        let mut finite = values.into_iter().filter(|value| value.is_finite());
+        let first = Self::constant(finite.next()?);
+        finite.try_fold(first, |lattice, value| lattice.union(Self::constant(value)))
+    }
+
+    pub(crate) fn scaled(self, factor: f64) -> Self {
+        Self {
+            anchor: self.anchor * factor,
+            step: self.step * factor.abs(),
+        }
+    }
+
+    pub(crate) fn plus(self, other: Self) -> Option<Self> {
+        Some(Self {
+            anchor: self.anchor + other.anchor,
+            step: common_step(self.step, other.step)?,
+        })
+    }
+
+    pub(crate) fn times(self, other: Self) -> Option<Self> {
+        let mixed = common_step(self.anchor * other.step, other.anchor * self.step)?;
+        Some(Self {
+            anchor: self.anchor * other.anchor,
+            step: common_step(mixed, self.step * other.step)?,
+        })
+    }
+
+    pub(crate) fn union(self, other: Self) -> Option<Self> {
+        let step = common_step(self.step, other.step)?;
+        let step = common_step(step, self.anchor - other.anchor)?;
+        Some(Self { step, ..self })
+    }
+
+    /// Whether all its members are whole numbers.
+    pub(crate) fn is_whole(self) -> bool {
+        let whole = |x: f64| (x - x.round()).abs() <= 1e-13 * x.abs();
+        whole(self.anchor) && whole(self.step)
+    }
+
+    /// `range`, with its ends moved inwards onto members.
+    pub(crate) fn snap(self, range: Interval) -> Interval {
+        let end = |x: f64, inwards: fn(f64) -> f64| {
+            let steps = (x - self.anchor) / self.step;
+            let noise = 1e-7 + 1e-13 * (x.abs() + self.anchor.abs()) / self.step;
+            if !steps.is_finite() || (steps - steps.round()).abs() <= noise {
+                return x;
+            }
+            let member = self.anchor + self.step * inwards(steps);
+            let is_zero = member.abs() < 1e-9 * self.step;
+            if is_zero { 0.0 } else { member }
+        };
+        let snapped = Interval::new(end(range.low, f64::ceil), end(range.high, f64::floor));
+        snapped.meet(range).unwrap_or(range)
+    }
+
+    /// The number of members in `range`, whose ends are members.
+    pub(crate) fn count(self, range: Interval) -> f64 {
+        if self.step == 0.0 {
+            return 1.0;
+        }
+        (range.width() / self.step).round() + 1.0
+    }
+}

@@ -1,0 +1,302 @@
+//! Where each node's value lies at the points that meet the requirements.
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use super::enclose::{Encloser, Entries};
+use super::forms::Forms;
+use super::graph::Graph;
+use super::interval::Interval;
+use super::lattice::Lattice;
+use super::node::{Affine, Node, NodeId, ONE, VariableId};
+use super::operation::{Binary, Relation, Unary, rounding};
+use super::problem::Problem;
+
+/// The margin of a strict inequality at 0: positive, and still so when it is squared.
+const LEAST_MARGIN: f64 = 1e-100;
+
+/// What comparisons with constants say about one value.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Facts(SmallVec<[(Relation, f64); 2]>);
+
+impl Facts {
+    /// Notes that `image relation 0`, as a fact about the image's node.
+    pub(crate) fn add(&mut self, relation: Relation, image: Affine) {
+        let relation = match relation {
+            Relation::Lt if image.scale < 0.0 => Relation::Gt,
+            Relation::Le if image.scale < 0.0 => Relation::Ge,
+            Relation::Gt if image.scale < 0.0 => Relation::Lt,
+            Relation::Ge if image.scale < 0.0 => Relation::Le,
+            _ => relation,
+        };
+        self.0.push((relation, -image.offset / image.scale));
+    }
+
+    /// The same facts, about `image` of their node.
+    pub(crate) fn of_image(&self, image: Affine) -> Self {
+        let mut facts = Self::default();
+        for &(relation, bound) in &self.0 {
+            let bound = Affine::constant(image.scale * bound).shifted(image.offset);
+            let sign = image.scale.signum();
+            let difference = Affine {
+                node: image.node,
+                scale: sign,
+                offset: -sign * bound.offset,
+            };
+            facts.add(relation, difference);
+        }
+        facts
+    }
+
+    /// Whether they rule out the value 0.
+    pub(crate) fn exclude_zero(&self) -> bool {
+        (self.0.iter()).any(|&(relation, bound)| !relation.holds(-bound, 0.0))
+    }
+
+    /// The part of `range` that they allow, or else the end nearest to that.
+    pub(crate) fn narrow(&self, mut range: Interval, lattice: Option<Lattice>) -> Interval {
+        let step = lattice.map_or(0.0, |lattice| lattice.step);
+        // A `!=` counts only at an end, where a later fact may yet put it.
+        for &(relation, bound) in self.0.iter().chain(&self.0) {
+            let margin = rounding(bound.abs()).max(LEAST_MARGIN).max(1e-5 * step);
+            let above = |margin: f64| Interval::new(bound + margin, f64::INFINITY);
+            let below = |margin: f64| Interval::new(f64::NEG_INFINITY, bound - margin);
+            range = range.within(match relation {
+                Relation::Eq => bound.into(),
+                Relation::Le => below(0.0),
+                Relation::Ge => above(0.0),
+                Relation::Lt => below(margin),
+                Relation::Gt => above(margin),
+                Relation::Ne if (range.low - bound).abs() < margin => above(margin),
+                Relation::Ne if (range.high - bound).abs() < margin => below(margin),
+                Relation::Ne => range,
+            });
+            range = lattice.map_or(range, |lattice| lattice.snap(range));
+        }
+        range
+    }
+}
+
+/// The range and the lattice of every node, narrowed by the requirements.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Ranges {
+    pub(crate) forms: Forms,
+    ranges: Vec<Interval>,
+    lattices: Vec<Option<Lattice>>,
+    tables: Vec<Entries>,
+    table_lattices: Vec<Option<Lattice>>,
+    facts: HashMap<NodeId, Facts>,
+    is_on_grid: bool,
+}
+
+impl Ranges {
+    /// The ranges where a real interval's variable takes any value between its end levels.
+    pub(crate) fn new(problem: &Problem) -> Self {
+        Self::build(problem, false)
+    }
+
+    /// The ranges where every variable keeps to its levels.
+    pub(crate) fn on_grid(problem: &Problem) -> Self {
+        Self::build(problem, true)
+    }
+
+    fn build(problem: &Problem, is_on_grid: bool) -> Self {
+        let graph = &problem.graph;
+        let mut ranges = Self {
+            is_on_grid,
+            ..Self::default()
+        };
+        ranges.forms.extend(graph);
+        for requirement in &problem.requirements {
+            if let Node::Compare(relation, difference) = graph[requirement.condition] {
+                let image = ranges.forms.image(difference);
+                if image.node != ONE {
+                    let facts = ranges.facts.entry(image.node).or_default();
+                    facts.add(relation, image);
+                }
+            }
+        }
+        ranges.bound_summands(problem);
+        ranges.extend(problem);
+        ranges
+    }
+
+    pub(crate) fn of(&self, id: NodeId) -> Interval {
+        self.ranges[id as usize]
+    }
+
+    pub(crate) fn of_affine(&self, term: Affine) -> Interval {
+        affine_range(term, self.of(term.node))
+    }
+
+    pub(crate) fn lattice(&self, id: NodeId) -> Option<Lattice> {
+        self.lattices[id as usize]
+    }
+
+    /// An upper bound on the number of values of `id`, which may be infinite.
+    pub(crate) fn count(&self, id: NodeId) -> f64 {
+        (self.lattice(id)).map_or(f64::INFINITY, |lattice| lattice.count(self.of(id)))
+    }
+
+    /// What the requirements say about a representative.
+    pub(crate) fn facts(&self, representative: NodeId) -> Option<&Facts> {
+        self.facts.get(&representative)
+    }
+
+    pub(crate) fn encloser<'a>(&'a self, graph: &'a Graph) -> Encloser<'a> {
+        Encloser {
+            graph,
+            tables: &self.tables,
+        }
+    }
+
+    /// Whether the operation `id` may be undefined where its operands have the ranges `of`.
+    pub(crate) fn may_fail(
+        &self,
+        graph: &Graph,
+        id: NodeId,
+        of: impl Fn(NodeId) -> Interval,
+    ) -> bool {
+        let may_be_fraction = |index: NodeId| {
+            of(index).as_point().is_none() && !self.lattice(index).is_some_and(Lattice::is_whole)
+        };
+        matches!(graph[id], Node::Lookup(_, row, column) if may_be_fraction(row) || column.is_some_and(may_be_fraction))
+            || self.encloser(graph).may_fail(id, &of)
+    }
+
+    /// Takes in the nodes that were added to `problem` since the last call.
+    pub(crate) fn extend(&mut self, problem: &Problem) {
+        let graph = &problem.graph;
+        self.forms.extend(graph);
+        for data in &graph.data[self.tables.len()..] {
+            let values = data.values.iter().copied();
+            self.tables.push(Entries::new(values.clone()));
+            self.table_lattices.push(Lattice::through(values));
+        }
+        for id in self.ranges.len() as NodeId..graph.len() as NodeId {
+            let lattice = self.find_lattice(problem, id);
+            let range = self.find_range(problem, id);
+            let range = lattice.map_or(range, |lattice| lattice.snap(range));
+            self.ranges.push(self.narrow(id, range, lattice));
+            self.lattices.push(lattice);
+        }
+    }
+
+    /// `range`, narrowed by the facts about the class of `id`.
+    pub(crate) fn narrow(&self, id: NodeId, range: Interval, lattice: Option<Lattice>) -> Interval {
+        let image = self.forms.image(id);
+        let facts = self.facts.get(&image.node);
+        facts.map_or(range, |facts| facts.of_image(image).narrow(range, lattice))
+    }
+
+    /// Bounds each variable of a bounded linear sum by what the other summands leave for it.
+    fn bound_summands(&mut self, problem: &Problem) {
+        let mut sums: Vec<NodeId> = self.facts.keys().copied().collect();
+        sums.sort_unstable();
+        for id in sums {
+            let Some(sum) = self.forms.opened(id) else {
+                continue;
+            };
+            let share = |&(node, weight): &(NodeId, f64)| match problem.graph[node] {
+                Node::Variable(v) => Some(self.narrow(node, span(problem, v), None) * weight),
+                _ => None,
+            };
+            let Some(shares) = sum.terms.iter().map(share).collect::<Option<Vec<_>>>() else {
+                continue;
+            };
+            let total = (shares.iter()).fold(Interval::from(sum.constant), |sum, &s| sum + s);
+            let allowed = self.narrow(id, total, None);
+            let noise = rounding(shares.iter().map(|share| share.magnitude()).sum());
+            let (rise, fall) = (allowed.high - total.low, total.high - allowed.low);
+            for (&(node, weight), share) in sum.terms.iter().zip(shares) {
+                let term = Affine::from(node).scaled(weight);
+                if rise + noise < share.width() {
+                    let excess = term.shifted(-share.low - rise);
+                    self.facts
+                        .entry(node)
+                        .or_default()
+                        .add(Relation::Le, excess);
+                }
+                if fall + noise < share.width() {
+                    let excess = term.shifted(fall - share.high);
+                    self.facts
+                        .entry(node)
+                        .or_default()
+                        .add(Relation::Ge, excess);
+                }
+            }
+        }
+    }
+
+    fn find_range(&self, problem: &Problem, id: NodeId) -> Interval {
+        if let Node::Variable(variable) = problem.graph[id] {
+            return span(problem, variable);
+        }
+        let range = self.encloser(&problem.graph).range(id, |a| self.of(a));
+        // Summands that cancel are seen only in the opened sum.
+        let image = self.forms.image(id);
+        let tighter = match self.forms.opened(image.node) {
+            _ if image.node < id => self.of(image.node),
+            Some(sum) => {
+                let terms = sum.terms.iter().map(|&(a, weight)| (self.of(a), weight));
+                Interval::weighted_sum(terms.chain([(sum.constant.into(), 1.0)]))
+            }
+            None => return range,
+        };
+        range.within(affine_range(image, tighter))
+    }
+
+    fn find_lattice(&self, problem: &Problem, id: NodeId) -> Option<Lattice> {
+        let of = |a| self.lattice(a);
+        let zero = Lattice::constant(0.0);
+        match problem.graph[id] {
+            Node::One => Some(Lattice::constant(1.0)),
+            Node::Variable(v)
+                if self.is_on_grid || problem.declaration_of(v).interval.is_none() =>
+            {
+                Lattice::of_levels(&problem.variable(v).levels)
+            }
+            Node::Sum { .. } => {
+                let opened = self.forms.opened(id);
+                let (terms, constant) = opened.map_or((problem.graph.summands(id), 0.0), |sum| {
+                    (&sum.terms, sum.constant)
+                });
+                let add =
+                    |sum: Lattice, &(a, weight): &(NodeId, f64)| sum.plus(of(a)?.scaled(weight));
+                terms.iter().try_fold(Lattice::constant(constant), add)
+            }
+            Node::Product(a, b) => of(a)?.times(of(b)?),
+            Node::Power(a, exponent) if exponent <= 16 => {
+                (1..exponent).try_fold(of(a)?, |power, _| power.times(of(a)?))
+            }
+            Node::Unary(Unary::Abs, a) => of(a)?.union(of(a)?.scaled(-1.0)),
+            Node::Unary(Unary::Floor | Unary::Signum, _)
+            | Node::Compare(..)
+            | Node::And(..)
+            | Node::Or(..)
+            | Node::Not(_) => Some(Lattice::WHOLE),
+            Node::Binary(Binary::Min | Binary::Max, a, b) | Node::Select(_, a, b) => {
+                of(a)?.union(of(b)?)
+            }
+            Node::Binary(Binary::Rem | Binary::RemEuclid, a, b) => of(a)?.plus(zero.union(of(b)?)?),
+            Node::Binary(Binary::Powf, a, b) if self.of(b).low >= 0.0 => {
+                (of(a)?.is_whole() && of(b)?.is_whole()).then_some(Lattice::WHOLE)
+            }
+            Node::Lookup(data, ..) | Node::Tabulated(data, ..) => {
+                self.table_lattices[data as usize]
+            }
+            Node::Wrapped(_, a) => of(a),
+            _ => None,
+        }
+    }
+}
+
+/// The range of `term`, given that of its node.
+pub(crate) fn affine_range(term: Affine, node: Interval) -> Interval {
+    Interval::weighted_sum([(node, term.scale), (term.offset.into(), 1.0)])
+}
+
+fn span(problem: &Problem, variable: VariableId) -> Interval {
+    let levels = &problem.variable(variable).levels;
+    Interval::new(levels.low(), levels.high())
+}
