@@ -94,6 +94,7 @@ pub(crate) fn encode(problem: &Problem) -> Result<Encoded> {
     {
         if let Source::Requirement(index) = *source {
             constraint.weight = problem.requirements[index].weight.unwrap_or(*proven);
+            constraint.is_proven = constraint.weight >= *proven;
         }
     }
     Ok(Encoded { structure, legend })

@@ -78,6 +78,7 @@ pub(super) fn lower(window: Window, classes: &Classes, first_slack: Bit) -> Lowe
         top: top as u64,
         penalty,
         weight: 0.0,
+        is_proven: true,
     });
     Lowered {
         constraint,

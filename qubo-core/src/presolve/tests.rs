@@ -101,6 +101,7 @@ fn item_without_profit_leaves_the_knapsack() {
             first: 3,
             weights: vec![],
         },
+        is_proven: false,
         weight: 5.0,
     }];
     let presolved = presolve(Structure {

@@ -177,6 +177,7 @@ fn product_in_a_constraint_costs_only_the_constraints_weight() {
             top: 0,
             penalty: Penalty::Squared,
             weight: 11.0,
+            is_proven: false,
         }],
         ..unconstrained(4, &Polynomial::default())
     };

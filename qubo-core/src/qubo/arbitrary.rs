@@ -174,6 +174,7 @@ impl Dice {
             top,
             penalty,
             weight: self.weight(),
+            is_proven: false,
         }
     }
 }

@@ -66,6 +66,8 @@ pub(crate) struct Constraint {
     pub(crate) top: u64,
     pub(crate) penalty: Penalty,
     pub(crate) weight: f64,
+    /// Whether the weight is known to be enough, so that a search need never break the constraint.
+    pub(crate) is_proven: bool,
 }
 
 /// The function of the bits that a constraint's weight multiplies.

@@ -26,6 +26,7 @@ fn with_equality(cost: &Polynomial, bits: usize, form: Polynomial, weight: f64) 
         top: 0,
         penalty: Penalty::Squared,
         weight,
+        is_proven: false,
     }];
     let structure = Structure {
         constraints,

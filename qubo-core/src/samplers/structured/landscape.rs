@@ -25,9 +25,9 @@ impl<'a> Landscape<'a> {
         let exceeds = |constraint: &Constraint, stakes: &[f64]| {
             (constraint.form.bits().iter()).all(|&bit| constraint.weight >= stakes[bit as usize])
         };
-        let variables = Variables::new(structure, |c| exceeds(c, &stakes.largest));
+        let variables = Variables::new(structure, |c| c.is_proven || exceeds(c, &stakes.largest));
         let in_doubt = (structure.constraints.iter().zip(&variables.implied))
-            .any(|(constraint, &implied)| implied && !exceeds(constraint, &stakes.total));
+            .any(|(c, &implied)| implied && !c.is_proven && !exceeds(c, &stakes.total));
         (Self::over(structure, variables), in_doubt)
     }
 

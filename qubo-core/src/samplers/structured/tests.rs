@@ -54,6 +54,7 @@ fn exactly_one(bits: impl Iterator<Item = usize>, weight: f64) -> Constraint {
         top: 0,
         penalty: Penalty::Squared,
         weight,
+        is_proven: false,
     }
 }
 
@@ -106,6 +107,7 @@ fn mixed(seed: u64) -> Structure {
                 top: 0,
                 penalty: Penalty::Squared,
                 weight: WALL,
+                is_proven: false,
             },
             exactly_one(0..3, if seed.is_multiple_of(2) { WALL } else { 3.0 }),
         ],
