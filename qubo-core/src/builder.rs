@@ -193,6 +193,10 @@ impl Builder {
         self.error.borrow_mut().get_or_insert(error);
     }
 
+    pub(crate) fn failed(&self) -> bool {
+        self.error.borrow().is_some()
+    }
+
     #[track_caller]
     fn site(&self) -> Site {
         self.next_site.take().unwrap_or(Site::caller())

@@ -4,6 +4,8 @@ mod approximate;
 mod builder;
 mod encode;
 mod error;
+#[doc(hidden)]
+pub mod expansion;
 #[cfg(feature = "formats")]
 pub mod formats;
 mod limits;

@@ -1,1 +1,30 @@
-//! The `qubo!` macro.
+//! The procedural macro behind `qubo::qubo!`. Depend on `qubo`, which documents it.
+//!
+//! `parse` turns tokens into statements, `expand` walks them and writes calls of the builder, and
+//! `check` holds the rules that it applies on the way.
+
+mod check;
+mod expand;
+#[cfg(test)]
+mod fuzz;
+mod limits;
+mod parse;
+mod report;
+
+use proc_macro2::TokenStream;
+
+/// Takes the path of the `qubo` crate as one token, then the model.
+#[doc(hidden)]
+#[proc_macro]
+pub fn model(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    compile(input.into()).into()
+}
+
+fn compile(input: TokenStream) -> TokenStream {
+    let mut input = input.into_iter();
+    let library = input.next().into_iter().collect();
+    match parse::body(input.collect()) {
+        Ok(body) => expand::model(&library, &body),
+        Err(error) => report::stand_in(&error),
+    }
+}

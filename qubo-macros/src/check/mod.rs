@@ -1,0 +1,13 @@
+//! The rules of the language that can be decided before the program runs.
+
+mod domains;
+mod form;
+mod functions;
+mod undefined;
+mod wrappers;
+
+pub(crate) use domains::{Values, domain, encoding};
+pub(crate) use form::Form;
+pub(crate) use functions::{arity, misspelt_directive, unknown_method};
+pub(crate) use undefined::{Claim, Claims, Variable};
+pub(crate) use wrappers::{Setting, Wrapper, is_wrapper};

@@ -1,0 +1,299 @@
+//! Terms in the place where a number, a condition or plain data is expected.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+use syn::{BinOp, Expr, UnOp};
+
+use super::expander::Expander;
+use super::kind::Kind;
+use super::survey::{can_fault, is_assignment, yields_value};
+use super::term::{Term, local, located, typed_literal};
+use crate::check::Form;
+use crate::parse::{bare, is_comparison, literal};
+use crate::report::{place, text};
+
+/// Levels of plain arithmetic and indexing that are checked for what would panic.
+const CHECKED_DEPTH: usize = 16;
+
+impl Expander<'_> {
+    /// Tokens of type `Expr`.
+    pub(super) fn number(&mut self, term: &Term) -> TokenStream {
+        let rt = self.rt;
+        let written = || text(&term.written());
+        let message = match &term.kind {
+            Kind::Scalar(_) if term.is_exact => return term.tokens.clone(),
+            Kind::Scalar(_) => return code!(#rt::term(#term)),
+            Kind::Condition(_) => format!(
+                "a comparison is true or false, and not a number; write `if {} {{ 1 }} else {{ 0 }}`",
+                written()
+            ),
+            kind if kind.is_collection() => match term.source.map(bare) {
+                Some(Expr::MethodCall(call)) if gives_option(&call.method) => format!(
+                    "`{}` gives an `Option`, which is `None` if there are no items; add `.unwrap()` or `.unwrap_or(0)`",
+                    call.method
+                ),
+                Some(Expr::MethodCall(_)) => {
+                    "this is a sequence of terms, and not a single number; add them up with `.sum()`".into()
+                }
+                _ => format!(
+                    "`{0}` is an array, and not a single number; pick one with `{0}[i]`, or add them up with `{0}.iter().sum()`",
+                    written()
+                ),
+            },
+            _ => return self.converted(term, |value| code!(#rt::term(#value))),
+        };
+        self.reject(term.written(), message).tokens
+    }
+
+    /// A `Binary` counts as the condition that it is 1. Any other term is a mistake here.
+    pub(super) fn test<'e>(&mut self, term: Term<'e>) -> Term<'e> {
+        let Kind::Scalar(form) = &term.kind else {
+            return term;
+        };
+        let declaration = form.as_ref().and_then(Form::as_variable);
+        if !declaration.is_some_and(|at| self.claims.variables[at].is_binary) {
+            let written = text(&term.written());
+            let message = format!(
+                "`{written}` is a number, and a condition is needed here; compare it, as in `{written} >= 1`"
+            );
+            return self.reject(term.written(), message);
+        }
+        let number = self.number(&term);
+        let form = Form::operation("==", [form.clone(), Some(Form::number(Some(1.0)))]);
+        Term {
+            source: term.source,
+            ..Term::condition(code!(#number.eq(1_f64)), form)
+        }
+    }
+
+    /// A condition as the user wrote it, where `=` is a slip for `==`.
+    pub(super) fn written_test<'e>(&mut self, expr: &'e Expr) -> Term<'e> {
+        if let Expr::Assign(assignment) = bare(expr) {
+            let (left, right) = (text(&assignment.left), text(&assignment.right));
+            let message = format!("`=` assigns, and `==` compares; write `{left} == {right}`");
+            return self.reject(assignment, message);
+        }
+        let term = self.expr(expr);
+        if term.kind.is_collection() {
+            let message = "this is a sequence, and a single condition is needed here; \
+                use a `for` loop, or `.all(|v| ..)`";
+            return self.reject(bare(expr), message);
+        }
+        self.test(term)
+    }
+
+    /// Tokens of type `Condition`, from the result of [`Self::test`].
+    pub(super) fn condition(&self, term: &Term) -> TokenStream {
+        if term.is_exact && term.kind.is_condition() {
+            return term.tokens.clone();
+        }
+        let (rt, value) = (self.rt, term.argument());
+        code!(#rt::condition(#value))
+    }
+
+    /// Tokens of type `bool`.
+    pub(super) fn decided(&self, term: &Term) -> TokenStream {
+        if term.kind.is_plain() {
+            return term.tokens.clone();
+        }
+        let (rt, value) = (self.rt, term.argument());
+        code!(#rt::decided(#value))
+    }
+
+    /// Converts the term, if a term or a condition is `wanted`.
+    pub(super) fn coerce<'e>(&mut self, term: Term<'e>, wanted: &Kind) -> Term<'e> {
+        let source = term.source;
+        let converted = match wanted {
+            _ if source.is_some_and(|source| !yields_value(source)) => return term,
+            Kind::Scalar(_) => Term::scalar(self.number(&term), term.kind.form()),
+            // What is computed from variables and stored beside a number is a term.
+            Kind::Unknown if source.and_then(literal).is_some() => {
+                Term::scalar(self.number(&term), None)
+            }
+            Kind::Condition(_) => {
+                let test = self.test(term);
+                Term::condition(self.condition(&test), test.kind.form())
+            }
+            _ => return term,
+        };
+        Term {
+            source,
+            ..converted
+        }
+    }
+
+    /// Something that has to be known before solving; `what` names it for the message.
+    pub(super) fn data<'e>(&mut self, expr: &'e Expr, what: &str) -> Term<'e> {
+        let term = self.expr(expr);
+        if !term.kind.is_symbolic() {
+            return term;
+        }
+        let message = format!(
+            "{what} must be known before solving, but `{}` depends on a decision variable; \
+             use its largest value here, and limit it with `require` or `if`",
+            text(bare(expr))
+        );
+        self.reject(bare(expr), message)
+    }
+
+    /// Tokens of type `f64`, for a setting.
+    pub(super) fn real(&mut self, expr: &Expr, what: &str) -> TokenStream {
+        let (rt, term) = (self.rt, self.data(expr, what));
+        self.converted(&term, |value| code!(#rt::real(#value)))
+    }
+
+    /// Tokens of type `usize`, for a length or a setting.
+    pub(super) fn count(&mut self, expr: &Expr, what: &str) -> TokenStream {
+        let (rt, value, place) = (self.rt, self.real(expr, what), place(bare(expr)));
+        code!(#rt::count(#value, #what, #place))
+    }
+
+    /// `convert` of a term. In plain data, what would panic is reported and gives the default.
+    pub(super) fn converted(
+        &mut self,
+        term: &Term,
+        convert: impl FnOnce(TokenStream) -> TokenStream,
+    ) -> TokenStream {
+        let Some(source) = term.source.filter(|_| term.kind.is_plain()) else {
+            return convert(term.argument());
+        };
+        if let Some(literal) = typed_literal(source) {
+            return convert(literal);
+        }
+        let mut may_leave = Some(false);
+        let Some(checked) = self.checked(source, &mut may_leave, CHECKED_DEPTH) else {
+            return convert(term.argument());
+        };
+        let value = convert(located(&checked, source));
+        if may_leave == Some(true) {
+            code!(('term: { #value }))
+        } else {
+            value
+        }
+    }
+
+    /// A plain term with its integer arithmetic checked.
+    pub(super) fn checked_arithmetic(&mut self, term: &Term) -> TokenStream {
+        let source = term.source.filter(|_| term.kind.is_plain());
+        let checked = source.and_then(|source| self.checked(source, &mut None, CHECKED_DEPTH));
+        checked.unwrap_or_else(|| term.tokens.clone())
+    }
+
+    /// Plain data with checks added, if it needs any. Indices are checked only if `may_leave` is
+    /// there, and it is then set: a failed check leaves the block `'term`.
+    fn checked(
+        &mut self,
+        expr: &Expr,
+        may_leave: &mut Option<bool>,
+        depth: usize,
+    ) -> Option<TokenStream> {
+        let rt = self.rt;
+        let depth = depth.checked_sub(1)?;
+        let mut inner = |this: &mut Self, expr: &Expr| this.checked(expr, may_leave, depth);
+        Some(match bare(expr) {
+            Expr::Binary(binary) if !is_arithmetic(&binary.op) => return None,
+            Expr::Binary(binary) => {
+                let is_safe = match binary.op {
+                    BinOp::Sub(_) => {
+                        literal(&binary.left).is_some() && literal(&binary.right).is_some()
+                    }
+                    _ => {
+                        !can_fault(&binary.op)
+                            || literal(&binary.right).is_some_and(|divisor| divisor != 0.0)
+                    }
+                };
+                let (left, right) = (inner(self, &binary.left), inner(self, &binary.right));
+                if is_safe && left.is_none() && right.is_none() {
+                    return None;
+                }
+                let (left, right) = (
+                    self.or_plain(left, &binary.left),
+                    self.or_plain(right, &binary.right),
+                );
+                let (operator, place) = (binary.op, place(binary));
+                if is_safe {
+                    return Some(code!((#left #operator #right)));
+                }
+                let check = local(if matches!(operator, BinOp::Sub(_)) {
+                    "subtrahend"
+                } else {
+                    "divisor"
+                });
+                code!((match (#left, #right) {
+                    (left, right) => {
+                        let right = #rt::arithmetic(&left, &right).#check(&left, right, #place);
+                        left #operator right
+                    }
+                }))
+            }
+            Expr::Index(index) => {
+                let (data, key) = (inner(self, &index.expr), inner(self, &index.index));
+                *may_leave.as_mut()? = true;
+                let (data, key) = (
+                    self.or_plain(data, &index.expr),
+                    self.or_plain(key, &index.index),
+                );
+                self.checked_index(index, &data, &key)
+            }
+            Expr::Unary(unary) if !matches!(unary.op, UnOp::Not(_)) => {
+                let (operator, operand) = (unary.op, inner(self, &unary.expr)?);
+                code!((#operator #operand))
+            }
+            Expr::Cast(cast) => {
+                let (operand, keyword, target) =
+                    (inner(self, &cast.expr)?, cast.as_token, &cast.ty);
+                code!((#operand #keyword #target))
+            }
+            Expr::Field(field) => {
+                let (base, dot, member) =
+                    (inner(self, &field.base)?, field.dot_token, &field.member);
+                quote!(#base #dot #member)
+            }
+            _ => return None,
+        })
+    }
+
+    fn or_plain(&mut self, checked: Option<TokenStream>, expr: &Expr) -> TokenStream {
+        checked.unwrap_or_else(|| {
+            let term = self.expr(bare(expr));
+            match bare(expr) {
+                Expr::Path(_) | Expr::Lit(_) | Expr::Field(_) | Expr::MethodCall(_) => term.tokens,
+                _ => code!((#term)),
+            }
+        })
+    }
+
+    /// The place `data[key]`, which leaves the block `'term` if there is no such item.
+    pub(super) fn checked_index(
+        &self,
+        index: &syn::ExprIndex,
+        data: &impl ToTokens,
+        key: &impl ToTokens,
+    ) -> TokenStream {
+        let (rt, place) = (self.rt, place(index));
+        // Located at the user's index, where the compiler reports one of the wrong type.
+        let at = |span| proc_macro2::Span::mixed_site().located_at(span);
+        let own_key = proc_macro2::Ident::new("key", at(syn::spanned::Spanned::span(&index.index)));
+        let item = quote::quote_spanned!(at(index.bracket_token.span.join())=> (*data)[#own_key]);
+        code!((*match (&#data, #key) {
+            (data, key) => {
+                if !#rt::access(data, &key).has(data, &key, #place) {
+                    break 'term ::core::default::Default::default();
+                }
+                &#item
+            }
+        }))
+    }
+}
+
+fn is_arithmetic(operator: &BinOp) -> bool {
+    !(is_comparison(operator)
+        || is_assignment(operator)
+        || matches!(operator, BinOp::And(_) | BinOp::Or(_)))
+}
+
+fn gives_option(method: &syn::Ident) -> bool {
+    ["max", "min", "reduce", "first", "last", "next", "get"]
+        .iter()
+        .any(|name| method == name)
+}

@@ -1,0 +1,219 @@
+//! Indices and fields: variables picked by data, and anything picked by variables.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{Expr, ExprField, ExprIndex, Member};
+
+use super::expander::Expander;
+use super::kind::Kind;
+use super::term::{Term, bracketed};
+use crate::parse::{bare, literal};
+use crate::report::place;
+
+/// One step of a path such as `cities[p[t]].x`.
+enum Step<'a> {
+    Index(&'a ExprIndex, Term<'a>),
+    Field(&'a ExprField),
+}
+
+impl Step<'_> {
+    fn is_symbolic(&self) -> bool {
+        matches!(self, Self::Index(_, index) if index.kind.is_symbolic())
+    }
+}
+
+impl Expander<'_> {
+    /// A whole path of indices and fields at once, since the rest of it applies to every item that
+    /// a symbolic index may pick.
+    pub(super) fn path_of_steps(&mut self, whole: &Expr) -> Term<'static> {
+        let (mut start, mut written) = (whole, Vec::new());
+        loop {
+            written.push(start);
+            start = match start {
+                Expr::Index(index) => &index.expr,
+                Expr::Field(field) => &field.base,
+                _ => break,
+            };
+        }
+        let base = self.expr(start);
+        let base = Term::new(base.tokens, base.kind);
+        let steps = written.iter().rev().filter_map(|step| match step {
+            Expr::Index(index) => Some(Step::Index(index, self.expr(&index.index))),
+            Expr::Field(field) => Some(Step::Field(field)),
+            _ => None,
+        });
+        let steps: Vec<_> = steps.collect();
+        self.follow(base, &steps, whole)
+    }
+
+    fn follow(&mut self, base: Term<'static>, steps: &[Step], whole: &Expr) -> Term<'static> {
+        let Some(first) = steps.iter().position(Step::is_symbolic) else {
+            return self.known_steps(base, steps);
+        };
+        let (rt, place) = (self.rt, place(whole));
+        let list = steps[..first]
+            .iter()
+            .fold(base, |base, step| self.step(base, step, None));
+        let item = Term::new(code!((*item)), list.kind.item());
+        let (list, index) = (
+            self.list_argument(&list, &steps[first]),
+            self.position(&steps[first]),
+        );
+        let rest = &steps[first + 1..];
+        let tokens = match rest.iter().position(Step::is_symbolic) {
+            Some(second) if !rest[second + 1..].iter().any(Step::is_symbolic) => {
+                let row = rest[..second]
+                    .iter()
+                    .fold(item, |base, step| self.step(base, step, None));
+                let cell = Term::new(code!((*item)), row.kind.item());
+                let cell = self.picked(cell, &rest[second + 1..], whole);
+                let column = self.position(&rest[second]);
+                let rows = code!(#rt::gather(#list, |item| #rt::gather(&#row, |item| #cell)));
+                code!(#rt::lookup2(#rows, #index, #column, #place))
+            }
+            _ => {
+                let cell = self.picked(item, rest, whole);
+                code!(#rt::lookup(#rt::gather(#list, |item| #cell), #index, #place))
+            }
+        };
+        Term::scalar(tokens, None)
+    }
+
+    fn list_argument(&self, list: &Term, step: &Step) -> TokenStream {
+        let reference = code!(&#list);
+        match step {
+            Step::Index(index, _) => super::term::located(&reference, &index.expr),
+            Step::Field(_) => reference,
+        }
+    }
+
+    fn position(&mut self, step: &Step) -> TokenStream {
+        match step {
+            Step::Index(_, index) => self.number(index),
+            Step::Field(_) => TokenStream::new(),
+        }
+    }
+
+    /// What the rest of a path makes of one item, as an `Expr`.
+    fn picked(&mut self, item: Term<'static>, rest: &[Step], whole: &Expr) -> TokenStream {
+        if rest.iter().any(Step::is_symbolic) {
+            return self.follow(item, rest, whole).tokens;
+        }
+        let (rt, mut may_leave) = (self.rt, false);
+        let value = rest.iter().fold(item, |base, step| {
+            self.step(base, step, Some(&mut may_leave))
+        });
+        let value = super::term::located(&code!(&#value), whole);
+        let label = may_leave.then(|| code!('term:));
+        code!(#label { #rt::term(#value) })
+    }
+
+    fn known_steps(&mut self, base: Term<'static>, steps: &[Step]) -> Term<'static> {
+        let kind = steps
+            .iter()
+            .fold(base.kind.clone(), |kind, step| step_kind(&kind, step));
+        let mut may_leave = false;
+        let value = steps.iter().fold(base, |base, step| {
+            self.step(base, step, kind.is_scalar().then_some(&mut may_leave))
+        });
+        if !may_leave {
+            return value;
+        }
+        let rt = self.rt;
+        Term::exact(code!(('term: { #rt::term(&#value) })), value.kind)
+    }
+
+    /// One step that is known before solving. With `may_leave`, data is checked and it is set.
+    fn step(
+        &mut self,
+        base: Term<'static>,
+        step: &Step,
+        may_leave: Option<&mut bool>,
+    ) -> Term<'static> {
+        let (rt, kind) = (self.rt, step_kind(&base.kind, step));
+        let (written, index) = match step {
+            Step::Index(written, index) => (*written, index),
+            Step::Field(ExprField {
+                dot_token, member, ..
+            }) => {
+                return Term::new(quote!(#base #dot_token #member), kind);
+            }
+        };
+        match (&base.kind, &index.kind, may_leave) {
+            (Kind::Scalar(_), _, _) => {
+                let message = "this is a single number, so it cannot be indexed; \
+                    an array is declared as `[Binary; n]`, and a table as `[[Binary; m]; n]`";
+                self.reject(&written.expr, message)
+            }
+            (Kind::Array(_), Kind::Range, _) => {
+                let (range, place) = (index.argument(), place(written));
+                Term::new(code!(#rt::slice(&#base, #range, #place)), kind)
+            }
+            (Kind::Array(_), Kind::Unknown, _) if kind.is_scalar() => {
+                let (index, place) = (self.number(index), place(written));
+                Term::exact(code!(#rt::pick(&#base, #index, #place)), kind)
+            }
+            (Kind::Plain | Kind::Sequence(_) | Kind::Unknown, Kind::Unknown, _)
+                if !is_key(&written.index) =>
+            {
+                let (index, place) = (index.argument(), place(written));
+                let tokens = code!((*match (&#base, #index) {
+                    (data, key) => #rt::operands(&key, &())
+                        .mode()
+                        .index(data, key, #place, |data, key| &(*data)[key]),
+                }));
+                Term::new(tokens, kind)
+            }
+            (Kind::Array(_), _, _) => {
+                let position = match literal(&written.index) {
+                    Some(whole) if whole.fract() == 0.0 => {
+                        let whole = whole as i64;
+                        code!(#whole)
+                    }
+                    Some(_) => index.argument(),
+                    None => self.converted(index, |value| code!(#rt::position(#value))),
+                };
+                let place = place(written);
+                if kind.is_scalar() {
+                    return Term::exact(code!(#rt::element(&#base, #position, #place)), kind);
+                }
+                Term::new(code!(#rt::row(&#base, #position, #place)), kind)
+            }
+            (_, _, Some(may_leave)) => {
+                *may_leave = true;
+                let key = self.checked_arithmetic(index);
+                Term::new(self.checked_index(written, &base, &key), kind)
+            }
+            _ => {
+                let index = bracketed(&written.bracket_token, index.tokens.clone());
+                Term::new(quote!(#base #index), kind)
+            }
+        }
+    }
+}
+
+/// Whether the index has the look of a map's key.
+fn is_key(index: &Expr) -> bool {
+    matches!(bare(index), Expr::Reference(_) | Expr::Tuple(_))
+}
+
+fn step_kind(base: &Kind, step: &Step) -> Kind {
+    match step {
+        Step::Field(field) => field_kind(base, &field.member),
+        Step::Index(_, index) => match (base, &index.kind) {
+            (_, Kind::Range) => base.clone(),
+            (Kind::Plain, Kind::Unknown) => Kind::Unknown,
+            _ => base.item(),
+        },
+    }
+}
+
+pub(super) fn field_kind(base: &Kind, member: &Member) -> Kind {
+    match (base, member) {
+        (Kind::Tuple(kinds), Member::Unnamed(position)) => kinds
+            .get(position.index as usize)
+            .cloned()
+            .unwrap_or(Kind::Unknown),
+        _ => Kind::made_from([base]),
+    }
+}

@@ -1,0 +1,347 @@
+//! The methods of iterators, slices and `Option`, through which kinds are followed.
+
+use std::rc::Rc;
+
+use proc_macro2::TokenStream;
+use syn::{Expr, ExprMethodCall};
+
+use super::expander::Expander;
+use super::kind::{Kind, key};
+use super::methods::rebuilt;
+use super::survey::is_untyped_total;
+use super::term::{Term, local};
+use crate::check::Form;
+use crate::parse::bare;
+use crate::report::{place, text};
+
+/// Methods that give the same items, some of them, or an `Option` of one.
+const SAME_ITEMS: [&str; 26] = [
+    "iter",
+    "iter_mut",
+    "into_iter",
+    "copied",
+    "cloned",
+    "rev",
+    "skip",
+    "take",
+    "step_by",
+    "to_vec",
+    "clone",
+    "to_owned",
+    "peekable",
+    "by_ref",
+    "cycle",
+    "fuse",
+    "as_slice",
+    "as_ref",
+    "first",
+    "last",
+    "next",
+    "get",
+    "nth",
+    "pop",
+    "drain",
+    "collect",
+];
+
+/// Methods that test each item in order to choose among them.
+const CHOOSING: [&str; 6] = [
+    "filter",
+    "find",
+    "take_while",
+    "skip_while",
+    "position",
+    "retain",
+];
+
+impl Expander<'_> {
+    /// `None` for a method that is not one of these, or that has other arguments than they do.
+    pub(super) fn iterator_method(
+        &mut self,
+        call: &ExprMethodCall,
+        name: &str,
+        receiver: &Term,
+    ) -> Option<Term<'static>> {
+        let arguments: Vec<_> = call.args.iter().collect();
+        let is_function =
+            |argument: &Expr| matches!(bare(argument), Expr::Closure(_) | Expr::Path(_));
+        match (name, arguments.as_slice()) {
+            ("sum" | "product", []) => self.total(call, name, receiver),
+            ("count", []) => Some(Term::new(rebuilt(call, &receiver.tokens, &[]), Kind::Plain)),
+            ("max" | "min", []) if receiver.kind.item().is_scalar() => {
+                let (rt, place) = (self.rt, place(call));
+                let function = local(if name == "max" { "largest" } else { "smallest" });
+                Some(Term::new(
+                    code!(#rt::#function(#receiver, #place)),
+                    Kind::sequence(Kind::SCALAR),
+                ))
+            }
+            ("fold", &[start, step]) if is_function(step) => {
+                Some(self.fold(call, receiver, start, step))
+            }
+            ("unwrap_or", &[default]) if receiver.kind.item().is_scalar() => {
+                let (rt, default) = (self.rt, self.wanted(default, &Kind::SCALAR));
+                let tokens = rebuilt(call, &code!(#receiver.map(#rt::term)), &[default.tokens]);
+                Some(Term::scalar(tokens, None))
+            }
+            ("map_or", &[default, function]) if is_function(function) => {
+                let wanted = self.facts.kind(key(call));
+                let default = self.wanted(default, &wanted);
+                let function = self.callback(function, &[receiver.kind.item()], &wanted);
+                let kind = default.kind.join(&function.kind);
+                self.facts.learn(key(call), &kind);
+                Some(Term::new(
+                    rebuilt(call, &receiver.tokens, &[default.tokens, function.tokens]),
+                    kind,
+                ))
+            }
+            (_, &[function]) if is_function(function) => self
+                .with_function(call, name, receiver, function)
+                .or_else(|| self.adaptor(call, name, receiver)),
+            _ => self.adaptor(call, name, receiver),
+        }
+    }
+
+    fn total(
+        &mut self,
+        call: &ExprMethodCall,
+        name: &str,
+        receiver: &Term,
+    ) -> Option<Term<'static>> {
+        let (rt, item) = (self.rt, receiver.kind.item());
+        let message = match &item {
+            Kind::Scalar(form) => {
+                let (function, form) = (local(name), Form::operation(name, [form.clone()]));
+                return Some(Term::scalar(code!(#rt::#function(#receiver)), form));
+            }
+            Kind::Condition(_) => {
+                "comparisons are true or false, and cannot be added up; \
+                count them with `.map(|v| if c { 1 } else { 0 }).sum()`"
+            }
+            _ if item.is_collection() => {
+                "the items here are whole rows, and not numbers; \
+                add `.flatten()` before this, or add up each row in a `.map(..)`"
+            }
+            _ if is_untyped_total(call) => {
+                let total = rebuilt(call, &code!(items), &[]);
+                let tokens =
+                    code!((match #receiver { items => #rt::summands(&items).total(#total) }));
+                return Some(Term::new(tokens, Kind::made_from([&item])));
+            }
+            _ => return None,
+        };
+        Some(self.reject(&call.method, message))
+    }
+
+    fn fold(
+        &mut self,
+        call: &ExprMethodCall,
+        receiver: &Term,
+        start: &Expr,
+        step: &Expr,
+    ) -> Term<'static> {
+        let start = self.wanted(start, &self.facts.kind(key(call)));
+        let kind = start.kind.join(&self.facts.kind(key(call)));
+        let step = self.callback(step, &[kind.clone(), receiver.kind.item()], &kind);
+        let kind = kind.join(&step.kind);
+        self.facts.learn(key(call), &kind);
+        Term::new(
+            rebuilt(call, &receiver.tokens, &[start.tokens, step.tokens]),
+            kind,
+        )
+    }
+
+    fn with_function(
+        &mut self,
+        call: &ExprMethodCall,
+        name: &str,
+        receiver: &Term,
+        function: &Expr,
+    ) -> Option<Term<'static>> {
+        let (rt, item) = (self.rt, receiver.kind.item());
+        let mut source = receiver.tokens.clone();
+        let (function, kind) = match name {
+            "all" | "any" => return Some(self.quantifier(call, name, receiver, function)),
+            _ if CHOOSING.contains(&name) => {
+                return Some(self.choosing(call, name, receiver, function));
+            }
+            "reduce" => {
+                if item.is_scalar() {
+                    source = code!(#receiver.map(#rt::term));
+                }
+                let item = item.join(&item);
+                let function = self.callback(function, &[item.clone(), item.clone()], &item);
+                (function.tokens, Kind::sequence(item))
+            }
+            "map" | "then" | "flat_map" | "filter_map" | "and_then" | "for_each" | "inspect" => {
+                let function = self.callback(function, &[item], &Kind::Plain);
+                let kind = match name {
+                    "map" | "then" => Kind::sequence(function.kind),
+                    "for_each" => Kind::Plain,
+                    "inspect" => receiver.kind.clone(),
+                    _ => Kind::sequence(function.kind.item()),
+                };
+                (function.tokens, kind)
+            }
+            _ => return None,
+        };
+        Some(Term::new(rebuilt(call, &source, &[function]), kind))
+    }
+
+    /// The predicate of a method, as a function to `bool` or `Condition`.
+    fn predicate(&mut self, function: &Expr, item: Kind) -> Term<'static> {
+        let wanted = self.facts.kind(key(function));
+        let predicate = self.callback(function, &[item], &wanted);
+        if predicate.kind.is_symbolic() {
+            self.facts.learn(key(function), &Kind::CONDITION);
+        }
+        predicate
+    }
+
+    fn quantifier(
+        &mut self,
+        call: &ExprMethodCall,
+        name: &str,
+        receiver: &Term,
+        function: &Expr,
+    ) -> Term<'static> {
+        let predicate = self.predicate(function, receiver.kind.item());
+        if predicate.kind.is_plain() {
+            return Term::new(
+                rebuilt(call, &receiver.tokens, &[predicate.tokens]),
+                Kind::Plain,
+            );
+        }
+        let (rt, quantifier) = (self.rt, local(name));
+        let tokens = code!(#rt::#quantifier(#receiver.map(#predicate).map(#rt::truth)));
+        if predicate.kind == Kind::Unknown {
+            return Term::new(tokens, Kind::Unknown);
+        }
+        Term::condition(tokens, Form::operation(name, [predicate.kind.form()]))
+    }
+
+    fn choosing(
+        &mut self,
+        call: &ExprMethodCall,
+        name: &str,
+        receiver: &Term,
+        function: &Expr,
+    ) -> Term<'static> {
+        let predicate = self.predicate(function, receiver.kind.item());
+        if predicate.kind.is_symbolic() {
+            let message = format!(
+                "`{name}` runs before solving, so it cannot test a decision variable; \
+                 keep every item, and write `.map(|v| if c {{ term }} else {{ 0 }})`"
+            );
+            return self.reject(function, message);
+        }
+        let kind = if name == "position" {
+            Kind::Plain
+        } else {
+            Kind::sequence(receiver.kind.item())
+        };
+        Term::new(rebuilt(call, &receiver.tokens, &[predicate.tokens]), kind)
+    }
+
+    /// `items.filter(test).count()`, if the test is symbolic.
+    pub(super) fn symbolic_count(&mut self, count: &ExprMethodCall) -> Option<Term<'static>> {
+        let Expr::MethodCall(filter) = bare(&count.receiver) else {
+            return None;
+        };
+        let test = filter
+            .args
+            .first()
+            .filter(|_| count.method == "count" && filter.method == "filter")?;
+        if !self.facts.kind(key(test)).is_condition() {
+            return None;
+        }
+        let (rt, items) = (self.rt, self.expr(&filter.receiver));
+        let test = self.predicate(test, items.kind.item());
+        Some(Term::scalar(code!(#rt::how_many(#items, #test)), None))
+    }
+
+    /// The methods that take no function.
+    fn adaptor(
+        &mut self,
+        call: &ExprMethodCall,
+        name: &str,
+        receiver: &Term,
+    ) -> Option<Term<'static>> {
+        const OTHERS: [&str; 14] = [
+            "enumerate",
+            "zip",
+            "chain",
+            "flatten",
+            "concat",
+            "windows",
+            "chunks",
+            "chunks_exact",
+            "split_at",
+            "unwrap",
+            "expect",
+            "unwrap_or_default",
+            "then_some",
+            "unzip",
+        ];
+        if !SAME_ITEMS.contains(&name) && !OTHERS.contains(&name) {
+            return None;
+        }
+        let takes_items = matches!(name, "zip" | "chain" | "then_some")
+            || receiver.kind.is_plain() && name == "get";
+        let arguments = call.args.iter().map(|argument| {
+            if takes_items {
+                self.expr(argument)
+            } else {
+                self.data(argument, &format!("the argument of `{name}`"))
+            }
+        });
+        let arguments: Vec<_> = arguments.collect();
+        let (item, other) = (
+            receiver.kind.item(),
+            arguments
+                .first()
+                .map_or(Kind::Plain, |first| first.kind.clone()),
+        );
+        let part = match &receiver.kind {
+            Kind::Array(_) => Kind::Array(Rc::new(item.clone())),
+            _ => Kind::sequence(item.clone()),
+        };
+        let mut arguments: Vec<TokenStream> = arguments
+            .iter()
+            .map(|argument| self.passed(argument))
+            .collect();
+        let mut source = receiver.tokens.clone();
+        let kind = match name {
+            "enumerate" => Kind::sequence(Kind::tuple([Kind::Plain, item])),
+            "zip" => Kind::sequence(Kind::tuple([item, other.item()])),
+            "chain" if item.join(&other.item()).is_scalar() && arguments.len() == 1 => {
+                let (rt, more) = (self.rt, &arguments[0]);
+                arguments[0] = code!(::core::iter::IntoIterator::into_iter(#more).map(#rt::term));
+                source = code!(#source.map(#rt::term));
+                Kind::sequence(Kind::SCALAR)
+            }
+            "chain" => Kind::sequence(item.join(&other.item())),
+            "then_some" => Kind::sequence(other),
+            "flatten" | "concat" => Kind::sequence(item.item()),
+            "windows" | "chunks" | "chunks_exact" => Kind::sequence(part),
+            "split_at" => Kind::tuple([part.clone(), part]),
+            "unwrap" | "expect" | "unwrap_or_default" => item,
+            "clone" | "to_owned" if !matches!(receiver.kind, Kind::Array(_)) => {
+                receiver.kind.clone()
+            }
+            // Pairs may be collected into a map, whose items are not what iterating gave.
+            "collect"
+                if matches!(&item, Kind::Tuple(pair) if pair.len() == 2)
+                    && !text(&call.turbofish).contains("Vec") =>
+            {
+                Kind::Unknown
+            }
+            _ if name == "unzip" || receiver.kind == Kind::Unknown || !other.is_plain() => {
+                Kind::made_from([&receiver.kind, &other])
+            }
+            "get" if other == Kind::Range => Kind::sequence(part),
+            _ => Kind::sequence(item),
+        };
+        Some(Term::new(rebuilt(call, &source, &arguments), kind))
+    }
+}

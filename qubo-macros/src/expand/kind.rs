@@ -1,0 +1,183 @@
+//! What the macro knows of a value, in place of its type.
+
+use std::rc::Rc;
+
+use syn::visit::Visit;
+use syn::{GenericArgument, PathArguments, Type};
+
+use crate::check::Form;
+
+/// Identifies a piece of syntax from one pass to the next: its address.
+pub(super) type Key = usize;
+
+pub(super) fn key<T>(node: &T) -> Key {
+    std::ptr::from_ref(node).addr()
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Kind {
+    /// Data: it does not depend on a decision variable.
+    Plain,
+    /// Data that is a range, so that indexing by it gives a slice.
+    Range,
+    /// An `Expr`, behind any number of references.
+    Scalar(Option<Form>),
+    /// A `Condition`, behind any number of references.
+    Condition(Option<Form>),
+    /// A reference to declared variables, or to rows of them.
+    Array(Rc<Kind>),
+    /// Any other collection, iterator or `Option` of symbolic items.
+    Sequence(Rc<Kind>),
+    Tuple(Rc<[Kind]>),
+    /// A closure or function that the model defines.
+    Function(Rc<Signature>),
+    /// It was computed from decision variables, and may or may not be symbolic itself.
+    Unknown,
+}
+
+#[derive(PartialEq)]
+pub(super) struct Signature {
+    pub(super) key: Key,
+    /// For each parameter, its key if it has no type, so that calls have to supply its kind.
+    pub(super) parameters: Vec<Option<Key>>,
+    pub(super) result: Kind,
+}
+
+impl Kind {
+    pub(super) const SCALAR: Self = Self::Scalar(None);
+    pub(super) const CONDITION: Self = Self::Condition(None);
+
+    pub(super) fn sequence(item: Self) -> Self {
+        if item.is_plain() {
+            return Self::Plain;
+        }
+        Self::Sequence(Rc::new(item))
+    }
+
+    pub(super) fn tuple(items: impl IntoIterator<Item = Self>) -> Self {
+        let items: Rc<[Self]> = items.into_iter().collect();
+        if items.iter().all(Self::is_plain) {
+            return Self::Plain;
+        }
+        Self::Tuple(items)
+    }
+
+    /// Something that the macro cannot follow, made from these.
+    pub(super) fn made_from<'a>(parts: impl IntoIterator<Item = &'a Self>) -> Self {
+        if parts.into_iter().all(Self::is_plain) {
+            Self::Plain
+        } else {
+            Self::Unknown
+        }
+    }
+
+    pub(super) fn is_plain(&self) -> bool {
+        match self {
+            Self::Function(signature) => signature.result.is_plain(),
+            _ => matches!(self, Self::Plain | Self::Range),
+        }
+    }
+
+    pub(super) fn is_scalar(&self) -> bool {
+        matches!(self, Self::Scalar(_))
+    }
+
+    pub(super) fn is_condition(&self) -> bool {
+        matches!(self, Self::Condition(_))
+    }
+
+    /// Whether it is sure to be a term or a condition.
+    pub(super) fn is_symbolic(&self) -> bool {
+        self.is_scalar() || self.is_condition()
+    }
+
+    /// Whether it is sure to hold terms or conditions.
+    pub(super) fn is_collection(&self) -> bool {
+        matches!(self, Self::Array(item) | Self::Sequence(item)
+            if item.is_symbolic() || item.is_collection())
+    }
+
+    /// What iterating over it gives.
+    pub(super) fn item(&self) -> Self {
+        match self {
+            Self::Array(item) | Self::Sequence(item) => Self::clone(item),
+            other => Self::made_from([other]),
+        }
+    }
+
+    pub(super) fn form(&self) -> Option<Form> {
+        match self {
+            Self::Scalar(form) | Self::Condition(form) => form.clone(),
+            _ => None,
+        }
+    }
+
+    /// The kind of a place that holds either; data in it is made symbolic. No form survives.
+    pub(super) fn join(&self, other: &Self) -> Self {
+        use Kind::{Array, Condition, Plain, Range, Scalar, Sequence, Tuple, Unknown};
+        match (self, other) {
+            (Scalar(_), _) | (_, Scalar(_)) => Self::SCALAR,
+            (Condition(_), _) | (_, Condition(_)) => Self::CONDITION,
+            (Array(a), Array(b)) => Array(Rc::new(a.join(b))),
+            (Array(a) | Sequence(a), Array(b) | Sequence(b)) => Self::sequence(a.join(b)),
+            (Tuple(a), Tuple(b)) if a.len() == b.len() => {
+                Self::tuple(a.iter().zip(b.iter()).map(|(a, b)| a.join(b)))
+            }
+            (known @ (Array(_) | Sequence(_) | Tuple(_)), Plain | Range | Unknown)
+            | (Plain | Range | Unknown, known @ (Array(_) | Sequence(_) | Tuple(_))) => {
+                known.join(known)
+            }
+            _ => Self::made_from([self, other]),
+        }
+    }
+
+    /// The kind that a written type promises, if it promises one.
+    pub(super) fn of_type(written: &Type) -> Option<Self> {
+        let sequence = |item| Self::of_type(item).map(Self::sequence);
+        match written {
+            Type::Reference(inner) => Self::of_type(&inner.elem),
+            Type::Paren(inner) => Self::of_type(&inner.elem),
+            Type::Group(inner) => Self::of_type(&inner.elem),
+            Type::Slice(inner) => sequence(&inner.elem),
+            Type::Array(inner) => sequence(&inner.elem),
+            Type::Tuple(inner) => {
+                let items: Option<Vec<_>> = inner.elems.iter().map(Self::of_type).collect();
+                items.map(Self::tuple)
+            }
+            Type::Path(path) => {
+                let last = path.path.segments.last()?;
+                match (last.ident.to_string().as_str(), &last.arguments) {
+                    ("Expr", _) => Some(Self::SCALAR),
+                    ("Condition", _) => Some(Self::CONDITION),
+                    ("Vec" | "Option" | "VecDeque", PathArguments::AngleBracketed(inner)) => {
+                        match inner.args.first()? {
+                            GenericArgument::Type(item) => sequence(item),
+                            _ => None,
+                        }
+                    }
+                    (name, _) if is_primitive(name) => Some(Self::Plain),
+                    _ => mentions_expr(written).then_some(Self::Unknown),
+                }
+            }
+            _ => None,
+        }
+    }
+}
+
+pub(super) fn is_primitive(name: &str) -> bool {
+    let is_width = |bits: &str| bits == "size" || bits.parse::<u8>().is_ok();
+    matches!(name, "bool" | "char" | "str" | "String")
+        || name.strip_prefix(['i', 'u', 'f']).is_some_and(is_width)
+}
+
+fn mentions_expr(written: &Type) -> bool {
+    struct Search(bool);
+    impl Visit<'_> for Search {
+        fn visit_ident(&mut self, name: &syn::Ident) {
+            self.0 |= name == "Expr";
+        }
+    }
+    let mut search = Search(false);
+    search.visit_type(written);
+    search.0
+}

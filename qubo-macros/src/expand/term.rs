@@ -1,0 +1,131 @@
+//! An expression after rewriting.
+
+use proc_macro2::{Delimiter, Group, Literal, Span, TokenStream};
+use quote::ToTokens;
+use syn::{Expr, Lit};
+
+use super::kind::Kind;
+use crate::check::Form;
+use crate::parse::{bare, literal};
+
+pub(super) struct Term<'a> {
+    pub(super) tokens: TokenStream,
+    pub(super) kind: Kind,
+    /// What the user wrote, unless the macro made this up.
+    pub(super) source: Option<&'a Expr>,
+    /// The tokens are the user's own.
+    pub(super) is_untouched: bool,
+    /// The tokens give an `Expr` or a `Condition` by value, and a method can be called on them.
+    pub(super) is_exact: bool,
+}
+
+impl Term<'_> {
+    pub(super) fn new(tokens: TokenStream, kind: Kind) -> Self {
+        Self {
+            tokens,
+            kind,
+            source: None,
+            is_untouched: false,
+            is_exact: false,
+        }
+    }
+
+    pub(super) fn exact(tokens: TokenStream, kind: Kind) -> Self {
+        Self {
+            is_exact: true,
+            ..Self::new(tokens, kind)
+        }
+    }
+
+    pub(super) fn scalar(tokens: TokenStream, form: Option<Form>) -> Self {
+        Self::exact(tokens, Kind::Scalar(form))
+    }
+
+    pub(super) fn condition(tokens: TokenStream, form: Option<Form>) -> Self {
+        Self::exact(tokens, Kind::Condition(form))
+    }
+
+    pub(super) fn form(&self) -> Option<Form> {
+        if self.kind.is_plain() {
+            return Some(Form::number(self.source.and_then(literal)));
+        }
+        self.kind.form()
+    }
+
+    /// The tokens that a message about this should underline.
+    pub(super) fn written(&self) -> TokenStream {
+        self.source.map_or_else(
+            || self.tokens.clone(),
+            |source| bare(source).to_token_stream(),
+        )
+    }
+
+    /// The tokens as an argument, such that a type error in it underlines what the user wrote.
+    pub(super) fn argument(&self) -> TokenStream {
+        match self.source {
+            Some(source) if self.is_untouched => bare(source).to_token_stream(),
+            Some(source) => located(&self.tokens, source),
+            None => self.tokens.clone(),
+        }
+    }
+}
+
+impl ToTokens for Term<'_> {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        self.tokens.to_tokens(tokens);
+    }
+}
+
+/// An expression with the value of `tokens`, which the compiler takes to lie where `source` does.
+pub(super) fn located(tokens: &TokenStream, source: &Expr) -> TokenStream {
+    let mut spans = bare(source)
+        .to_token_stream()
+        .into_iter()
+        .map(|token| token.span());
+    let first = spans.next().unwrap_or_else(Span::call_site);
+    let last = spans.last().unwrap_or(first);
+    let mut argument = Group::new(Delimiter::Parenthesis, tokens.clone());
+    argument.set_span(Span::mixed_site().located_at(last));
+    let first = Span::mixed_site().located_at(first);
+    quote::quote_spanned!(first=> ::core::convert::identity #argument)
+}
+
+/// A number that is written out, with a type. Left open, the type would default to `i32`, which
+/// is too narrow for some, and thousands of open types make the compiler slow.
+pub(super) fn typed_literal(expr: &Expr) -> Option<TokenStream> {
+    let value = literal(expr).filter(|value| value.is_finite())?;
+    let magnitude = Literal::f64_suffixed(value.abs());
+    Some(if value < 0.0 {
+        code!(-#magnitude)
+    } else {
+        code!(#magnitude)
+    })
+}
+
+pub(super) fn is_bool_literal(expr: &Expr) -> bool {
+    matches!(bare(expr), Expr::Lit(lit) if matches!(lit.lit, Lit::Bool(_)))
+}
+
+/// `inner` in delimiters that lie where the user's did.
+pub(super) fn delimited(delimiter: Delimiter, span: Span, inner: TokenStream) -> TokenStream {
+    let mut group = Group::new(delimiter, inner);
+    group.set_span(span);
+    group.into_token_stream()
+}
+
+pub(super) fn parenthesized(parens: &syn::token::Paren, inner: TokenStream) -> TokenStream {
+    delimited(Delimiter::Parenthesis, parens.span.join(), inner)
+}
+
+pub(super) fn bracketed(brackets: &syn::token::Bracket, inner: TokenStream) -> TokenStream {
+    delimited(Delimiter::Bracket, brackets.span.join(), inner)
+}
+
+pub(super) fn braced(braces: &syn::token::Brace, inner: TokenStream) -> TokenStream {
+    delimited(Delimiter::Brace, braces.span.join(), inner)
+}
+
+/// A generated name.
+pub(super) fn local(name: &str) -> proc_macro2::Ident {
+    proc_macro2::Ident::new(name, Span::mixed_site())
+}
