@@ -15,7 +15,7 @@ mod truth_table;
 mod weights;
 mod window;
 
-pub(crate) use layout::{Layout, Reading};
+pub(crate) use layout::Reading;
 pub(crate) use pass::{Encoded, Legend, check, encode};
 pub(crate) use requirements::Source;
 pub(crate) use spelling::Spelling;

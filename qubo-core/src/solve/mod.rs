@@ -1,7 +1,9 @@
 //! The short list of passes, the refinement loop, and decoding.
 
 mod compile;
+mod dinkelbach;
 mod faults;
+mod fraction;
 mod model;
 mod names;
 mod pool;

@@ -3,8 +3,9 @@
 use super::round::Round;
 use super::session::{Effort, Session};
 use super::viewport::Viewport;
-use super::zoom;
-use crate::error::Result;
+use super::fraction::Fraction;
+use super::{dinkelbach, zoom};
+use crate::error::{ErrorKind, Result};
 
 /// The most times that series are re-centred on a discrete problem.
 const RECENTRINGS: usize = 50;
@@ -14,6 +15,13 @@ pub(super) fn search(session: &mut Session) -> Result<()> {
     let problem = session.problem;
     if Viewport::has_intervals(problem) {
         return zoom::over_intervals(session);
+    }
+    if let Some(fraction) = Fraction::of(problem) {
+        match dinkelbach::iterate(session, fraction) {
+            // One denominator can raise the degree past the limits, where approximation does not.
+            Err(error) if error.kind() == ErrorKind::TooLarge => {}
+            outcome => return outcome,
+        }
     }
     let start = session.best_point();
     let round = Round::new(problem, start.as_deref())?;

@@ -1,0 +1,128 @@
+//! Real intervals, which `solve` zooms into. The test functions have their published minima.
+
+use std::f64::consts::{E, PI};
+
+use qubo::qubo;
+
+use crate::support::Outcome;
+
+macro_rules! optimum {
+    ($name:ident, $optimum:expr, $model:tt) => {
+        #[test]
+        fn $name() -> Outcome {
+            let found = qubo!($model)?.solve()?.objective();
+            let optimum: f64 = $optimum;
+            assert!((found - optimum).abs() < 1e-6, "found {found}, expected {optimum}");
+            Ok(())
+        }
+    };
+}
+
+optimum!(forrester, -6.020740056, {
+    let x: Real<0.0, 1.0>;
+    minimize((6 * x - 2).powi(2) * sin(12 * x - 4));
+});
+
+optimum!(gramacy_lee, -0.869011135, {
+    let x: Real<0.5, 2.5>;
+    minimize(sin(10.0 * PI * x) / (2 * x) + (x - 1).powi(4));
+});
+
+optimum!(schwefel, -418.982887272, {
+    let x: Real<-500.0, 500.0>;
+    minimize(-x * sin(sqrt(abs(x))));
+});
+
+optimum!(six_hump_camel, -1.031628453, {
+    let x: Real<-3.0, 3.0>;
+    let y: Real<-2.0, 2.0>;
+    minimize((4 - 2.1 * x * x + x.powi(4) / 3) * x * x + x * y + (4 * y * y - 4) * y * y);
+});
+
+optimum!(branin, 0.397887358, {
+    let x: Real<-5.0, 10.0>;
+    let y: Real<0.0, 15.0>;
+    let valley = y - 5.1 * x * x / (4.0 * PI * PI) + 5 * x / PI - 6;
+    minimize(valley.powi(2) + 10.0 * (1.0 - 1.0 / (8.0 * PI)) * cos(x) + 10);
+});
+
+optimum!(rastrigin, 0.0, {
+    let x: [Real<-5.12, 5.12>; 10];
+    let shifted = (0..10).map(|i| x[i] - 0.123 * (i + 1) as f64);
+    minimize(shifted.map(|d| 10 + d * d - 10 * cos(2.0 * PI * d)).sum());
+});
+
+optimum!(ackley, 0.0, {
+    let x: Real<-5.0, 5.0>;
+    let y: Real<-5.0, 5.0>;
+    let (u, v) = (x - 1.234, y + 2.345);
+    let waves = cos(2.0 * PI * u) + cos(2.0 * PI * v);
+    minimize(-20 * exp(-0.2 * sqrt(0.5 * (u * u + v * v))) - exp(0.5 * waves) + E + 20);
+});
+
+optimum!(rosenbrock, 0.0, {
+    let x: Real<-2.0, 2.1>;
+    let y: Real<-1.3, 3.0>;
+    minimize((1 - x).powi(2) + 100 * (y - x * x).powi(2));
+});
+
+optimum!(optimum_at_the_end_of_the_range, -(0.7f64.exp()), {
+    let x: Real<0.1, 0.7>;
+    minimize(-exp(x));
+});
+
+optimum!(optimum_on_a_linear_inequality, 0.7 * 0.7 / 12.0, {
+    let x: Real<0.0, 1.0>;
+    let y: Real<0.0, 2.0>;
+    require(x + 3 * y <= 0.7);
+    maximize(x * y);
+});
+
+optimum!(optimum_on_a_curved_inequality, 5f64.sqrt(), {
+    let x: Real<-2.0, 2.0>;
+    let y: Real<-2.0, 2.0>;
+    require(x * x + y * y <= 1);
+    maximize(x + 2 * y);
+});
+
+// Σ cᵢwᵢ² with Σ wᵢ = 1 is least at 1 / Σ (1/cᵢ).
+optimum!(linear_equality, 1.0 / (1.0 + 1.0 / 2.0 + 1.0 / 3.0 + 1.0 / 4.0), {
+    let w: [Real<0.0, 0.9>; 4];
+    require(w.iter().sum() == 1);
+    minimize((0..4).map(|i| (i + 1) * w[i] * w[i]).sum());
+});
+
+optimum!(curved_equality, 2.0 * 6f64.sqrt(), {
+    let x: Real<0.1, 5.0>;
+    let y: Real<0.1, 5.0>;
+    require(x * y == 3);
+    minimize(2 * x + y);
+});
+
+optimum!(root_of_an_equation, 2f64.sqrt(), {
+    let x: Real<0.0, 3.0>;
+    require(x * x == 2);
+    minimize(x);
+});
+
+optimum!(feasible_sliver_between_grid_points, 123.4561, {
+    let x: Real<0.0, 1000.0>;
+    require(x >= 123.4561 && x <= 123.4562);
+    minimize(x);
+});
+
+optimum!(whole_and_real_variables_together, 0.09, {
+    let k: Int<0, 9>;
+    let x: Real<-10.0, 10.0>;
+    minimize((k - 3.3).powi(2) + (x - k / 7).powi(2));
+});
+
+#[test]
+fn long_grid_is_searched_to_its_last_step() -> Outcome {
+    let model = qubo!({
+        let k: Int<1, 10_000_000>;
+        minimize(k - 1_234_567 * ln(k));
+    })?;
+    assert_eq!(model.solve()?.k, 1_234_567);
+    Ok(())
+}

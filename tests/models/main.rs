@@ -1,0 +1,11 @@
+//! Whole models, from their statement to their decoded answer.
+
+mod bad_input;
+mod constraints;
+mod encodings;
+mod intervals;
+mod polynomial;
+mod promise;
+mod ratios;
+mod solving;
+mod support;
