@@ -6,7 +6,9 @@ use crate::support::Outcome;
 
 #[track_caller]
 fn assert_refused<T>(model: Result<Model<T>, Error>, kind: ErrorKind, phrases: &[&str]) {
-    let error = model.and_then(|model| model.qubo().map(drop)).expect_err("the model should be refused");
+    let error = model
+        .and_then(|model| model.qubo().map(drop))
+        .expect_err("the model should be refused");
     let message = error.to_string();
     assert_eq!(error.kind(), kind, "{message}");
     for phrase in phrases.iter().chain(&["bad_input.rs:"]) {
@@ -39,7 +41,11 @@ fn nan_coefficient() {
         let x: [Binary; 2];
         minimize((0..2).map(|i| prices[i] * x[i]).sum());
     });
-    assert_refused(model, ErrorKind::Invalid, &["NaN * x[1]", "prices[i] * x[i]"]);
+    assert_refused(
+        model,
+        ErrorKind::Invalid,
+        &["NaN * x[1]", "prices[i] * x[i]"],
+    );
 }
 
 #[test]
@@ -67,7 +73,11 @@ fn expression_from_another_model() {
     let (first, second) = (Builder::new(), Builder::new());
     let stranger = first.variable("a", Domain::binary());
     second.minimize((second.variable("b", Domain::binary()) + stranger).exp());
-    assert_refused(second.finish(|_| ()), ErrorKind::Invalid, &["another model"]);
+    assert_refused(
+        second.finish(|_| ()),
+        ErrorKind::Invalid,
+        &["another model"],
+    );
 }
 
 #[test]
@@ -75,7 +85,11 @@ fn expression_from_a_finished_model() {
     let stranger = Builder::new().variable("a", Domain::binary());
     let builder = Builder::new();
     builder.require((stranger * stranger).le(1) | stranger.ge(0));
-    assert_refused(builder.finish(|_| ()), ErrorKind::Invalid, &["another model"]);
+    assert_refused(
+        builder.finish(|_| ()),
+        ErrorKind::Invalid,
+        &["another model"],
+    );
 }
 
 #[test]
@@ -84,7 +98,11 @@ fn ragged_table() {
     let builder = Builder::new();
     let p = builder.permutation("p", 2);
     builder.minimize(Expr::lookup2(&rows, p[0], p[1]));
-    assert_refused(builder.finish(|_| ()), ErrorKind::Invalid, &["ragged", "row 1"]);
+    assert_refused(
+        builder.finish(|_| ()),
+        ErrorKind::Invalid,
+        &["ragged", "row 1"],
+    );
 }
 
 #[test]

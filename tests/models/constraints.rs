@@ -5,7 +5,11 @@ use qubo::{Model, qubo};
 use crate::support::{Outcome, assert_optimum};
 
 fn largest_coefficient<T>(model: &Model<T>) -> Result<f64, qubo::Error> {
-    Ok(model.qubo()?.terms().map(|term| term.2.abs()).fold(0.0, f64::max))
+    Ok(model
+        .qubo()?
+        .terms()
+        .map(|term| term.2.abs())
+        .fold(0.0, f64::max))
 }
 
 #[test]
@@ -132,8 +136,14 @@ fn light_weight_is_used_and_warned_of() -> Outcome {
     })?;
     assert_eq!(model.qubo()?.energy(&[true, true]), -4.5);
     let report = model.report()?;
-    assert!(report.warnings()[0].contains("the weight 0.5 of `"), "{report}");
-    assert!(report.warnings()[0].contains("below the proven 4"), "{report}");
+    assert!(
+        report.warnings()[0].contains("the weight 0.5 of `"),
+        "{report}"
+    );
+    assert!(
+        report.warnings()[0].contains("below the proven 4"),
+        "{report}"
+    );
     Ok(())
 }
 
@@ -145,8 +155,17 @@ fn report_names_the_cause_of_the_largest_coefficient() -> Outcome {
         minimize(0.001 * x[0] + x[1]);
     })?;
     let report = model.report()?.to_string();
-    let line = report.lines().find(|line| line.starts_with("coefficients")).unwrap();
-    assert!(line.contains("the largest comes from") && line.contains("== 1_000_000_008"), "{report}");
-    assert!(report.contains("more than an `f64` holds exactly"), "{report}");
+    let line = report
+        .lines()
+        .find(|line| line.starts_with("coefficients"))
+        .unwrap();
+    assert!(
+        line.contains("the largest comes from") && line.contains("== 1_000_000_008"),
+        "{report}"
+    );
+    assert!(
+        report.contains("more than an `f64` holds exactly"),
+        "{report}"
+    );
     Ok(())
 }

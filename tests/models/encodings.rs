@@ -14,7 +14,11 @@ fn free_variable(domain: Domain) -> Result<Model<i64>, qubo::Error> {
 
 /// The values at the minima of a model without an objective.
 fn spelt(model: &Model<i64>) -> Result<BTreeSet<i64>, qubo::Error> {
-    minima(model.qubo()?).1.iter().map(|bits| Ok(*model.decode(bits)?)).collect()
+    minima(model.qubo()?)
+        .1
+        .iter()
+        .map(|bits| Ok(*model.decode(bits)?))
+        .collect()
 }
 
 #[test]
@@ -50,7 +54,8 @@ fn base_with_spare_sums_never_leaves_the_domain() -> Outcome {
 
 #[test]
 fn base_that_misses_a_value_names_it() {
-    let error = free_variable(Domain::int(0, 13).encoding(Encoding::Base(vec![1.0, 3.0, 9.0]))).unwrap_err();
+    let error = free_variable(Domain::int(0, 13).encoding(Encoding::Base(vec![1.0, 3.0, 9.0])))
+        .unwrap_err();
     assert!(error.to_string().contains("cannot represent 2"), "{error}");
 }
 
@@ -71,7 +76,11 @@ fn bits_that_spell_no_value_are_a_violation() -> Outcome {
     let model = free_variable(Domain::int(0, 2).encoding(Encoding::OneHot))?;
     assert!(model.decode(&[false, true, false])?.is_feasible());
     let broken = model.decode(&[true, true, false])?;
-    assert!(broken.violations()[0].to_string().contains("the bits of x spell no value"));
+    assert!(
+        broken.violations()[0]
+            .to_string()
+            .contains("the bits of x spell no value")
+    );
     Ok(())
 }
 
@@ -85,7 +94,10 @@ fn bits_have_distinct_readable_names() -> Outcome {
     let model = builder.finish(|_| ())?;
     let qubo = model.qubo()?;
     let names: Vec<String> = (0..qubo.num_bits()).map(|bit| qubo.name(bit)).collect();
-    assert_eq!(names[2..8], ["side[1][0]", "side[1][1]", "x=2", "x=5", "x=6", "x#2.0"]);
+    assert_eq!(
+        names[2..8],
+        ["side[1][0]", "side[1][1]", "x=2", "x=5", "x=6", "x#2.0"]
+    );
     assert_eq!(names.iter().collect::<HashSet<_>>().len(), names.len());
     Ok(())
 }

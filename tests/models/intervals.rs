@@ -12,7 +12,10 @@ macro_rules! optimum {
         fn $name() -> Outcome {
             let found = qubo!($model)?.solve()?.objective();
             let optimum: f64 = $optimum;
-            assert!((found - optimum).abs() < 1e-6, "found {found}, expected {optimum}");
+            assert!(
+                (found - optimum).abs() < 1e-6,
+                "found {found}, expected {optimum}"
+            );
             Ok(())
         }
     };
@@ -86,11 +89,15 @@ optimum!(optimum_on_a_curved_inequality, 5f64.sqrt(), {
 });
 
 // Σ cᵢwᵢ² with Σ wᵢ = 1 is least at 1 / Σ (1/cᵢ).
-optimum!(linear_equality, 1.0 / (1.0 + 1.0 / 2.0 + 1.0 / 3.0 + 1.0 / 4.0), {
-    let w: [Real<0.0, 0.9>; 4];
-    require(w.iter().sum() == 1);
-    minimize((0..4).map(|i| (i + 1) * w[i] * w[i]).sum());
-});
+optimum!(
+    linear_equality,
+    1.0 / (1.0 + 1.0 / 2.0 + 1.0 / 3.0 + 1.0 / 4.0),
+    {
+        let w: [Real<0.0, 0.9>; 4];
+        require(w.iter().sum() == 1);
+        minimize((0..4).map(|i| (i + 1) * w[i] * w[i]).sum());
+    }
+);
 
 optimum!(curved_equality, 2.0 * 6f64.sqrt(), {
     let x: Real<0.1, 5.0>;

@@ -160,7 +160,10 @@ fn infeasible_model_quotes_its_requirement() {
     let error = model.and_then(|model| model.solve()).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Infeasible);
     let message = error.to_string();
-    assert!(message.contains("a + b >= least") && message.contains("polynomial.rs:"), "{message}");
+    assert!(
+        message.contains("a + b >= least") && message.contains("polynomial.rs:"),
+        "{message}"
+    );
 }
 
 #[test]

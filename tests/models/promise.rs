@@ -41,22 +41,46 @@ struct Case {
 }
 
 fn variable() -> impl Strategy<Value = Variable> {
-    let grid = (-3..3, 0..6usize, prop::sample::select(vec![1.0, 1.0, 0.5, 0.1, 2.0]))
-        .prop_map(|(low, top, step)| (0..=top as i32).map(|k| f64::from(low + k) * step).collect());
-    let listed = prop::collection::btree_set(-6..9, 1..5).prop_map(|set| set.into_iter().map(f64::from).collect());
-    let values = prop_oneof![4 => Just(vec![0.0, 1.0]), 1 => Just(vec![-1.0, 1.0]), 3 => grid, 1 => listed];
-    (values, 0..10).prop_map(|(values, choice): (Vec<f64>, _)| {
+    let grid = (
+        -3..3,
+        0..6usize,
+        prop::sample::select(vec![1.0, 1.0, 0.5, 0.1, 2.0]),
+    )
+        .prop_map(|(low, top, step)| {
+            (0..=top as i32)
+                .map(|k| f64::from(low + k) * step)
+                .collect()
+        });
+    let listed = prop::collection::btree_set(-6..9, 1..5)
+        .prop_map(|set| set.into_iter().map(f64::from).collect());
+    let values =
+        prop_oneof![4 => Just(vec![0.0, 1.0]), 1 => Just(vec![-1.0, 1.0]), 3 => grid, 1 => listed];
+    (values, 0..10usize).prop_map(|(values, choice): (Vec<f64>, _)| {
         // These gaps reach every value, and their other sums miss the domain or repeat.
         let gaps = values[1..].iter().map(|value| value - values[0]).collect();
-        let encodings = [Encoding::Binary, Encoding::OneHot, Encoding::Unary, Encoding::DomainWall, Encoding::Signed, Encoding::Base(gaps)];
-        Variable { values, encoding: encodings.into_iter().nth(choice) }
+        let encodings = [
+            Encoding::Binary,
+            Encoding::OneHot,
+            Encoding::Unary,
+            Encoding::DomainWall,
+            Encoding::Signed,
+            Encoding::Base(gaps),
+        ];
+        Variable {
+            values,
+            encoding: encodings.into_iter().nth(choice),
+        }
     })
 }
 
 fn terms(degree: usize, count: usize) -> impl Strategy<Value = Vec<Term>> {
     let odd = prop::sample::select(vec![0.1, 0.35, -0.2, 1.0 / 3.0, 100.0, std::f64::consts::E]);
-    let coefficient = prop_oneof![3 => Just(1.0), 1 => Just(-1.0), 4 => (-9..10).prop_map(f64::from), 2 => odd];
-    prop::collection::vec((coefficient, prop::collection::vec(0..60usize, 1..=degree)), 1..=count)
+    let coefficient =
+        prop_oneof![3 => Just(1.0), 1 => Just(-1.0), 4 => (-9..10).prop_map(f64::from), 2 => odd];
+    prop::collection::vec(
+        (coefficient, prop::collection::vec(0..60usize, 1..=degree)),
+        1..=count,
+    )
 }
 
 fn formula() -> impl Strategy<Value = Formula> {
@@ -65,12 +89,17 @@ fn formula() -> impl Strategy<Value = Formula> {
     let compare = (sum, 0..6usize, 0..10_000usize, nudge)
         .prop_map(|(terms, relation, point, nudge)| Formula::Compare(terms, relation, point, nudge))
         .boxed();
-    let or = (compare.clone(), compare.clone()).prop_map(|(a, b)| Formula::Or(a.into(), b.into())).boxed();
+    let or = (compare.clone(), compare.clone())
+        .prop_map(|(a, b)| Formula::Or(a.into(), b.into()))
+        .boxed();
     prop_oneof![8 => compare, 1 => or.clone(), 1 => or.prop_map(|a| Formula::Not(a.into()))]
 }
 
 fn case() -> impl Strategy<Value = Case> {
-    let requirement = (formula(), prop::option::weighted(0.15, (1..20).prop_map(f64::from)));
+    let requirement = (
+        formula(),
+        prop::option::weighted(0.15, (1..20).prop_map(f64::from)),
+    );
     (
         prop::collection::vec(variable(), 1..6),
         prop::sample::select(vec![0, 0, 0, 0, 2, 3]),
@@ -80,15 +109,36 @@ fn case() -> impl Strategy<Value = Case> {
         any::<bool>(),
         prop::collection::vec(requirement, 0..4),
     )
-        .prop_map(|(mut variables, permutation, terms, square, table, maximize, requirements)| {
-            variables.truncate(5 - permutation);
-            Case { variables, permutation, terms, square, table, maximize, requirements }
-        })
+        .prop_map(
+            |(mut variables, permutation, terms, square, table, maximize, requirements)| {
+                variables.truncate(5 - permutation);
+                Case {
+                    variables,
+                    permutation,
+                    terms,
+                    square,
+                    table,
+                    maximize,
+                    requirements,
+                }
+            },
+        )
 }
 
-fn sum<T: Copy + std::iter::Sum + std::iter::Product + std::ops::Mul<f64, Output = T>>(terms: &[Term], point: &[T]) -> T {
-    let product = |indices: &[usize]| indices.iter().map(|index| point[index % point.len()]).product::<T>();
-    terms.iter().map(|(coefficient, indices)| product(indices) * *coefficient).sum()
+fn sum<T: Copy + std::iter::Sum + std::iter::Product + std::ops::Mul<f64, Output = T>>(
+    terms: &[Term],
+    point: &[T],
+) -> T {
+    let product = |indices: &[usize]| {
+        indices
+            .iter()
+            .map(|index| point[index % point.len()])
+            .product::<T>()
+    };
+    terms
+        .iter()
+        .map(|(coefficient, indices)| product(indices) * *coefficient)
+        .sum()
 }
 
 impl Formula {
@@ -97,7 +147,14 @@ impl Formula {
             Self::Compare(terms, relation, at, nudge) => {
                 let gap = sum(terms, point) - (sum(terms, &points[at % points.len()]) + nudge);
                 let gap = if gap.abs() < 1e-9 { 0.0 } else { gap };
-                [gap == 0.0, gap != 0.0, gap < 0.0, gap <= 0.0, gap > 0.0, gap >= 0.0][*relation]
+                [
+                    gap == 0.0,
+                    gap != 0.0,
+                    gap < 0.0,
+                    gap <= 0.0,
+                    gap > 0.0,
+                    gap >= 0.0,
+                ][*relation]
             }
             Self::Or(a, b) => a.holds(point, points) || b.holds(point, points),
             Self::Not(a) => !a.holds(point, points),
@@ -109,7 +166,10 @@ impl Formula {
             Self::Compare(terms, relation, at, nudge) => {
                 let right = sum(terms, &points[at % points.len()]) + nudge;
                 let right = if right.abs() < 1e-9 { 0.0 } else { right };
-                [Expr::eq, Expr::ne, Expr::lt, Expr::le, Expr::gt, Expr::ge][*relation](sum(terms, x), right)
+                [Expr::eq, Expr::ne, Expr::lt, Expr::le, Expr::gt, Expr::ge][*relation](
+                    sum(terms, x),
+                    right,
+                )
             }
             Self::Or(a, b) => a.condition(x, points) | b.condition(x, points),
             Self::Not(a) => !a.condition(x, points),
@@ -121,9 +181,15 @@ impl Case {
     /// Every point, with the permutation's items first.
     fn points(&self) -> Vec<Vec<f64>> {
         let items: Vec<f64> = (0..self.permutation).map(|item| item as f64).collect();
-        let domains = std::iter::repeat_n(&items, self.permutation).chain(self.variables.iter().map(|v| &v.values));
+        let domains = std::iter::repeat_n(&items, self.permutation)
+            .chain(self.variables.iter().map(|v| &v.values));
         let mut points = domains.fold(vec![Vec::new()], |points, values| {
-            points.iter().flat_map(|point: &Vec<f64>| values.iter().map(|&value| [&point[..], &[value]].concat())).collect()
+            points
+                .iter()
+                .flat_map(|point: &Vec<f64>| {
+                    values.iter().map(|&value| [&point[..], &[value]].concat())
+                })
+                .collect()
         });
         points.retain(|point| items.iter().all(|item| point[..items.len()].contains(item)));
         points
@@ -136,12 +202,18 @@ impl Case {
     /// The lowest cost of a feasible point.
     fn least_cost(&self, points: &[Vec<f64>]) -> Option<f64> {
         let cost = |point: &Vec<f64>| {
-            let mut objective = sum(&self.terms, point) + self.square.0 * sum(&self.square.1, point).powi(2);
+            let mut objective =
+                sum(&self.terms, point) + self.square.0 * sum(&self.square.1, point).powi(2);
             if self.permutation > 0 {
                 objective += self.table[(3.0 * point[0] + point[1]) as usize];
             }
-            let mut broken = self.requirements.iter().filter(|(formula, _)| !formula.holds(point, points));
-            broken.try_fold(self.sign() * objective, |cost, (_, soft)| Some(cost + (*soft)?))
+            let mut broken = self
+                .requirements
+                .iter()
+                .filter(|(formula, _)| !formula.holds(point, points));
+            broken.try_fold(self.sign() * objective, |cost, (_, soft)| {
+                Some(cost + (*soft)?)
+            })
         };
         points.iter().filter_map(cost).reduce(f64::min)
     }
@@ -150,14 +222,21 @@ impl Case {
         let builder = Builder::new();
         let mut x = builder.permutation("p", self.permutation);
         for (index, Variable { values, encoding }) in self.variables.iter().enumerate() {
-            let domain = encoding.iter().cloned().fold(Domain::one_of(values), Domain::encoding);
+            let domain = encoding
+                .iter()
+                .cloned()
+                .fold(Domain::one_of(values), Domain::encoding);
             x.push(builder.variable(&format!("x{index}"), domain));
         }
         let mut objective = sum(&self.terms, &x) + self.square.0 * sum(&self.square.1, &x).powi(2);
         if self.permutation > 0 {
             objective += Expr::lookup2(&self.table.chunks(3).collect::<Vec<_>>(), x[0], x[1]);
         }
-        if self.maximize { builder.maximize(objective) } else { builder.minimize(objective) }
+        if self.maximize {
+            builder.maximize(objective)
+        } else {
+            builder.minimize(objective)
+        }
         for (formula, soft) in &self.requirements {
             match soft {
                 Some(cost) => builder.prefer(formula.condition(&x, points), *cost),

@@ -9,13 +9,21 @@ const GAIN: [f64; 8] = [7.0, -3.0, 5.0, 11.0, 2.0, 9.0, -1.0, 4.0];
 const COST: [f64; 8] = [3.0, 1.0, 4.0, 6.0, 1.5, 5.0, 2.0, 2.5];
 
 fn dot(weights: &[f64; 8], bits: &[bool]) -> f64 {
-    weights.iter().zip(bits).filter(|pair| *pair.1).map(|pair| pair.0).sum()
+    weights
+        .iter()
+        .zip(bits)
+        .filter(|pair| *pair.1)
+        .map(|pair| pair.0)
+        .sum()
 }
 
 /// The lowest value over the subsets with at least three members.
 fn lowest(value: impl Fn(f64, f64, f64) -> f64) -> f64 {
-    let subsets = (0..256usize).filter(|mask| mask.count_ones() >= 3).map(|mask| bits_of(mask, 8));
-    let value = |bits: Vec<bool>| value(dot(&GAIN, &bits), dot(&COST, &bits), dot(&[1.0; 8], &bits));
+    let subsets = (0..256usize)
+        .filter(|mask| mask.count_ones() >= 3)
+        .map(|mask| bits_of(mask, 8));
+    let value =
+        |bits: Vec<bool>| value(dot(&GAIN, &bits), dot(&COST, &bits), dot(&[1.0; 8], &bits));
     subsets.map(value).fold(f64::INFINITY, f64::min)
 }
 
@@ -26,7 +34,10 @@ fn ratio_cut_of_two_cliques_and_a_bridge() -> Outcome {
     let edges: Vec<(usize, usize)> = cliques.chain([(3, 4)]).collect();
     let model = qubo!({
         let side: [Binary; n];
-        let cut = edges.iter().map(|&(u, v)| (side[u] - side[v]).powi(2)).sum();
+        let cut = edges
+            .iter()
+            .map(|&(u, v)| (side[u] - side[v]).powi(2))
+            .sum();
         let size = side.iter().sum();
         require(size >= 1 && size <= n - 1);
         minimize(cut / size + cut / (n - size));
@@ -45,7 +56,10 @@ fn maximised_ratio() -> Outcome {
         require(x.iter().sum() >= 3);
         maximize((0..8).map(|i| GAIN[i] * x[i]).sum() / (1 + (0..8).map(|i| COST[i] * x[i]).sum()));
     })?;
-    assert_close(model.solve()?.objective(), -lowest(|gain, cost, _| -gain / (1.0 + cost)));
+    assert_close(
+        model.solve()?.objective(),
+        -lowest(|gain, cost, _| -gain / (1.0 + cost)),
+    );
     Ok(())
 }
 
@@ -59,7 +73,8 @@ fn negative_denominator_and_a_sum_of_fractions() -> Outcome {
         require(size >= 3);
         minimize(gain / (-2 - cost) + 0.5 * cost / size + 0.1 * size - 1);
     })?;
-    let expected = lowest(|gain, cost, size| gain / (-2.0 - cost) + 0.5 * cost / size + 0.1 * size - 1.0);
+    let expected =
+        lowest(|gain, cost, size| gain / (-2.0 - cost) + 0.5 * cost / size + 0.1 * size - 1.0);
     assert_close(model.solve()?.objective(), expected);
     Ok(())
 }
@@ -72,6 +87,9 @@ fn denominator_that_changes_sign() -> Outcome {
         require(size >= 3);
         minimize((0..8).map(|i| GAIN[i] * x[i]).sum() / (2 * size - 9));
     })?;
-    assert_close(model.solve()?.objective(), lowest(|gain, _, size| gain / (2.0 * size - 9.0)));
+    assert_close(
+        model.solve()?.objective(),
+        lowest(|gain, _, size| gain / (2.0 * size - 9.0)),
+    );
     Ok(())
 }

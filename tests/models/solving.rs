@@ -57,7 +57,10 @@ fn failed_search_quotes_what_is_still_broken() -> Outcome {
     let error = model.solve_with(&AllOff).unwrap_err();
     let message = error.to_string();
     assert_eq!(error.kind(), ErrorKind::Infeasible);
-    assert!(message.contains("x[0] + x[1] + x[2] == 2") && !message.contains("x[3]"), "{message}");
+    assert!(
+        message.contains("x[0] + x[1] + x[2] == 2") && !message.contains("x[3]"),
+        "{message}"
+    );
     Ok(())
 }
 
@@ -69,7 +72,13 @@ fn sample_lists_distinct_points_best_first() -> Outcome {
         maximize(x);
     })?;
     let solutions = model.sample(&Exact::new().keep(8))?;
-    assert_eq!(solutions.iter().map(|solution| solution.x).collect::<Vec<_>>(), [3, 2, 1, 0]);
+    assert_eq!(
+        solutions
+            .iter()
+            .map(|solution| solution.x)
+            .collect::<Vec<_>>(),
+        [3, 2, 1, 0]
+    );
     Ok(())
 }
 
@@ -82,15 +91,31 @@ fn decode_scores_an_infeasible_point() -> Outcome {
         maximize(a + b);
     })?;
     let both = model.decode(&[true, true])?;
-    assert_eq!((both.objective(), both.is_feasible(), both.violations()[0].amount()), (2.0, false, 1.0));
-    assert!(model.decode(&[true]).unwrap_err().to_string().contains("has 1 bits"));
+    assert_eq!(
+        (
+            both.objective(),
+            both.is_feasible(),
+            both.violations()[0].amount()
+        ),
+        (2.0, false, 1.0)
+    );
+    assert!(
+        model
+            .decode(&[true])
+            .unwrap_err()
+            .to_string()
+            .contains("has 1 bits")
+    );
     Ok(())
 }
 
 #[test]
 fn answer_does_not_depend_on_the_threads() -> Outcome {
     let model = partition(60)?;
-    assert_eq!(model.solve_with(&Auto::new().threads(1))?, model.solve_with(&Auto::new().threads(2))?);
+    assert_eq!(
+        model.solve_with(&Auto::new().threads(1))?,
+        model.solve_with(&Auto::new().threads(2))?
+    );
     Ok(())
 }
 

@@ -31,7 +31,10 @@ pub(crate) fn minima(qubo: &Qubo) -> (f64, Vec<Vec<bool>>) {
     let energies = energies(qubo);
     let lowest = energies.iter().copied().fold(f64::INFINITY, f64::min);
     let masks = (0..energies.len()).filter(|&mask| is_close(energies[mask], lowest));
-    (lowest, masks.map(|mask| bits_of(mask, qubo.num_bits())).collect())
+    (
+        lowest,
+        masks.map(|mask| bits_of(mask, qubo.num_bits())).collect(),
+    )
 }
 
 pub(crate) fn is_close(a: f64, b: f64) -> bool {
@@ -40,7 +43,10 @@ pub(crate) fn is_close(a: f64, b: f64) -> bool {
 
 #[track_caller]
 pub(crate) fn assert_close(found: f64, expected: f64) {
-    assert!(is_close(found, expected), "found {found}, expected {expected}");
+    assert!(
+        is_close(found, expected),
+        "found {found}, expected {expected}"
+    );
 }
 
 /// Checks `solve()`, and that every minimum of the table decodes to an optimum.
@@ -52,7 +58,11 @@ pub(crate) fn assert_optimum<T>(model: &Model<T>, optimum: f64) -> Outcome {
     assert_close(energy.abs(), optimum.abs());
     for bits in minima {
         let solution = model.decode(&bits)?;
-        assert!(solution.is_feasible(), "a minimum breaks {:?}", solution.violations());
+        assert!(
+            solution.is_feasible(),
+            "a minimum breaks {:?}",
+            solution.violations()
+        );
         assert_close(solution.objective(), optimum);
     }
     Ok(())

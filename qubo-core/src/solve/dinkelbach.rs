@@ -10,12 +10,22 @@ use crate::error::Result;
 const MOST_ROUNDS: usize = 100;
 
 pub(super) fn iterate(session: &mut Session, fraction: Fraction) -> Result<()> {
-    let Fraction { mut problem, numerator, denominator } = fraction;
+    let Fraction {
+        mut problem,
+        numerator,
+        denominator,
+    } = fraction;
     problem.objective.maximize = false;
     let mut effort = Effort::up_to(0.25);
     for _ in 0..MOST_ROUNDS {
-        let (before, start, time_before) = (session.best_cost(), session.best_point(), session.remaining());
-        let gap = problem.graph.add(numerator, denominator.scaled(-before.unwrap_or(0.0)));
+        let (before, start, time_before) = (
+            session.best_cost(),
+            session.best_point(),
+            session.remaining(),
+        );
+        let gap = problem
+            .graph
+            .add(numerator, denominator.scaled(-before.unwrap_or(0.0)));
         problem.objective.node = problem.graph.node(gap);
         let round = Round::new(&problem, start.as_deref())?;
         round.check_possible()?;

@@ -31,11 +31,22 @@ impl Fraction {
             return None;
         }
         let mut copy = problem.clone();
-        let mut rewriter = Rewriter { is_polynomial: polynomial_nodes(graph), graph: &mut copy.graph, divides_variables: false };
-        let Part { numerator, divisors } = rewriter.part(objective.node, DEEPEST)?;
+        let mut rewriter = Rewriter {
+            is_polynomial: polynomial_nodes(graph),
+            graph: &mut copy.graph,
+            divides_variables: false,
+        };
+        let Part {
+            numerator,
+            divisors,
+        } = rewriter.part(objective.node, DEEPEST)?;
         let denominator = rewriter.product(&divisors);
         let reached = graph.reached_from(divisors.iter().copied());
-        let variables = problem.variables.iter().filter(|v| reached[v.node as usize]).count();
+        let variables = problem
+            .variables
+            .iter()
+            .filter(|v| reached[v.node as usize])
+            .count();
         if !rewriter.divides_variables || variables < 2 {
             return None;
         }
@@ -58,7 +69,12 @@ fn polynomial_nodes(graph: &Graph) -> Vec<bool> {
     for (id, node) in graph.nodes() {
         let mut is = matches!(
             node,
-            Node::One | Node::Variable(_) | Node::Sum { .. } | Node::Product(..) | Node::Power(..) | Node::Lookup(..)
+            Node::One
+                | Node::Variable(_)
+                | Node::Sum { .. }
+                | Node::Product(..)
+                | Node::Power(..)
+                | Node::Lookup(..)
         );
         graph.for_operands(id, |operand| is &= is_polynomial[operand as usize]);
         is_polynomial[id as usize] = is;
@@ -76,35 +92,51 @@ struct Rewriter<'a> {
 impl Rewriter<'_> {
     fn part(&mut self, id: NodeId, depth: usize) -> Option<Part> {
         if self.is_polynomial[id as usize] {
-            return Some(Part { numerator: id.into(), divisors: Vec::new() });
+            return Some(Part {
+                numerator: id.into(),
+                divisors: Vec::new(),
+            });
         }
         let depth = depth.checked_sub(1)?;
         let (numerator, mut divisors) = match self.graph[id] {
             Node::Sum { .. } => return self.sum(id, depth),
             Node::Quotient(a, b) if self.is_polynomial[b as usize] => {
                 self.divides_variables |= !matches!(self.graph.summands(a), [(ONE, _)]);
-                let Part { numerator, mut divisors } = self.part(a, depth)?;
+                let Part {
+                    numerator,
+                    mut divisors,
+                } = self.part(a, depth)?;
                 divisors.push(b);
                 (numerator, divisors)
             }
             Node::Product(a, b) => {
                 self.divides_variables = true;
                 let (a, b) = (self.part(a, depth)?, self.part(b, depth)?);
-                (self.graph.mul(a.numerator, b.numerator), [a.divisors, b.divisors].concat())
+                (
+                    self.graph.mul(a.numerator, b.numerator),
+                    [a.divisors, b.divisors].concat(),
+                )
             }
             _ => return None,
         };
         divisors.sort_unstable();
-        (divisors.len() <= MOST_DIVISORS).then_some(Part { numerator, divisors })
+        (divisors.len() <= MOST_DIVISORS).then_some(Part {
+            numerator,
+            divisors,
+        })
     }
 
     fn sum(&mut self, id: NodeId, depth: usize) -> Option<Part> {
         let mut terms = Vec::new();
-        self.graph.flatten(id, |term, weight| terms.push((term, weight)));
+        self.graph
+            .flatten(id, |term, weight| terms.push((term, weight)));
         let mut parts: Vec<Part> = Vec::new();
         let mut common = Vec::new();
         for (term, weight) in terms {
-            let Part { numerator, divisors } = self.part(term, depth)?;
+            let Part {
+                numerator,
+                divisors,
+            } = self.part(term, depth)?;
             common.extend(without(&divisors, &common));
             if common.len() > MOST_DIVISORS {
                 return None;
@@ -112,32 +144,51 @@ impl Rewriter<'_> {
             let numerator = numerator.scaled(weight);
             match parts.iter_mut().find(|part| part.divisors == divisors) {
                 Some(part) => part.numerator = self.graph.add(part.numerator, numerator),
-                None => parts.push(Part { numerator, divisors }),
+                None => parts.push(Part {
+                    numerator,
+                    divisors,
+                }),
             }
         }
         // A shared numerator is factored out, so that cut/a + cut/b becomes cut·(b + a), where
         // b + a may well be constant, and not two products of a higher degree.
         let mut cofactors: Vec<(Affine, Affine)> = Vec::new();
-        for Part { numerator, divisors } in parts {
+        for Part {
+            numerator,
+            divisors,
+        } in parts
+        {
             let is_multiple = numerator.offset == 0.0;
-            let (shared, scale) = if is_multiple { (numerator.node.into(), numerator.scale) } else { (numerator, 1.0) };
+            let (shared, scale) = if is_multiple {
+                (numerator.node.into(), numerator.scale)
+            } else {
+                (numerator, 1.0)
+            };
             let cofactor = self.product(&without(&common, &divisors)).scaled(scale);
             match cofactors.iter_mut().find(|known| known.0 == shared) {
                 Some(known) => known.1 = self.graph.add(known.1, cofactor),
                 None => cofactors.push((shared, cofactor)),
             }
         }
-        let numerator = cofactors.into_iter().fold(Affine::constant(0.0), |sum, (shared, cofactor)| {
-            let product = self.graph.mul(shared, cofactor);
-            self.graph.add(sum, product)
-        });
+        let numerator =
+            cofactors
+                .into_iter()
+                .fold(Affine::constant(0.0), |sum, (shared, cofactor)| {
+                    let product = self.graph.mul(shared, cofactor);
+                    self.graph.add(sum, product)
+                });
         common.sort_unstable();
-        Some(Part { numerator, divisors: common })
+        Some(Part {
+            numerator,
+            divisors: common,
+        })
     }
 
     fn product(&mut self, factors: &[NodeId]) -> Affine {
         let one = Affine::constant(1.0);
-        factors.iter().fold(one, |product, &factor| self.graph.mul(product, factor.into()))
+        factors.iter().fold(one, |product, &factor| {
+            self.graph.mul(product, factor.into())
+        })
     }
 }
 

@@ -1,9 +1,9 @@
 //! Which rounds a problem needs.
 
+use super::fraction::Fraction;
 use super::round::Round;
 use super::session::{Effort, Session};
 use super::viewport::Viewport;
-use super::fraction::Fraction;
 use super::{dinkelbach, zoom};
 use crate::error::{ErrorKind, Result};
 
