@@ -254,10 +254,13 @@ impl Builder {
     }
 
     fn add_requirement(&self, condition: Condition, weight: Option<f64>, site: Site) {
-        if condition.as_constant() == Some(true) {
-            return;
-        }
-        let root = self.node(condition.0, site);
+        let root = match condition.as_constant() {
+            Some(true) => return,
+            Some(false) => self
+                .edit(|problem| problem.graph.push(Node::NEVER))
+                .unwrap_or(ONE),
+            None => self.node(condition.0, site),
+        };
         self.edit(|problem| {
             let conjuncts = problem.graph.conjuncts(root).into_iter();
             problem

@@ -48,6 +48,11 @@ pub(crate) enum Node {
     Fault,
 }
 
+impl Node {
+    /// `1 == 0`: a condition that is false from its data alone.
+    pub(crate) const NEVER: Self = Self::Compare(Relation::Eq, ONE);
+}
+
 /// `scale·node + offset`: shifting and scaling an expression adds nothing to the graph.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Affine {

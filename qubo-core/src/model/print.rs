@@ -45,6 +45,7 @@ impl Problem {
         let tight = |id| self.operand(id, depth);
         match self.graph[id] {
             Node::One => "1".into(),
+            node if node == Node::NEVER => "false".into(),
             Node::Variable(variable) => self.name_of(variable),
             Node::Sum { .. } => self.sum(&self.terms(id), depth),
             Node::Product(a, b) => format!("{} * {}", tight(a), tight(b)),

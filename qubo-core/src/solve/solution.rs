@@ -82,10 +82,7 @@ impl Violation {
             .filter(|r| !evaluation.holds(r.condition));
         let violation = |requirement: &Requirement| Self {
             site: requirement.site,
-            instance: match problem.graph[requirement.condition] {
-                crate::model::Node::Sum { .. } => "false".into(),
-                _ => problem.render(requirement.condition),
-            },
+            instance: problem.render(requirement.condition),
             amount: evaluation.shortfall(problem, requirement.condition),
         };
         broken.map(violation).collect()
