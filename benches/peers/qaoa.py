@@ -1,6 +1,6 @@
 """Times one QAOA evaluation in Qiskit Aer.
 
-Usage: qaoa.py JOB.json. Prints a line of JSON with the mean energy, and the
+Usage: qaoa.py JOB, with the job as JSON. Prints a line of JSON with the mean energy, and the
 median seconds under the fastest of Aer's settings. Building the circuit is not timed.
 """
 
@@ -8,7 +8,6 @@ import json
 import statistics
 import sys
 import time
-from pathlib import Path
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -44,7 +43,7 @@ def circuit_of(cost: Any, angles: list[tuple[float, float]]) -> Any:
 
 
 def main() -> None:
-    job = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))
+    job = json.loads(sys.argv[1])
     circuit = circuit_of(hamiltonian(job["qubits"], job["terms"]), job["angles"])
     medians = []
     for fusion in (True, False):

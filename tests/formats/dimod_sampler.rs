@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use qubo::samplers::{Dimod, Sampler};
-use qubo::{Qubo, qubo};
+use qubo::{Builder, Domain, Expr, Qubo};
 use serde_json::json;
 
 use crate::fixtures::{Scratch, assert_says, random_qubo};
@@ -23,17 +23,13 @@ fn assert_finds_the_ratio_cut(sampler: &Dimod) {
     let edges: Vec<(usize, usize)> = pairs
         .filter(|&(u, v)| u / 4 == v / 4 || (u, v) == (4, 3))
         .collect();
-    let model = qubo!({
-        let side: [Binary; n];
-        let cut = edges
-            .iter()
-            .map(|&(u, v)| (side[u] - side[v]).powi(2))
-            .sum();
-        let size = side.iter().sum();
-        require(size >= 1 && size <= n - 1);
-        minimize(cut / size + cut / (n - size));
-    })
-    .unwrap();
+    let builder = Builder::new();
+    let side = builder.variables("side", &[n], Domain::binary());
+    let cut: Expr = edges.iter().map(|&(u, v)| (side[u] - side[v]).powi(2)).sum();
+    let size: Expr = side.iter().sum();
+    builder.require(size.ge(1) & size.le(n - 1));
+    builder.minimize(cut / size + cut / (n - size));
+    let model = builder.finish(|_| ()).unwrap();
     assert_eq!(model.solve_with(sampler).unwrap().objective(), 0.5);
 }
 
@@ -103,7 +99,7 @@ fn replies_are_matched_by_label_and_checked() {
 #[test]
 #[ignore = "needs Python with dimod"]
 fn failures_name_their_cause() {
-    let fails = |sampler: Dimod, parts| assert_says(sampler.sample(&two_bits()), parts);
+    let fails = |sampler: Dimod, parts: &[&str]| assert_says(sampler.sample(&two_bits()), parts);
     let text = "'); \"$(quotes)\" {stay} text";
     fails(
         mock("Raises").parameter("text", text),

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use qubo::formats::{self, Format};
 use qubo::samplers::{Circuit, Samples};
-use qubo::{Qubo, qubo};
+use qubo::{Builder, Domain, Qubo};
 use serde_json::{Value, from_value};
 
 use crate::fixtures::{AWKWARD_NAMES, Scratch, named_qubo, random_qubo};
@@ -92,17 +92,16 @@ fn we_load_the_files_of_dimod() {
 #[test]
 #[ignore = "needs Python with dimod"]
 fn a_sample_set_decodes_through_the_model() {
-    let model = qubo!({
-        let k: [Int<0, 3>; 2];
-        minimize((k[0] - 2).powi(2) + 3 * k[1] * k[0] - k[1]);
-    })
-    .unwrap();
+    let builder = Builder::new();
+    let k = builder.variables("k", &[2], Domain::int(0, 3));
+    builder.minimize((k[0] - 2).powi(2) + 3 * k[1] * k[0] - k[1]);
+    let model = builder.finish(move |values| [values.int(k[0]), values.int(k[1])]).unwrap();
     let (scratch, qubo) = (Scratch::new(), model.qubo().unwrap());
     formats::write(qubo, scratch.path("model.json")).unwrap();
     let energies = peer("score", &scratch.path(""));
     let samples = formats::read_samples(scratch.path("model.json.packed"), qubo).unwrap();
     let best = model.decode(samples.best().bits()).unwrap();
-    let by_hand = (best.k[0] - 2).pow(2) + 3 * best.k[1] * best.k[0] - best.k[1];
+    let by_hand = (best[0] - 2).pow(2) + 3 * best[1] * best[0] - best[1];
     assert_eq!(by_hand as f64, energies["model.json"][0]);
 }
 

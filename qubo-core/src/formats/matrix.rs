@@ -23,9 +23,11 @@ struct Layout {
 
 impl Layout {
     fn of(text: &str) -> Result<Self> {
+        let width = rows(text).last().map_or(0, |row| row.fields.len());
+        // A row that begins with a word is a title or the header, unless it is a named row.
         let is_data = |row: &Row| {
-            let values = &row.fields[usize::from(row.fields.len() > 1)..];
-            values.iter().any(|field| looks_numeric(field))
+            let fields = &row.fields;
+            looks_numeric(fields[0]) || fields.len() == width && looks_numeric(fields[width - 1])
         };
         let mut skipped = rows(text).take_while(|row| !is_data(row)).count();
         let mut data = rows(text).skip(skipped);

@@ -9,6 +9,7 @@ import pkgutil
 import signal
 import sys
 import threading
+from inspect import signature
 from typing import Any
 
 
@@ -34,7 +35,7 @@ def sample(request: dict[str, Any]) -> dict[str, Any]:
     for composite in request["composites"]:
         sampler = sampler_class(composite)(sampler)
     parameters = request["parameters"]
-    if "seed" in getattr(sampler, "parameters", {}):
+    if "seed" in {*getattr(sampler, "parameters", ()), *signature(sampler.sample).parameters}:
         parameters.setdefault("seed", request["seed"])
 
     model = dimod.BinaryQuadraticModel(len(request["linear"]), "BINARY")
