@@ -91,9 +91,12 @@ fn catch_interrupts() {
 }
 
 fn main() -> ExitCode {
-    let printed = run(&Args::parse(), catch_interrupts)
-        .and_then(|text| Ok(writeln!(std::io::stdout(), "{text}")?));
-    match printed {
+    let print = |text: String| match writeln!(std::io::stdout(), "{text}") {
+        // A reader such as `head` has seen enough.
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
+    };
+    match run(&Args::parse(), catch_interrupts).and_then(print) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error}");

@@ -34,7 +34,7 @@ fn each_fault_is_named_with_its_line() {
         ("a.coo", "1 2", "-1 2", "found `-1`", 5),
         ("a.coo", "BINARY", "INTEGER", "BINARY or SPIN", 1),
         ("a.csv", "0 0 0\n", "", "must be square", 1),
-        ("a.csv", "0 0 0", "0 0", "has 2 numbers", 3),
+        ("a.csv", "0 0 0", "0 0", "has 2 entries", 3),
         ("a.csv", "0 0 0", "0,,0", "empty", 3),
         ("a.csv", "-2", "inf", "not a finite", 2),
         (

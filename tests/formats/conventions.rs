@@ -34,6 +34,14 @@ fn ambiguous_files_name_both_readings() {
     assert_eq!(read("G0", graph).unwrap_err().kind(), ErrorKind::Invalid);
     assert_says(read("G0", graph), &["`gset`", "`mqlib`"]);
     assert_says(read("q.txt", "0 0 1\n0 1 2\n1 1 3\n"), &["`csv`", "`coo`"]);
+    assert_says(
+        read("q.csv", "0,0,1\n0,1,2\n1,1,3\n1,2,4\n"),
+        &["square", "`coo`"],
+    );
+    assert_says(
+        read("q.csv", "row,col,w\n0,0,1\n0,1,2\n1,1,3\n"),
+        &["`csv`", "`coo`"],
+    );
 
     let at = |format, bits: [bool; 3]| formats::parse(graph, format).unwrap().objective(&bits);
     assert_eq!(at(Format::Gset, [false, true, true]), 1.0);

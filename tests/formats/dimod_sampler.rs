@@ -25,7 +25,10 @@ fn assert_finds_the_ratio_cut(sampler: &Dimod) {
         .collect();
     let builder = Builder::new();
     let side = builder.variables("side", &[n], Domain::binary());
-    let cut: Expr = edges.iter().map(|&(u, v)| (side[u] - side[v]).powi(2)).sum();
+    let cut: Expr = edges
+        .iter()
+        .map(|&(u, v)| (side[u] - side[v]).powi(2))
+        .sum();
     let size: Expr = side.iter().sum();
     builder.require(size.ge(1) & size.le(n - 1));
     builder.minimize(cut / size + cut / (n - size));

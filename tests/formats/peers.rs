@@ -95,7 +95,9 @@ fn a_sample_set_decodes_through_the_model() {
     let builder = Builder::new();
     let k = builder.variables("k", &[2], Domain::int(0, 3));
     builder.minimize((k[0] - 2).powi(2) + 3 * k[1] * k[0] - k[1]);
-    let model = builder.finish(move |values| [values.int(k[0]), values.int(k[1])]).unwrap();
+    let model = builder
+        .finish(move |values| [values.int(k[0]), values.int(k[1])])
+        .unwrap();
     let (scratch, qubo) = (Scratch::new(), model.qubo().unwrap());
     formats::write(qubo, scratch.path("model.json")).unwrap();
     let energies = peer("score", &scratch.path(""));

@@ -36,7 +36,7 @@ fn encodings_and_line_ends_change_nothing() {
 fn separators_and_decimal_commas_change_nothing() {
     for name in TABLES {
         let text = text_of(name);
-        for separator in [",", ", ", ";", "\t", "|", "   ", "\u{a0}"] {
+        for separator in [",", ", ", ",,", ";", "\t", "|", "   ", "\u{a0}"] {
             assert_clean(name, text.replace(' ', separator));
         }
         for separator in [" ", ";", "\t"] {

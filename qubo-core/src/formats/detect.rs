@@ -74,21 +74,28 @@ fn table_format(text: &str, first: &Row, csv: bool) -> Result<Format> {
             ))
         }
         (3, _) if coo::parse(text).is_ok() => {
-            let columns = |row: Row| row.fields.starts_with(&["i", "j"]);
-            if !is_matrix() && !(csv && body.count() < 2) || rows(text).take(3).any(columns) {
-                Ok(Format::Coo)
-            } else if csv {
-                Ok(Format::Csv)
-            } else {
-                Err(ambiguous(
-                    "a matrix (format `csv`) or `i j w` lines (format `coo`)",
+            let above = rows(text).take_while(|row| row.line.number < first.line.number);
+            // What the file's extension and column names suggest must agree with its shape.
+            let suggests_terms = !csv || above.last().is_some_and(|row| names_indices(&row));
+            match (is_matrix(), suggests_terms) {
+                (true, false) => Ok(Format::Csv),
+                (false, true) => Ok(Format::Coo),
+                _ => Err(ambiguous(
+                    "a matrix, which must be square (format `csv`), or `i j w` lines (format `coo`)",
                     first.line,
-                ))
+                )),
             }
         }
         (3, _) if !csv && !is_matrix() => Ok(Format::Coo),
         _ => Ok(Format::Csv),
     }
+}
+
+fn names_indices(header: &Row) -> bool {
+    let first = header.fields[0];
+    ["i", "u", "row", "source", "from"]
+        .iter()
+        .any(|name| first.eq_ignore_ascii_case(name))
 }
 
 fn ambiguous(choices: &str, line: Line) -> Error {

@@ -58,7 +58,9 @@ impl Layout {
                 .and_then(|above| rows(text).nth(above)),
         };
 
-        let height = rows(text).count() - skipped;
+        let data = rows(text).skip(skipped);
+        let height = data.clone().count();
+        check_widths(data)?;
         let names = header
             .iter()
             .flat_map(|row| &row.fields)
@@ -91,6 +93,17 @@ impl Layout {
     }
 }
 
+fn check_widths<'a>(mut data: impl Iterator<Item = Row<'a>> + Clone) -> Result<()> {
+    let widest = data.clone().map(|row| row.fields.len()).max().unwrap_or(0);
+    data.find(|row| row.fields.len() < widest)
+        .map_or(Ok(()), |row| {
+            let found = row.fields.len();
+            Err(row.line.error(format!(
+                "this row has {found} entries, but another has {widest}; write 0 in empty cells"
+            )))
+        })
+}
+
 pub(super) fn parse(text: &str) -> Result<Instance> {
     let Layout {
         skipped,
@@ -103,12 +116,6 @@ pub(super) fn parse(text: &str) -> Result<Instance> {
     let mut numbers = Numbers::default();
     for (i, row) in rows(text).skip(skipped).enumerate() {
         let (name, values) = row.fields.split_at(usize::from(rows_are_named));
-        if values.len() != size {
-            let found = values.len();
-            return Err(row.line.error(format!(
-                "this row has {found} numbers, but the first has {size}"
-            )));
-        }
         match (name.first(), names.get(i)) {
             (Some(name), Some(column)) if name != column => {
                 let (name, column) = (excerpt(name), excerpt(column));

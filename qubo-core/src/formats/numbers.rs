@@ -38,10 +38,7 @@ impl<'a> Numbers<'a> {
             .parse::<f64>()
             .or_else(|_| field.replace(MINUS_SIGNS, "-").replace(',', ".").parse());
         let Some(value) = value.ok().filter(|value| value.is_finite()) else {
-            return Err(line.error(match field {
-                "" => "a field is empty; write 0 there".into(),
-                _ => format!("`{}` is not a finite number", excerpt(field)),
-            }));
+            return Err(line.error(format!("`{}` is not a finite number", excerpt(field))));
         };
         if let Some((before, after)) = field.split_once(',') {
             let digits = before.trim_start_matches(|c: char| !c.is_ascii_digit());

@@ -9,7 +9,7 @@ use crate::limits;
 
 type Fields<'a> = SmallVec<[&'a str; 6]>;
 
-/// A line with at least one field, and without empty fields at its ends.
+/// A line with at least one field, and without its empty ones.
 #[derive(Clone, Debug)]
 pub(super) struct Row<'a> {
     pub(super) line: Line<'a>,
@@ -43,19 +43,13 @@ fn split(line: &str) -> Fields<'_> {
     let unquoted = |separator: &char| line.split('"').step_by(2).any(|s| s.contains(*separator));
     let separator = [';', '\t', '|', ','].into_iter().find(unquoted);
     let mut quoted = false;
-    let mut fields: Fields = line
-        .split(|c: char| {
-            quoted ^= c == '"';
-            !quoted && separator.map_or(c.is_whitespace(), |separator| c == separator)
-        })
-        .map(|field| field.trim_matches(|c: char| c.is_whitespace() || c == '"' || c == ','))
-        .filter(|field| separator.is_some() || !field.is_empty())
-        .skip_while(|field| field.is_empty())
-        .collect();
-    while fields.last().is_some_and(|field| field.is_empty()) {
-        fields.pop();
-    }
-    fields
+    line.split(|c: char| {
+        quoted ^= c == '"';
+        !quoted && separator.map_or(c.is_whitespace(), |separator| c == separator)
+    })
+    .map(|field| field.trim_matches(|c: char| c.is_whitespace() || c == '"' || c == ','))
+    .filter(|field| !field.is_empty())
+    .collect()
 }
 
 impl<'a> Row<'a> {

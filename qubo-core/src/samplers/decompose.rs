@@ -18,8 +18,8 @@ use crate::qubo::Qubo;
 /// Random candidates for each place in a part, beside the neighbours of the bits in it.
 const CANDIDATES: usize = 32;
 
-/// The largest share of the bits that is scrambled between rounds.
-const LARGEST_KICK: f64 = 0.4;
+/// One round in so many is built on although it came out worse, which leads out of a wrong valley.
+const WANDER_ODDS: usize = 8;
 
 /// Passes of single flips. Rounding error could keep an uncounted descent going for ever.
 const DESCENT_PASSES: usize = 64;
@@ -27,7 +27,7 @@ const DESCENT_PASSES: usize = 64;
 /// Solves a large QUBO on a small device, after qbsolv: it holds most bits fixed, hands the rest to
 /// the inner sampler, and keeps what is no worse.
 ///
-/// A round goes on until parts stop helping. The next starts from the best point with some bits
+/// A round goes on until parts stop helping. The next starts from a good point with some bits
 /// scrambled, after a descent by single flips. Without a time limit, the search ends after
 /// [`Decompose::patience`] rounds without progress. A call of the inner sampler is never cut short.
 ///
@@ -57,11 +57,11 @@ impl<S: Sampler> Decompose<S> {
             controls: Controls::default(),
             inner,
             size,
-            patience: 50,
+            patience: 100,
         }
     }
 
-    /// Sets how many rounds in a row may fail before the search ends. The default is 50.
+    /// Sets how many rounds in a row may fail before the search ends. The default is 100.
     #[must_use]
     pub fn patience(mut self, rounds: usize) -> Self {
         self.patience = rounds;
@@ -84,7 +84,7 @@ impl<S: Sampler> Decompose<S> {
         let mut best = Read::new(qubo, start.clone());
         run.record(best.energy, 0.0);
         let timed = run.controls.time_limit.is_some() && !run.controls.may_end_early;
-        let (mut next, mut failures) = (start, 0);
+        let (mut base, mut next, mut failures) = (best.clone(), start, 0);
         while !run.meets_target(best.energy) {
             let found = Read::new(
                 qubo,
@@ -96,13 +96,16 @@ impl<S: Sampler> Decompose<S> {
                 failures + 1
             };
             if found.energy <= best.energy {
-                best = found;
+                best = found.clone();
             }
             run.record(best.energy, failures as f64 / (self.patience as f64 + 1.0));
             if run.is_over() || (failures >= self.patience && !timed) {
                 break;
             }
-            next = kicked(qubo, &best.bits, LARGEST_KICK * random.unit(), &mut random);
+            if found.energy <= base.energy || random.one_in(WANDER_ODDS) {
+                base = found;
+            }
+            next = kicked(qubo, &base.bits, random.unit(), &mut random);
         }
         Ok(Samples::scored(vec![best]))
     }
