@@ -54,3 +54,6 @@ pub(crate) const HARMONICS: usize = 256;
 
 /// Entries of a table over two arguments, and monomials of a function's argument.
 pub(crate) const TABLE_ENTRIES: usize = 1 << 22;
+
+/// Bits that `Bifurcation` takes. Each thread needs 256 bytes for each.
+pub(crate) const BIFURCATION_BITS: usize = 1 << 22;

@@ -2,7 +2,7 @@
 
 use super::batches::{Batches, require_some};
 use super::controls::{Controls, control_methods};
-use super::flat::anneal::{Furnace, ranking};
+use super::flat::anneal::Furnace;
 use super::graph::Graph;
 use super::kernels::{LANES, Replicas};
 use super::run::Run;
@@ -75,11 +75,9 @@ impl Annealer {
         Ok(batches.run(qubo, run, |number, wanted| {
             let mut random = run.stream(number as u64);
             let start = run.controls.start.as_deref();
-            let mut replicas = Replicas::new(graph.num_bits(), start, &mut random);
-            furnace.anneal(&mut replicas, self.sweeps, &mut random, run);
-            let lanes = ranking(&furnace.kernel.energies(&replicas)).into_iter();
-            (lanes.filter(move |&lane| lane < wanted))
-                .map(move |lane| furnace.read(&replicas, lane))
+            let replicas = Replicas::new(graph.num_bits(), start, &mut random);
+            let cooled = furnace.anneal(replicas, 0.0, self.sweeps, &mut random, run);
+            cooled.into_reads(wanted)
         }))
     }
 }

@@ -16,6 +16,9 @@ use crate::qubo::Qubo;
 /// Up to this many bits, listing the lowest states costs less than any preparation.
 const TINY: usize = 14;
 
+/// Samples besides the best are scored after the time is up, so they may cost only this much.
+const RUNNER_UP_WORK: usize = 1 << 19;
+
 /// Picks and combines methods from the QUBO's shape and the time allowed. `solve` uses it.
 ///
 /// Without a time limit it stops once independent reads agree, or after about a second's work. With
@@ -52,26 +55,26 @@ impl Auto {
         if qubo.num_bits() <= TINY {
             return Exact::new().search(qubo, run);
         }
-        let start = (run.controls.start.clone()).map(|bits| Read::new(qubo, bits));
+        let start = run.controls.start.as_deref();
         let graph = Graph::new(&*qubo.flat()?);
         let reduction = Reduction::of(&graph, run);
         let finish = |core: &[bool]| {
             let mut bits = (reduction.as_ref()).map_or_else(|| core.to_vec(), |r| r.extend(core));
             descend(&graph, &mut bits);
-            Read::new(qubo, bits)
+            bits
         };
-        let core_start = start.as_ref().map(|start| match &reduction {
-            Some(reduction) => reduction.restrict(&start.bits),
-            None => start.bits.clone(),
+        let core_start = start.map(|start| match &reduction {
+            Some(reduction) => reduction.restrict(start),
+            None => start.to_vec(),
         });
         let core = reduction.as_ref().map_or(&graph, |r| &r.core);
         let found = rounds::search(core, core_start, run, |best, done| {
-            let energy = finish(best).energy;
-            run.record(energy, done);
-            run.meets_target(energy)
+            run.advance(done);
+            run.is_watched() && run.offer(qubo, &finish(best))
         });
-        let reads = found.iter().map(|core| finish(core));
-        Ok(Samples::scored(reads.chain(start).collect()))
+        let affordable = found.iter().take(1 + RUNNER_UP_WORK / graph.sweep_work());
+        let reads = affordable.map(|core| Read::new(qubo, finish(core)));
+        Ok(Samples::scored(reads.collect()).or_start(qubo, start))
     }
 }
 

@@ -36,11 +36,10 @@ impl Batches {
                 "{reads} reads of {bits} bits are too many to keep; ask for at most {most}"
             )));
         }
-        let timed = run.controls.time_limit.is_some() && !run.controls.may_end_early;
         Ok(Self {
             reads,
             per_batch,
-            open_ended: timed && asked.is_none() && bits > 0,
+            open_ended: run.fills_time() && asked.is_none() && bits > 0,
         })
     }
 

@@ -3,6 +3,7 @@
 mod annealer;
 mod auto;
 mod batches;
+mod bifurcation;
 mod controls;
 mod decompose;
 #[cfg(feature = "formats")]
@@ -18,9 +19,12 @@ mod run;
 mod sampler;
 mod samples;
 mod structured;
+mod tabu;
+mod tempering;
 
 pub use annealer::Annealer;
 pub use auto::Auto;
+pub use bifurcation::Bifurcation;
 #[doc(hidden)]
 pub use controls::Controls;
 pub(crate) use controls::Observer;
@@ -33,3 +37,5 @@ pub use qaoa::{Circuit, Qaoa};
 pub use quantum_annealer::QuantumAnnealer;
 pub use sampler::Sampler;
 pub use samples::{Sample, Samples};
+pub use tabu::Tabu;
+pub use tempering::Tempering;

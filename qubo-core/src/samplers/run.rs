@@ -57,6 +57,11 @@ impl<'a> Run<'a> {
         )
     }
 
+    /// Whether there is a time limit that the run should use up.
+    pub(crate) fn fills_time(&self) -> bool {
+        self.controls.time_limit.is_some() && !self.controls.may_end_early
+    }
+
     /// Notes an energy that was reached, and the share of the planned work that is done.
     pub(crate) fn record(&self, energy: f64, fraction: f64) {
         if let Ok(mut seen) = self.seen.lock() {
@@ -70,6 +75,21 @@ impl<'a> Run<'a> {
         if let Ok(mut seen) = self.seen.lock() {
             seen.fraction = seen.fraction.max(fraction);
         }
+    }
+
+    /// Whether a target or an observer needs energies before the run ends.
+    pub(crate) fn is_watched(&self) -> bool {
+        self.controls.target.is_some() || self.controls.observer.is_some()
+    }
+
+    /// Notes a promising state in mid-search, and returns whether it meets the target.
+    pub(crate) fn offer(&self, qubo: &Qubo, bits: &[bool]) -> bool {
+        if !self.is_watched() {
+            return false;
+        }
+        let energy = qubo.energy(bits);
+        self.record(energy, 0.0);
+        self.meets_target(energy)
     }
 
     pub(crate) fn meets_target(&self, energy: f64) -> bool {

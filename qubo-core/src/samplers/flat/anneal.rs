@@ -5,17 +5,27 @@ use rand_xoshiro::rand_core::Rng;
 use super::descent::descend;
 use super::temperatures::Temperatures;
 use crate::samplers::graph::Graph;
-use crate::samplers::kernels::{Heat, Kernel, LANES, Replicas};
+use crate::samplers::kernels::{Heat, Kernel, LANES, Replicas, Sweeper};
 use crate::samplers::run::{Pace, Run};
 
 /// Rounded fields can make a quench cycle, so it ends after this many sweeps.
 const QUENCH_SWEEPS: usize = 32;
 
-/// A table made ready for annealing.
+/// A table made ready for the vector kernels.
 pub(in crate::samplers) struct Furnace<'a> {
-    pub(in crate::samplers) graph: &'a Graph,
-    pub(in crate::samplers) kernel: Kernel,
-    pub(in crate::samplers) temperatures: Temperatures,
+    pub(super) graph: &'a Graph,
+    pub(super) kernel: Kernel,
+    pub(super) temperatures: Temperatures,
+}
+
+/// Lanes at local minima.
+pub(in crate::samplers) struct Cooled<'a> {
+    furnace: &'a Furnace<'a>,
+    pub(super) replicas: Replicas,
+    /// As the lanes see them, without the table's offset.
+    pub(super) energies: [f64; LANES],
+    /// The lanes, lowest energy first.
+    pub(super) ranking: [usize; LANES],
 }
 
 impl<'a> Furnace<'a> {
@@ -28,50 +38,62 @@ impl<'a> Furnace<'a> {
         }
     }
 
-    /// The cost of one sweep, in the units of [`Graph::sweep_work`].
-    pub(in crate::samplers) fn sweep_work(&self) -> usize {
-        self.graph.sweep_work() * self.kernel.cost()
-    }
-
-    /// Cools over `sweeps` sweeps, or faster if the time would run out first.
+    /// Cools over `sweeps` sweeps, or faster if the time would run out first. `from` is the place on
+    /// the schedule to begin at: 0 for the hot end.
     pub(in crate::samplers) fn anneal(
         &self,
-        replicas: &mut Replicas,
+        mut replicas: Replicas,
+        from: f64,
         sweeps: usize,
         random: &mut impl Rng,
         run: &Run,
-    ) {
+    ) -> Cooled<'_> {
         let mut sweeper = self.kernel.sweeper();
-        for progress in Pace::new(run, sweeps, self.sweep_work()) {
-            sweeper.set_heat(Heat::Uniform(self.temperatures.at(progress)));
-            sweeper.sweep(replicas, random.next_u64());
+        for progress in Pace::new(run, sweeps, self.kernel.sweep_work()) {
+            let temperature = self.temperatures.at(from + (1.0 - from) * progress);
+            sweeper.set_heat(Heat::Uniform(temperature));
+            sweeper.sweep(&mut replicas, random.next_u64());
         }
-        self.quench(replicas, run);
+        self.quench(&mut *sweeper, replicas, run)
     }
 
-    /// Takes every lane down to a local minimum.
-    pub(in crate::samplers) fn quench(&self, replicas: &mut Replicas, run: &Run) {
-        let mut sweeper = self.kernel.sweeper();
+    pub(super) fn quench(
+        &self,
+        sweeper: &mut dyn Sweeper,
+        mut replicas: Replicas,
+        run: &Run,
+    ) -> Cooled<'_> {
+        sweeper.set_heat(Heat::Quench);
         for _ in 0..QUENCH_SWEEPS {
-            if sweeper.sweep(replicas, 0) == 0 || run.is_over() {
+            if !sweeper.sweep(&mut replicas, 0) || run.is_over() {
                 break;
             }
         }
-    }
-
-    /// The assignment in one lane, freed of the lanes' rounding.
-    pub(in crate::samplers) fn read(&self, replicas: &Replicas, lane: usize) -> Vec<bool> {
-        let mut state = replicas.read(lane);
-        if !self.kernel.is_exact() {
-            descend(self.graph, &mut state);
+        let energies = sweeper.energies(&mut replicas);
+        let mut ranking = std::array::from_fn(|lane| lane);
+        ranking.sort_by(|&a, &b| energies[a].total_cmp(&energies[b]));
+        Cooled {
+            furnace: self,
+            replicas,
+            energies,
+            ranking,
         }
-        state
     }
 }
 
-/// The lanes, lowest energy first.
-pub(in crate::samplers) fn ranking(energies: &[f64; LANES]) -> [usize; LANES] {
-    let mut lanes = std::array::from_fn(|lane| lane);
-    lanes.sort_by(|&a, &b| energies[a].total_cmp(&energies[b]));
-    lanes
+impl Cooled<'_> {
+    /// The assignment in one lane, freed of the lanes' rounding.
+    pub(super) fn read(&self, lane: usize) -> Vec<bool> {
+        let mut state = self.replicas.read(lane);
+        if !self.furnace.kernel.is_exact() {
+            descend(self.furnace.graph, &mut state);
+        }
+        state
+    }
+
+    /// The assignments in the first `count` lanes, lowest energy first.
+    pub(in crate::samplers) fn into_reads(self, count: usize) -> impl Iterator<Item = Vec<bool>> {
+        let lanes = self.ranking.into_iter().filter(move |&lane| lane < count);
+        lanes.map(move |lane| self.read(lane))
+    }
 }

@@ -5,44 +5,71 @@
 //! parts (after Houdayer and Martin's genetic renormalisation).
 
 use crate::qubo::{Bit, TableBuilder};
-use crate::samplers::graph::{Graph, direction};
+use crate::samplers::graph::{Graph, direction, if_on};
+use crate::samplers::kernels::Replicas;
 
-pub(in crate::samplers) struct Clusters {
+pub(super) struct Clusters {
     /// The cluster of each bit.
     labels: Vec<Bit>,
     count: usize,
 }
 
 impl Clusters {
-    /// Joins neighbours with equal `signatures`.
-    pub(in crate::samplers) fn new(graph: &Graph, signatures: &[u64]) -> Self {
+    /// The clusters that tell `base` from the first few `lanes`: as many lanes as still leave a far
+    /// smaller table. `None` if there is nothing to mix.
+    pub(super) fn of(
+        graph: &Graph,
+        base: &[bool],
+        parents: &Replicas,
+        lanes: &[usize],
+    ) -> Option<Self> {
+        let counts = std::iter::successors(Some(lanes.len()), |&count| {
+            (count > 1).then_some(count * 2 / 3)
+        });
+        let clusters = counts.into_iter().find_map(|count| {
+            let mask: u64 = lanes[..count].iter().map(|lane| 1 << lane).sum();
+            let signatures: Vec<u64> = (parents.0.iter().zip(base))
+                .map(|(word, &on)| (word ^ u64::from(on).wrapping_neg()) & mask)
+                .collect();
+            // Even a single parent must shrink the table, or the recursion would be deep.
+            let most = base.len() / if count == 1 { 2 } else { 4 };
+            Self::joining(graph, &signatures, most)
+        });
+        clusters.filter(|clusters| clusters.count > 1)
+    }
+
+    /// Joins neighbours with equal `signatures`. `None` if that leaves more than `most` clusters.
+    fn joining(graph: &Graph, signatures: &[u64], most: usize) -> Option<Self> {
         let mut labels = vec![Bit::MAX; signatures.len()];
-        let (mut count, mut stack) = (0, Vec::new());
-        for seed in 0..signatures.len() {
+        let mut stack = vec![0; signatures.len() + 1];
+        let mut count = 0;
+        for (seed, &signature) in signatures.iter().enumerate() {
             if labels[seed] != Bit::MAX {
                 continue;
             }
-            labels[seed] = count as Bit;
-            stack.push(seed);
-            while let Some(bit) = stack.pop() {
-                for (other, _) in graph.links(bit) {
-                    if (signatures[other] == signatures[bit]) & (labels[other] == Bit::MAX) {
-                        labels[other] = count as Bit;
-                        stack.push(other);
-                    }
+            if count as usize == most {
+                return None;
+            }
+            (labels[seed], stack[0]) = (count, seed);
+            let mut pending = 1;
+            while pending > 0 {
+                pending -= 1;
+                for (other, _) in graph.links(stack[pending]) {
+                    // A branch here would be mispredicted half the time.
+                    let joins = (signatures[other] == signature) & (labels[other] == Bit::MAX);
+                    labels[other] = std::hint::select_unpredictable(joins, count, labels[other]);
+                    stack[pending] = other;
+                    pending += usize::from(joins);
                 }
             }
             count += 1;
         }
-        Self { labels, count }
-    }
-
-    pub(in crate::samplers) fn count(&self) -> usize {
-        self.count
+        let count = count as usize;
+        Some(Self { labels, count })
     }
 
     /// The change in energy from `base`, as a function of which clusters are flipped.
-    pub(in crate::samplers) fn table(&self, graph: &Graph, base: &[bool]) -> Graph {
+    pub(super) fn table(&self, graph: &Graph, base: &[bool]) -> Graph {
         let mut members: Vec<usize> = (0..base.len()).collect();
         members.sort_by_key(|&bit| self.labels[bit]);
         let mut table = TableBuilder::default();
@@ -52,14 +79,16 @@ impl Clusters {
             let mut linear = 0.0;
             for &bit in cluster {
                 let step = direction(base[bit]);
-                linear += step * graph.field(bit, base);
+                let mut field = graph.linear[bit];
                 for (other, weight) in graph.links(bit) {
                     let to = self.labels[other];
                     if sums[to as usize] == 0.0 {
                         touched.push(to);
                     }
                     sums[to as usize] += step * direction(base[other]) * weight;
+                    field += if_on(base[other], weight);
                 }
+                linear += step * field;
             }
             // Links within the cluster were met from both ends.
             table.add(label, label, linear + 0.5 * sums[label as usize]);
@@ -73,7 +102,7 @@ impl Clusters {
         Graph::new(&table.finish(self.count))
     }
 
-    pub(in crate::samplers) fn flip(&self, flipped: &[bool], state: &mut [bool]) {
+    pub(super) fn flip(&self, flipped: &[bool], state: &mut [bool]) {
         for (on, &label) in state.iter_mut().zip(&self.labels) {
             *on ^= flipped[label as usize];
         }

@@ -1,120 +1,225 @@
-//! Rounds of ever longer anneals, whose results are merged cluster by cluster.
+//! Rounds of ever longer anneals, whose results are merged into the best one.
+
+use std::time::Instant;
 
 use rand_xoshiro::rand_core::Rng;
 
-use super::anneal::{Furnace, ranking};
-use super::clusters::Clusters;
-use super::eliminate::Reduction;
+use super::anneal::Furnace;
 use super::enumerate::lowest_states;
+use super::merge::{ENUMERATED_BITS, Merger};
+use crate::limits;
 use crate::samplers::graph::Graph;
-use crate::samplers::kernels::{LANES, Replicas};
 use crate::samplers::run::Run;
 use crate::samplers::samples::Read;
 
-/// Up to this many bits, enumeration is quicker than a search.
-pub(in crate::samplers) const ENUMERATED_BITS: usize = 18;
+/// The work allowed without a time limit, in the units of [`Graph::sweep_work`]: about a second.
+const BUDGET: f64 = 2e9;
 
-/// The work allowed without a time limit, in the units of [`Graph::sweep_work`].
-const BUDGET: usize = 1 << 30;
+/// Small tables get less, as they tend to come in great numbers.
+const BUDGET_PER_BIT: f64 = 4e6;
 
-/// The good assignments that are kept.
-const ELITE: usize = 8;
+/// A search with less work than this is not worth waking other threads for.
+const SHARED_WORK: f64 = 4e6;
 
-/// The best assignments found, best first. `improved` is told each new best and the share of the
-/// work done, and says whether that is enough.
+/// The independent results that are kept for merging.
+const POOL: usize = 12;
+
+const FIRST_SWEEPS: usize = 32;
+const GROWTH: f64 = 0.5;
+
+/// The search has converged once this many independent reads have ended at the best energy, in at
+/// least [`FEWEST_JOBS`] jobs, or once [`AGREEING_JOBS`] jobs have.
+const AGREEING_READS: usize = 32;
+const FEWEST_JOBS: usize = 3;
+const AGREEING_JOBS: usize = 6;
+
+/// The best assignments found, best first. `enough` is told the best so far and the share of the
+/// work that is done.
 pub(in crate::samplers) fn search(
     graph: &Graph,
     start: Option<Vec<bool>>,
     run: &Run,
-    improved: impl Fn(&[bool], f64) -> bool,
+    enough: impl Fn(&[bool], f64) -> bool,
 ) -> Vec<Vec<bool>> {
-    if graph.num_bits() <= ENUMERATED_BITS {
-        return lowest_states(graph, ELITE, run, improved);
+    let bits = graph.num_bits();
+    if bits <= ENUMERATED_BITS {
+        return lowest_states(graph, POOL, run, enough);
     }
-    let furnace = Furnace::new(graph);
-    let timed = run.controls.time_limit.is_some();
-    let may_end = !timed || run.controls.may_end_early;
-    let mut elite: Vec<Read> = start.into_iter().map(|bits| scored(graph, bits)).collect();
-    let (mut sweeps, mut spent, mut agreeing) = (32, 0, 0);
-    for round in 0.. {
-        let mut random = run.stream(round);
-        let mut replicas = Replicas::new(graph.num_bits(), None, &mut random);
-        furnace.anneal(&mut replicas, sweeps, &mut random, run);
-        spent += (sweeps + 100) * furnace.sweep_work();
-        let energies = furnace.kernel.energies(&replicas);
-        let lanes = ranking(&energies);
-        let parents = lanes[..6].iter();
-        let parents: Vec<Read> =
-            (parents.map(|&l| scored(graph, furnace.read(&replicas, l)))).collect();
-        let before = elite.first().map_or(f64::INFINITY, |best| best.energy);
-        let hits = (0..LANES)
-            .filter(|&l| energies[l] == energies[lanes[0]])
-            .count();
-        let first = parents[0].energy;
-        elite.push(merge(graph, &parents, sweeps, &mut random, run));
-        elite.extend(parents);
-        elite.sort_by(|a, b| a.energy.total_cmp(&b.energy));
-        elite.dedup_by(|a, b| a.bits == b.bits);
-        elite.truncate(ELITE);
-        let best = elite[0].energy;
-        if best < before {
-            agreeing = 0;
+    let mut search = Search::new(graph, start, run);
+    loop {
+        let improved = search.round();
+        let done = search.work / search.budget;
+        let finished = !run.fills_time() && search.has_converged();
+        let spent = run.controls.time_limit.is_none() && done + done / search.jobs as f64 >= 1.0;
+        if (improved && enough(&search.best.bits, done)) || finished || spent || run.is_over() {
+            return search.results().collect();
         }
-        if first <= best + 1e-12 * best.abs() {
-            agreeing += hits;
+        // Once a proof costs no more than the search so far, it is the better use of the time.
+        if bits <= limits::EXACT_BITS && search.work >= 2f64.powi(bits as i32 - 1) {
+            let proven = lowest_states(graph, 1, run, enough);
+            return proven.into_iter().chain(search.results()).collect();
         }
-        let enough = improved(&elite[0].bits, spent as f64 / BUDGET as f64);
-        if enough
-            || run.is_over()
-            || (may_end && ((round > 0 && agreeing >= 16) || spent >= BUDGET))
-        {
-            break;
-        }
-        sweeps += sweeps / 2;
     }
-    elite.into_iter().map(|read| read.bits).collect()
+}
+
+struct Search<'a> {
+    furnace: Furnace<'a>,
+    run: &'a Run<'a>,
+    best: Read,
+    /// The best results of fresh anneals, best first. They owe nothing to each other or to `best`.
+    pool: Vec<Read>,
+    jobs: u64,
+    began: Instant,
+    work: f64,
+    budget: f64,
+    /// Energies closer than this count as equal.
+    noise: f64,
+    agreeing_reads: usize,
+    agreeing_jobs: usize,
+}
+
+/// What one job found.
+struct Outcome {
+    /// A fresh anneal's lanes, merged, and how many of them had reached that energy alone.
+    fresh: Read,
+    reads: usize,
+    merged: Read,
+    work: usize,
+}
+
+impl<'a> Search<'a> {
+    fn new(graph: &'a Graph, start: Option<Vec<bool>>, run: &'a Run) -> Self {
+        Self {
+            furnace: Furnace::new(graph),
+            run,
+            best: scored(
+                graph,
+                start.unwrap_or_else(|| vec![false; graph.num_bits()]),
+            ),
+            pool: Vec::new(),
+            jobs: 0,
+            began: Instant::now(),
+            work: 0.0,
+            budget: BUDGET.min(BUDGET_PER_BIT * graph.num_bits() as f64),
+            noise: 1e-14 * graph.field_bound(),
+            agreeing_reads: 0,
+            agreeing_jobs: 0,
+        }
+    }
+
+    fn has_converged(&self) -> bool {
+        let many_reads = self.agreeing_reads >= AGREEING_READS && self.agreeing_jobs >= FEWEST_JOBS;
+        many_reads || self.agreeing_jobs >= AGREEING_JOBS
+    }
+
+    /// Runs some jobs side by side, and returns whether the best is new.
+    fn round(&mut self) -> bool {
+        let first_work = (FIRST_SWEEPS * self.furnace.kernel.sweep_work()) as f64;
+        // Without a time limit, the number of jobs must not depend on the number of threads.
+        let jobs = match self.run.controls.time_limit {
+            _ if self.work + first_work < SHARED_WORK => 1,
+            Some(_) => self.run.threads(),
+            None if 8.0 * first_work > self.budget => 1,
+            None => 2,
+        };
+        let sweeps = self.next_sweeps(jobs);
+        let outcomes = (self.run).map(jobs, |job| self.job(self.jobs + job as u64, sweeps));
+        let before = (self.jobs > 0).then_some(self.best.energy);
+        self.jobs += jobs as u64;
+        outcomes
+            .into_iter()
+            .for_each(|outcome| self.absorb(outcome));
+        before.is_none_or(|before| self.best.energy < before)
+    }
+
+    /// The right length is unknown, so each anneal takes a share of all the work before it.
+    fn next_sweeps(&self, jobs: usize) -> usize {
+        let sweeps_in = |work: f64| work / (jobs * self.furnace.kernel.sweep_work()) as f64;
+        let share = GROWTH * sweeps_in(self.work);
+        // Long anneals all fall into the widest valley. More of them find the deepest sooner.
+        let long = self.furnace.graph.num_bits().max(1000) as f64 / 2.0;
+        let share = share.min((share * long).sqrt());
+        let work_left = match self.run.remaining() {
+            Some(left) => self.work * left.div_duration_f64(self.began.elapsed()),
+            None => self.budget - self.work,
+        };
+        // A job spends as much again on reheating, and again on merging.
+        FIRST_SWEEPS + share.min(sweeps_in(work_left) / 3.0) as usize
+    }
+
+    fn job(&self, number: u64, sweeps: usize) -> Outcome {
+        let graph = self.furnace.graph;
+        let mut merger = Merger::new(self.run, self.run.stream(number), sweeps);
+        let cooled = merger.anneal(&self.furnace, None, sweeps);
+        let fresh = scored(graph, merger.merge_lanes(graph, &cooled));
+        let reached = fresh.energy - graph.offset + self.furnace.temperatures.cold / 100.0;
+        let reads = (cooled.energies.iter().filter(|&&energy| energy <= reached)).count();
+        let mut merged = fresh.bits.clone();
+        // A best that fresh anneals keep finding has nothing better nearby.
+        if self.jobs > 1 && self.agreeing_jobs < 2 && !self.run.is_over() {
+            let uniform = f64::from(merger.random.next_u32()) / f64::from(u32::MAX);
+            let reheat = (&self.best.bits[..], 0.1 + 0.5 * uniform * uniform);
+            let cooled = merger.anneal(&self.furnace, Some(reheat), sweeps);
+            merged = merger.merge_lanes(graph, &cooled);
+        }
+        if self.jobs > 0 {
+            let mut pool: Vec<&[bool]> = self.pool.iter().map(|read| &read.bits[..]).collect();
+            pool.sort_by_cached_key(|_| merger.random.next_u32());
+            let own = (merged != fresh.bits).then_some(&fresh.bits[..]);
+            let others: Vec<&[bool]> = [&self.best.bits[..]]
+                .into_iter()
+                .chain(own)
+                .chain(pool)
+                .collect();
+            merger.merge(graph, &mut merged, &others);
+        }
+        Outcome {
+            fresh,
+            reads,
+            merged: scored(graph, merged),
+            work: merger.work,
+        }
+    }
+
+    fn absorb(&mut self, outcome: Outcome) {
+        self.work += outcome.work as f64;
+        let noise = self.noise + 1e-14 * (self.best.energy - self.furnace.graph.offset).abs();
+        let lowest = if outcome.fresh.energy < outcome.merged.energy {
+            outcome.fresh.clone()
+        } else {
+            outcome.merged
+        };
+        if lowest.energy < self.best.energy - noise {
+            (self.agreeing_reads, self.agreeing_jobs) = (0, 0);
+        }
+        // Taking an equal lets the best drift across a plateau.
+        if lowest.energy <= self.best.energy {
+            self.best = lowest;
+        }
+        if outcome.fresh.energy <= self.best.energy + noise {
+            self.agreeing_reads += outcome.reads;
+            self.agreeing_jobs += 1;
+        }
+        if self.pool.iter().all(|read| read.bits != outcome.fresh.bits) {
+            let place = self
+                .pool
+                .partition_point(|read| read.energy < outcome.fresh.energy);
+            self.pool.insert(place, outcome.fresh);
+            self.pool.truncate(POOL);
+        }
+    }
+
+    fn results(mut self) -> impl Iterator<Item = Vec<bool>> {
+        self.pool.retain(|read| read.bits != self.best.bits);
+        std::iter::once(self.best)
+            .chain(self.pool)
+            .map(|read| read.bits)
+    }
 }
 
 fn scored(graph: &Graph, bits: Vec<bool>) -> Read {
     Read {
         energy: graph.energy(&bits),
         bits,
-    }
-}
-
-fn merge(graph: &Graph, parents: &[Read], sweeps: usize, random: &mut impl Rng, run: &Run) -> Read {
-    let base = &parents[0];
-    let mut signatures = vec![0; graph.num_bits()];
-    for parent in &parents[1..] {
-        for ((signature, a), b) in signatures.iter_mut().zip(&parent.bits).zip(&base.bits) {
-            *signature = *signature << 1 | u64::from(a != b);
-        }
-    }
-    let clusters = Clusters::new(graph, &signatures);
-    if run.is_over() || clusters.count() > graph.num_bits() * 3 / 4 {
-        return base.clone();
-    }
-    let coarse = clusters.table(graph, &base.bits);
-    let reduction = Reduction::of(&coarse, run);
-    let core = reduction.as_ref().map_or(&coarse, |r| &r.core);
-    let flipped = if core.num_bits() <= ENUMERATED_BITS {
-        lowest_states(core, 1, run, |_, _| false).swap_remove(0)
-    } else {
-        let furnace = Furnace::new(core);
-        let mut replicas = Replicas::new(core.num_bits(), None, random);
-        furnace.anneal(&mut replicas, sweeps, random, run);
-        let lanes = ranking(&furnace.kernel.energies(&replicas));
-        let parents: Vec<Read> =
-            (lanes[..4].iter().map(|&l| scored(core, replicas.read(l)))).collect();
-        merge(core, &parents, sweeps, random, run).bits
-    };
-    let flipped = reduction.map_or(flipped.clone(), |r| r.extend(&flipped));
-    let mut bits = base.bits.clone();
-    clusters.flip(&flipped, &mut bits);
-    let child = scored(graph, bits);
-    if child.energy <= base.energy {
-        child
-    } else {
-        base.clone()
     }
 }

@@ -21,7 +21,7 @@ impl Temperatures {
     pub(in crate::samplers) fn of(graph: &Graph) -> Self {
         let scale = graph.field_bound().clamp(f64::MIN_POSITIVE, f64::MAX);
         let cold = frozen(&gaps(graph, scale));
-        let hot = 0.8 * glass_transition(graph, scale);
+        let hot = 0.9 * glass_transition(graph, scale);
         let hot = if hot > RESOLUTION { hot } else { 1.0 };
         Self {
             hot: scale * hot,

@@ -19,6 +19,8 @@ pub(super) trait Lane: SimdElement + Send + Sync + 'static {
 
     /// The highest lane value that does not exceed `value`, which is not negative.
     fn at_most(value: f32) -> Self;
+
+    fn to_f32(self) -> f32;
 }
 
 macro_rules! whole_lane {
@@ -34,8 +36,12 @@ macro_rules! whole_lane {
 
             #[inline(always)]
             fn at_most(value: f32) -> Self {
-                // Adding 1.5·2²³ rounds into the low bits. Unlike a cast, this vectorises.
-                (value.min(Self::MAX.into()) - 0.499 + 12_582_912.0).to_bits() as Self
+                nearest_short(value.min(Self::MAX.into()) - 0.499) as Self
+            }
+
+            #[inline(always)]
+            fn to_f32(self) -> f32 {
+                self.into()
             }
         }
     };
@@ -63,11 +69,22 @@ macro_rules! float_lane {
             fn at_most(value: f32) -> Self {
                 value.into()
             }
+
+            #[inline(always)]
+            fn to_f32(self) -> f32 {
+                self as f32
+            }
         }
     };
 }
 float_lane!(f32, f32x16);
 float_lane!(f64, f64x8);
+
+/// Adding 1.5·2²³ rounds into the low bits. Unlike a cast, this vectorises.
+#[inline(always)]
+pub(super) fn nearest_short(value: f32) -> i16 {
+    (value + 12_582_912.0).to_bits() as i16
+}
 
 /// `f64::round` is a library call on the x86 baseline.
 fn nearest_whole(value: f64) -> f64 {
@@ -81,6 +98,17 @@ pub(super) enum Width {
     I16,
     F32,
     F64,
+}
+
+impl Width {
+    pub(super) fn bytes(self) -> usize {
+        match self {
+            Self::I8 => 1,
+            Self::I16 => 2,
+            Self::F32 => 4,
+            Self::F64 => 8,
+        }
+    }
 }
 
 /// How a table's coefficients are held in lanes.

@@ -25,14 +25,14 @@ impl Replicas {
         self.0.iter().map(|word| word >> lane & 1 == 1).collect()
     }
 
-    pub(in crate::samplers) fn copy(&mut self, from: usize, to: usize) {
-        for word in &mut self.0 {
-            *word ^= ((*word >> from ^ *word >> to) & 1) << to;
+    pub(in crate::samplers) fn write(&mut self, lane: usize, state: &[bool]) {
+        for (word, &on) in self.0.iter_mut().zip(state) {
+            *word = *word & !(1 << lane) | u64::from(on) << lane;
         }
     }
 
     /// Exchanges each lane in `lanes` with the next, which must not be in `lanes` itself.
-    pub(in crate::samplers) fn swap_with_next(&mut self, lanes: u64) {
+    pub(super) fn swap_with_next(&mut self, lanes: u64) {
         for word in &mut self.0 {
             let differing = (*word ^ *word >> 1) & lanes;
             *word ^= differing | differing << 1;

@@ -1,0 +1,93 @@
+//! Simulated bifurcation.
+
+use super::batches::{Batches, require_some};
+use super::controls::{Controls, control_methods};
+use super::flat::anneal::Furnace;
+use super::flat::bifurcate::{bifurcate, drive};
+use super::graph::Graph;
+use super::kernels::LANES;
+use super::run::Run;
+use super::sampler::impl_sampler;
+use super::samples::Samples;
+use super::structured;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::qubo::Qubo;
+
+/// Discrete simulated bifurcation (Goto et al. 2021): each bit is a particle that swings between
+/// two walls and settles at one. It suits tables whose couplings are of one size, such as cuts.
+///
+/// ```
+/// # use qubo_core as qubo;
+/// use qubo::Qubo;
+/// use qubo::samplers::{Sampler, Bifurcation};
+///
+/// let qubo = Qubo::new(2, 0.0, [(0, 0, -1.0), (1, 1, -2.0), (0, 1, 4.0)])?;
+/// assert_eq!(Bifurcation::new().steps(100).sample(&qubo)?.best().energy(), -2.0);
+/// # Ok::<(), qubo::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Bifurcation {
+    controls: Controls,
+    steps: usize,
+    reads: Option<usize>,
+}
+
+impl Default for Bifurcation {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Bifurcation {
+    /// A sampler that makes 64 reads of 1,000 steps.
+    pub fn new() -> Self {
+        Self {
+            controls: Controls::default(),
+            steps: 1000,
+            reads: None,
+        }
+    }
+
+    /// Sets the length of a read. A step moves every particle once.
+    #[must_use]
+    pub fn steps(mut self, steps: usize) -> Self {
+        self.steps = steps;
+        self
+    }
+
+    /// Sets the number of reads. Without it, a time limit is filled with reads and the best kept.
+    #[must_use]
+    pub fn reads(mut self, reads: usize) -> Self {
+        self.reads = Some(reads);
+        self
+    }
+
+    control_methods!();
+
+    fn search(&self, qubo: &Qubo, run: &Run) -> Result<Samples> {
+        require_some(self.steps, "steps")?;
+        if qubo.num_bits() > limits::BIFURCATION_BITS {
+            return Err(Error::too_large(format!(
+                "`Bifurcation` takes at most {} bits, and this QUBO has {}; use `Auto` or `Annealer`",
+                limits::BIFURCATION_BITS,
+                qubo.num_bits()
+            )));
+        }
+        let batches = Batches::new(qubo, run, self.reads, LANES, LANES)?;
+        let graph = Graph::new(&*qubo.flat()?);
+        let (furnace, drive) = (&Furnace::new(&graph), drive(&graph));
+        Ok(batches.run(qubo, run, |number, wanted| {
+            let mut random = run.stream(number as u64);
+            let cooled = bifurcate(furnace, drive, self.steps, &mut random, run);
+            cooled.into_reads(wanted).map(|mut bits| {
+                if !qubo.structure().is_plain() {
+                    structured::polish(qubo, &mut bits);
+                }
+                bits
+            })
+        }))
+    }
+}
+
+impl_sampler!(Bifurcation);

@@ -1,0 +1,117 @@
+//! The choice of lanes and layout for a table.
+
+use fearless_simd::Level;
+
+use super::dense::Matrix;
+use super::lane::{Format, Lane, Width};
+use super::sparse::Rows;
+use super::sweep::{Passes, Setting, Sweeper};
+use crate::samplers::graph::Graph;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Layout {
+    Sparse,
+    Dense,
+}
+
+impl Layout {
+    /// The cost of a sweep, in the units of [`Graph::sweep_work`]. It is a function of the table
+    /// alone, so that every machine makes the same choice.
+    fn work(self, graph: &Graph, width: Width) -> usize {
+        let (bits, parts) = (graph.num_bits(), width.bytes());
+        match self {
+            Self::Sparse => graph.sweep_work() * (parts + 1) / 2,
+            Self::Dense => bits.saturating_mul(100 + bits * parts / 10),
+        }
+    }
+}
+
+/// A table in the narrowest lanes that hold it, laid out for the quicker kernel.
+pub(in crate::samplers) struct Kernel {
+    table: Box<dyn AnyTable>,
+    exact: bool,
+    work: usize,
+}
+
+impl Kernel {
+    /// The lanes will tell energies `resolution` apart.
+    pub(in crate::samplers) fn new(graph: &Graph, resolution: f64) -> Self {
+        let format = Format::of(graph, resolution);
+        let work = |layout: Layout| layout.work(graph, format.width);
+        let dense = work(Layout::Dense) < work(Layout::Sparse);
+        let layout = if dense { Layout::Dense } else { Layout::Sparse };
+        Self::with(graph, format, layout, Level::new())
+    }
+
+    pub(super) fn with(graph: &Graph, format: Format, layout: Layout, level: Level) -> Self {
+        let build = match format.width {
+            Width::I8 => Table::<i8, 1>::boxed,
+            Width::I16 => Table::<i16, 2>::boxed,
+            Width::F32 => Table::<f32, 4>::boxed,
+            Width::F64 => Table::<f64, 8>::boxed,
+        };
+        Self {
+            table: build(graph, format.unit, layout, level),
+            exact: format.exact,
+            work: layout.work(graph, format.width),
+        }
+    }
+
+    /// Whether the lanes hold the table without rounding.
+    pub(in crate::samplers) fn is_exact(&self) -> bool {
+        self.exact
+    }
+
+    /// The cost of one sweep, in the units of [`Graph::sweep_work`].
+    pub(in crate::samplers) fn sweep_work(&self) -> usize {
+        self.work
+    }
+
+    pub(in crate::samplers) fn sweeper(&self) -> Box<dyn Sweeper + '_> {
+        self.table.sweeper()
+    }
+}
+
+trait AnyTable: Send + Sync {
+    fn sweeper(&self) -> Box<dyn Sweeper + '_>;
+}
+
+/// `PARTS` vectors make up the lanes.
+struct Table<T, const PARTS: usize> {
+    setting: Setting<T>,
+    couplings: Couplings<T>,
+}
+
+enum Couplings<T> {
+    Sparse(Rows<T>),
+    Dense(Matrix<T>),
+}
+
+impl<T: Lane, const PARTS: usize> Table<T, PARTS> {
+    fn boxed(graph: &Graph, unit: f64, layout: Layout, level: Level) -> Box<dyn AnyTable> {
+        let linear = graph.linear.iter().map(|c| T::nearest(c / unit)).collect();
+        Box::new(Self {
+            setting: Setting {
+                linear,
+                unit,
+                level,
+            },
+            couplings: match layout {
+                Layout::Sparse => Couplings::Sparse(Rows::new(graph, unit)),
+                Layout::Dense => Couplings::Dense(Matrix::new(graph, unit)),
+            },
+        })
+    }
+}
+
+impl<T: Lane, const PARTS: usize> AnyTable for Table<T, PARTS> {
+    fn sweeper(&self) -> Box<dyn Sweeper + '_> {
+        let setting = &self.setting;
+        match &self.couplings {
+            Couplings::Sparse(rows) => Box::new(Passes::<T, _, PARTS>::new(setting, rows)),
+            Couplings::Dense(matrix) => {
+                Box::new(Passes::<T, _, PARTS>::new(setting, matrix.fields()))
+            }
+        }
+    }
+}
