@@ -62,9 +62,8 @@ impl Exact {
         let keep = self.states_to_keep(qubo.num_bits())?;
         let graph = Graph::new(&*qubo.flat()?);
         let mut states = lowest_states(&graph, keep, run, |best, done| {
-            let energy = qubo.energy(best);
-            run.record(energy, done);
-            run.meets_target(energy)
+            run.advance(done);
+            run.offer(qubo, best)
         });
         // A descent sees terms that are too small to show in any sum with the others.
         let mut polished = states[0].clone();

@@ -49,9 +49,11 @@ impl Graph {
         self.columns.len()
     }
 
-    /// The cost of one sweep, in visits to a link. Deciding on a bit costs about as much as six.
+    /// The cost of one sweep, in visits to a link. Deciding on a bit costs about as much as six,
+    /// and everything takes longer once the state has outgrown the cache.
     pub(super) fn sweep_work(&self) -> usize {
-        self.num_links() + 6 * self.num_bits() + 256
+        let misses = if self.num_bits() > 1 << 17 { 2 } else { 1 };
+        misses * (self.num_links() + 6 * self.num_bits()) + 256
     }
 
     pub(super) fn degree(&self, bit: usize) -> usize {

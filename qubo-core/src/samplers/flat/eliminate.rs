@@ -114,6 +114,13 @@ impl Shrinking<'_> {
 
     fn visit(&mut self, bit: usize) {
         self.status[bit] = Status::Kept;
+        // Most bits of most tables stay, and can be seen to without copying their row.
+        if self.changed[bit].is_none() && self.graph.degree(bit) > 3 {
+            let (low, high) = field_range(self.linear[bit], self.graph.links(bit));
+            if low < 0.0 && high > 0.0 {
+                return;
+            }
+        }
         let (linear, links) = (self.linear[bit], self.links_of(bit));
         let (low, high) = field_range(linear, links.iter().copied());
         if high <= 0.0 {

@@ -11,7 +11,7 @@ use crate::samplers::kernels::Replicas;
 use crate::samplers::run::Run;
 
 /// Up to this many bits, enumeration is quicker than a search.
-pub(super) const ENUMERATED_BITS: usize = 18;
+const ENUMERATED_BITS: usize = 18;
 
 /// Building and reducing a table costs about as much as this many sweeps of it.
 const PREPARATION: usize = 60;

@@ -6,9 +6,10 @@ use rand_xoshiro::rand_core::Rng;
 
 use super::anneal::Furnace;
 use super::enumerate::lowest_states;
-use super::merge::{ENUMERATED_BITS, Merger};
+use super::merge::Merger;
 use crate::limits;
 use crate::samplers::graph::Graph;
+use crate::samplers::kernels::LANES;
 use crate::samplers::run::Run;
 use crate::samplers::samples::Read;
 
@@ -27,11 +28,19 @@ const POOL: usize = 12;
 const FIRST_SWEEPS: usize = 32;
 const GROWTH: f64 = 0.5;
 
-/// The search has converged once this many independent reads have ended at the best energy, in at
-/// least [`FEWEST_JOBS`] jobs, or once [`AGREEING_JOBS`] jobs have.
-const AGREEING_READS: usize = 32;
-const FEWEST_JOBS: usize = 3;
+/// Up to this many bits, enumeration takes about a millisecond and is done at once.
+const PROVEN_BITS: usize = 22;
+
+/// Up to this many, it is the way to finish any table that is not easy.
+const CHECKED_BITS: usize = 26;
+
+/// A table is easy if this many jobs, with a quarter of their reads, end at the best energy.
+const EASY_JOBS: usize = 3;
+
+/// Otherwise it takes this many jobs, and a share of the budget: a table with many second-best
+/// states, such as a subset sum, soon agrees on those.
 const AGREEING_JOBS: usize = 6;
+const LEAST_EFFORT: f64 = 1.0 / 16.0;
 
 /// The best assignments found, best first. `enough` is told the best so far and the share of the
 /// work that is done.
@@ -42,22 +51,26 @@ pub(in crate::samplers) fn search(
     enough: impl Fn(&[bool], f64) -> bool,
 ) -> Vec<Vec<bool>> {
     let bits = graph.num_bits();
-    if bits <= ENUMERATED_BITS {
+    if bits <= PROVEN_BITS {
         return lowest_states(graph, POOL, run, enough);
     }
     let mut search = Search::new(graph, start, run);
     loop {
         let improved = search.round();
-        let done = search.work / search.budget;
-        let finished = !run.fills_time() && search.has_converged();
-        let spent = run.controls.time_limit.is_none() && done + done / search.jobs as f64 >= 1.0;
-        if (improved && enough(&search.best.bits, done)) || finished || spent || run.is_over() {
+        let reached = improved && enough(&search.best.bits, search.work / search.budget);
+        if reached || run.is_over() || (search.is_easy() && !run.fills_time()) {
             return search.results().collect();
         }
-        // Once a proof costs no more than the search so far, it is the better use of the time.
-        if bits <= limits::EXACT_BITS && search.work >= 2f64.powi(bits as i32 - 1) {
-            let proven = lowest_states(graph, 1, run, enough);
-            return proven.into_iter().chain(search.results()).collect();
+        let tired = !run.fills_time() && (search.has_converged() || search.is_spent());
+        // Once a proof costs little more than the search so far, it is the better use of the time.
+        let affordable = bits <= limits::EXACT_BITS && 4.0 * search.work >= 2f64.powi(bits as i32);
+        if affordable || (tired && bits <= CHECKED_BITS) {
+            let lowest = lowest_states(graph, 1, run, enough).swap_remove(0);
+            search.offer(scored(graph, lowest));
+            return search.results().collect();
+        }
+        if tired {
+            return search.results().collect();
         }
     }
 }
@@ -72,7 +85,7 @@ struct Search<'a> {
     began: Instant,
     work: f64,
     budget: f64,
-    /// Energies closer than this count as equal.
+    /// The rounding error of a field.
     noise: f64,
     agreeing_reads: usize,
     agreeing_jobs: usize,
@@ -107,9 +120,18 @@ impl<'a> Search<'a> {
         }
     }
 
+    fn is_easy(&self) -> bool {
+        self.agreeing_jobs >= EASY_JOBS && 4 * self.agreeing_reads >= LANES * self.agreeing_jobs
+    }
+
     fn has_converged(&self) -> bool {
-        let many_reads = self.agreeing_reads >= AGREEING_READS && self.agreeing_jobs >= FEWEST_JOBS;
-        many_reads || self.agreeing_jobs >= AGREEING_JOBS
+        self.agreeing_jobs >= AGREEING_JOBS && self.work >= LEAST_EFFORT * self.budget
+    }
+
+    /// Whether one more job would overdraw the budget, which applies only without a time limit.
+    fn is_spent(&self) -> bool {
+        self.run.controls.time_limit.is_none()
+            && self.work + self.work / self.jobs as f64 >= self.budget
     }
 
     /// Runs some jobs side by side, and returns whether the best is new.
@@ -181,22 +203,26 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn absorb(&mut self, outcome: Outcome) {
-        self.work += outcome.work as f64;
-        let noise = self.noise + 1e-14 * (self.best.energy - self.furnace.graph.offset).abs();
-        let lowest = if outcome.fresh.energy < outcome.merged.energy {
-            outcome.fresh.clone()
-        } else {
-            outcome.merged
-        };
-        if lowest.energy < self.best.energy - noise {
+    /// Energies closer than this to the best count as equal to it.
+    fn tolerance(&self) -> f64 {
+        self.noise + 1e-14 * (self.best.energy - self.furnace.graph.offset).abs()
+    }
+
+    fn offer(&mut self, read: Read) {
+        if read.energy < self.best.energy - self.tolerance() {
             (self.agreeing_reads, self.agreeing_jobs) = (0, 0);
         }
         // Taking an equal lets the best drift across a plateau.
-        if lowest.energy <= self.best.energy {
-            self.best = lowest;
+        if read.energy <= self.best.energy {
+            self.best = read;
         }
-        if outcome.fresh.energy <= self.best.energy + noise {
+    }
+
+    fn absorb(&mut self, outcome: Outcome) {
+        self.work += outcome.work as f64;
+        self.offer(outcome.fresh.clone());
+        self.offer(outcome.merged);
+        if outcome.fresh.energy <= self.best.energy + self.tolerance() {
             self.agreeing_reads += outcome.reads;
             self.agreeing_jobs += 1;
         }
