@@ -5,6 +5,7 @@ mod auto;
 mod conformance;
 mod decompose;
 mod exact;
+mod heuristics;
 mod qaoa;
 mod tables;
 

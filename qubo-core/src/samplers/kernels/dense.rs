@@ -90,7 +90,23 @@ impl<T: Lane> Stored<'_, T> {
     /// Brings the fields in line with a new `word` for `bit`.
     #[inline(always)]
     fn follow<S: Simd>(&mut self, simd: S, bit: usize, word: u64) {
-        let mut flipped = word ^ std::mem::replace(&mut self.seen.0[bit], word);
+        let flipped = word ^ std::mem::replace(&mut self.seen.0[bit], word);
+        if flipped != 0 {
+            self.add_rows(simd, bit, word, flipped);
+        }
+    }
+
+    /// Out of line, so that all passes share one copy.
+    #[inline(never)]
+    fn add_rows<S: Simd>(&mut self, simd: S, bit: usize, word: u64, flipped: u64) {
+        simd.vectorize(
+            #[inline(always)]
+            || self.add_row_to_each(simd, bit, word, flipped),
+        );
+    }
+
+    #[inline(always)]
+    fn add_row_to_each<S: Simd>(&mut self, simd: S, bit: usize, word: u64, mut flipped: u64) {
         let weights = self.matrix.grid.row(bit);
         while flipped != 0 {
             let lane = flipped.trailing_zeros() as usize;

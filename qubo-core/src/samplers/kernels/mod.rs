@@ -2,6 +2,7 @@
 //! bit, at every vector width: lanes never mix, and no sum is reordered or fused.
 
 mod dense;
+mod dispatch;
 mod fields;
 mod kernel;
 mod lane;

@@ -1,6 +1,8 @@
 //! Vector operations along the bits of a single read, for searches that make one move at a time.
 
-use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use fearless_simd::{Level, f64x8, prelude::*};
+
+use super::dispatch::dispatch;
 
 /// Slices given to a scanner are padded to a multiple of this.
 const CHUNK: usize = 16;

@@ -1,7 +1,8 @@
 //! Passes over all bits, for 64 reads at once.
 
-use fearless_simd::{Level, dispatch, i16x32, prelude::*};
+use fearless_simd::{Level, i16x32, prelude::*};
 
+use super::dispatch::dispatch;
 use super::fields::{Fields, mask};
 use super::lane::Lane;
 use super::oscillators::{Drive, Oscillators};

@@ -18,8 +18,6 @@ fn levels() -> Vec<Level> {
         Some(Level::baseline()),
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         best.as_avx2().map(Level::Avx2),
-        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        best.as_sse4_2().map(Level::Sse4_2),
     ];
     levels.into_iter().flatten().collect()
 }

@@ -3,10 +3,11 @@
 
 use std::sync::LazyLock;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
+use super::dispatch::dispatch;
 use super::lane::Lane;
 use super::replicas::LANES;
 

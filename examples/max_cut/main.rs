@@ -1,0 +1,117 @@
+//! Splits a graph in two so that the edges between the sides weigh as much as possible.
+
+#[path = "../support/flags.rs"]
+mod flags;
+#[path = "../support/progress.rs"]
+mod progress;
+#[cfg(test)]
+mod tests;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use clap::{Parser, ValueEnum};
+use qubo::formats::{self, Format};
+use qubo::samplers::{Annealer, Auto, Bifurcation, Exact, Sampler, Tabu, Tempering};
+use serde_json::json;
+
+/// The Petersen graph, whose largest cut has 12 of its 15 edges.
+const PETERSEN: &str = "10 15
+1 2 1\n2 3 1\n3 4 1\n4 5 1\n5 1 1
+1 6 1\n2 7 1\n3 8 1\n4 9 1\n5 10 1
+6 8 1\n8 10 1\n10 7 1\n7 9 1\n9 6 1";
+
+/// Finds a large cut of a weighted graph.
+#[derive(Parser)]
+struct Args {
+    /// A Gset file: `n m`, then a line `i j weight` for each edge, counting vertices from 1
+    /// [default: the Petersen graph]
+    file: Option<PathBuf>,
+    /// The method of search
+    #[arg(long, value_enum, default_value = "auto", ignore_case = true)]
+    sampler: Method,
+    /// Search for this long
+    #[arg(long, value_parser = flags::seconds)]
+    seconds: Option<Duration>,
+    /// Use at most this many threads [default: every core]
+    #[arg(long)]
+    threads: Option<usize>,
+    /// The random seed
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// Print `cut`, `side` (the vertices on the smaller side) and `seconds` as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Method {
+    Auto,
+    Annealer,
+    Tabu,
+    Tempering,
+    Bifurcation,
+    Exact,
+}
+
+/// Solves, and returns what to print.
+fn run(args: &Args) -> Result<String, qubo::Error> {
+    let graph = match &args.file {
+        Some(path) => formats::read_as(path, Format::Gset)?,
+        None => formats::parse(PETERSEN, Format::Gset)?,
+    };
+    let began = Instant::now();
+    let samples = sampler(args).sample(graph.qubo())?;
+    let seconds = began.elapsed().as_secs_f64();
+
+    let bits = samples.best().bits();
+    let cut = graph.objective(bits);
+    let (on, off): (Vec<usize>, Vec<usize>) = (1..=bits.len()).partition(|vertex| bits[vertex - 1]);
+    let side = if on.len() <= off.len() { on } else { off };
+    if args.json {
+        return Ok(json!({ "cut": cut, "side": side, "seconds": seconds }).to_string());
+    }
+    let names: Vec<String> = side.iter().map(usize::to_string).collect();
+    Ok(format!(
+        "cut {cut}, found in {seconds:.3} s\n{} of {} vertices are on the smaller side: {}",
+        side.len(),
+        bits.len(),
+        names.join(" ")
+    ))
+}
+
+fn sampler(args: &Args) -> Box<dyn Sampler> {
+    macro_rules! configured {
+        ($sampler:ty) => {{
+            let sampler = <$sampler>::new()
+                .seed(args.seed)
+                .threads(args.threads.unwrap_or(0));
+            let sampler = sampler.on_progress(progress::bar());
+            Box::new(match args.seconds {
+                Some(limit) => sampler.time_limit(limit),
+                None => sampler,
+            })
+        }};
+    }
+    match args.sampler {
+        Method::Auto => configured!(Auto),
+        Method::Annealer => configured!(Annealer),
+        Method::Tabu => configured!(Tabu),
+        Method::Tempering => configured!(Tempering),
+        Method::Bifurcation => configured!(Bifurcation),
+        Method::Exact => configured!(Exact),
+    }
+}
+
+fn main() -> ExitCode {
+    let failure = match run(&Args::parse()).map(|text| writeln!(std::io::stdout(), "{text}")) {
+        Err(error) => error.to_string(),
+        // A reader such as `head` may have seen enough.
+        Ok(Err(error)) if error.kind() != std::io::ErrorKind::BrokenPipe => error.to_string(),
+        Ok(_) => return ExitCode::SUCCESS,
+    };
+    eprintln!("error: {failure}");
+    ExitCode::FAILURE
+}
