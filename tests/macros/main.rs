@@ -5,6 +5,7 @@ mod data;
 mod declarations;
 mod decoding;
 mod logic;
+mod look_alikes;
 mod terms;
 
 use qubo::{Error, Model, Solution};

@@ -1,6 +1,6 @@
 //! `apply` for each number of arguments, so that closures need no annotations.
 
-use super::term::{Known, Term, term};
+use super::term::{Known, Term};
 use crate::Expr;
 
 macro_rules! arities {
@@ -31,6 +31,6 @@ pub fn apply_slice<R: Known>(
     function: impl Fn(&[f64]) -> R + Send + Sync + 'static,
     arguments: &[impl Term],
 ) -> Expr {
-    let arguments: Vec<Expr> = arguments.iter().map(term).collect();
+    let arguments: Vec<Expr> = arguments.iter().map(Term::term).collect();
     Expr::apply(move |values| function(values).real(), &arguments)
 }

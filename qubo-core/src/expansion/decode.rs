@@ -1,11 +1,8 @@
-//! What the last expression sees: values for symbolic names, and its own copy of the data.
+//! The values that symbolic names stand for in a solution.
 
-use std::borrow::Borrow;
 use std::collections::{BTreeMap, HashMap};
-use std::fmt;
 use std::hash::Hash;
 use std::marker::PhantomData;
-use std::sync::Arc;
 
 use super::place::{falls_back, with_integers};
 use super::term::{Known, reals};
@@ -27,11 +24,6 @@ pub trait Decode {
 
     /// A reader that borrows nothing.
     fn reader(&self) -> Reader<Self::Value>;
-}
-
-/// The reader of a symbolic `let`.
-pub fn reader<T: Decode + ?Sized>(symbolic: &T) -> Reader<T::Value> {
-    symbolic.reader()
 }
 
 #[diagnostic::do_not_recommend]
@@ -181,109 +173,5 @@ impl ListedIntegers {
     /// Reads a listed integer.
     pub fn reader(&self) -> fn(&Values, Expr) -> i64 {
         |values, variable| values.int(variable)
-    }
-}
-
-/// Data that the model keeps a copy of.
-#[diagnostic::on_unimplemented(
-    message = "a model keeps its own copy of the data that this uses, but `{Self}` cannot be cloned",
-    note = "derive `Clone` for it, or bind the part that is needed with `let` first"
-)]
-pub trait Keep {
-    /// A copy.
-    fn copy(&self) -> Self;
-}
-
-#[diagnostic::do_not_recommend]
-impl<T: Clone> Keep for T {
-    fn copy(&self) -> T {
-        self.clone()
-    }
-}
-
-/// A probe that copies what a reference points to, and any other value itself.
-pub struct Captured<T: ?Sized>(ByValue, PhantomData<T>);
-/// The end of [`Captured`].
-pub struct ByValue;
-
-falls_back!(Captured<T> => ByValue);
-
-/// The probe for a name that the last expression or a function in `apply` uses.
-pub fn captured<T>(_: &T) -> Captured<T> {
-    Captured(ByValue, PhantomData)
-}
-
-impl<T: ToOwned + ?Sized> Captured<&T> {
-    /// A copy of what `data` points to.
-    pub fn keep(&self, data: &&T) -> Lent<T> {
-        Lent(Arc::new(T::to_owned(data)))
-    }
-}
-
-impl ByValue {
-    /// A copy of `data`.
-    pub fn keep<T: Keep>(&self, data: &T) -> Owned<T> {
-        Owned(Arc::new(data.copy()))
-    }
-}
-
-/// A copy of borrowed data, which is lent out again under the type that the user had.
-pub struct Lent<T: ToOwned + ?Sized>(Arc<T::Owned>);
-
-impl<T: ToOwned + ?Sized> Clone for Lent<T> {
-    fn clone(&self) -> Self {
-        Self(Arc::clone(&self.0))
-    }
-}
-
-/// A copy of owned data.
-#[derive(Clone)]
-pub struct Owned<T>(Arc<T>);
-
-impl<T: ToOwned + ?Sized> Lent<T> {
-    /// The data, for an expression that may consume it.
-    pub fn get(&self) -> &T {
-        (*self.0).borrow()
-    }
-
-    /// The data, for a function that only reads it.
-    pub fn view(&self) -> View<&T> {
-        View(self.get())
-    }
-}
-
-/// Makes `*view` the reference that the user had, as it is the value for [`Owned`].
-pub struct View<T>(T);
-
-// A format string names the view itself.
-impl<T: fmt::Display> fmt::Display for View<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
-impl<T: fmt::Debug> fmt::Debug for View<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
-impl<T> std::ops::Deref for View<T> {
-    type Target = T;
-
-    fn deref(&self) -> &T {
-        &self.0
-    }
-}
-
-impl<T: Keep> Owned<T> {
-    /// The data, for an expression that may consume it.
-    pub fn get(&self) -> T {
-        T::copy(&self.0)
-    }
-
-    /// The data, for a function that only reads it.
-    pub fn view(&self) -> &T {
-        &self.0
     }
 }

@@ -1,9 +1,9 @@
 //! Operations on values that may be symbolic or may be data, decided by their types.
 
 use std::marker::PhantomData;
-use std::ops::Deref;
 
 use super::index::{Column, lookup};
+use super::keep::View;
 use super::place::{Place, falls_back, quoted, with_integers};
 use super::term::Term;
 use super::truth::{Logic, select};
@@ -71,17 +71,6 @@ pub struct Symbolic;
 #[derive(Clone, Copy)]
 pub struct Plain;
 
-/// An item picked by a decision variable. It stands where a reference into the data would.
-pub struct Picked(Expr);
-
-impl Deref for Picked {
-    type Target = Expr;
-
-    fn deref(&self) -> &Expr {
-        &self.0
-    }
-}
-
 impl Symbolic {
     /// An operand of an arithmetic operator or a method.
     #[inline]
@@ -107,8 +96,8 @@ impl Symbolic {
         index: impl Term,
         place: Place,
         _: impl FnOnce(&D, usize) -> &T,
-    ) -> Picked {
-        Picked(lookup(data.terms(), index.term(), place))
+    ) -> View<Expr> {
+        View(lookup(data.terms(), index.term(), place))
     }
 }
 
@@ -177,8 +166,13 @@ comparisons!(
 /// Items that add up to an `S`.
 pub trait Summand<S> {}
 
+/// A [`Summand`] of any total.
+pub trait Summable {}
+
 macro_rules! summands {
     ($($total:ty),*) => {$(
+        impl Summable for $total {}
+        impl Summable for &$total {}
         impl Summand<$total> for $total {}
         impl Summand<$total> for &$total {}
     )*};
@@ -199,7 +193,7 @@ pub fn summands<I>(_: &I) -> Summands<I> {
     Summands(Untold, PhantomData)
 }
 
-impl<I: Iterator<Item: Term>> Summands<I> {
+impl<I: Iterator<Item: Summable>> Summands<I> {
     /// The total, whose type is that of the items.
     #[inline]
     pub fn total<S>(&self, total: S) -> S

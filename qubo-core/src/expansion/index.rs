@@ -10,7 +10,7 @@ use crate::Expr;
 #[diagnostic::on_unimplemented(
     message = "an array of decision variables cannot be indexed by `{Self}`",
     label = "expected an integer",
-    note = "for a part of the array, write the range in place: `x[r.start..r.end]`"
+    note = "use an integer for one variable, or a range such as `x[start..end]` for several"
 )]
 pub trait Position {
     /// The value; one past `i128` is out of every range, and so is what it saturates to.
@@ -36,12 +36,6 @@ impl<T: Position> Position for &T {
     fn position(&self) -> i128 {
         T::position(self)
     }
-}
-
-/// Any integer as an index.
-#[inline]
-pub fn position<I: Position>(index: I) -> i128 {
-    index.position()
 }
 
 #[cold]
@@ -72,8 +66,8 @@ fn get<T>(items: &[T], index: i128, place: Place) -> Option<&T> {
 
 /// `variables[index]`.
 #[inline]
-pub fn element<I: Position>(variables: &[Expr], index: I, place: Place) -> Expr {
-    get(variables, index.position(), place).map_or_else(|| 0.into(), |&variable| variable)
+pub fn element(variables: &[Expr], index: i128, place: Place) -> Expr {
+    get(variables, index, place).map_or_else(|| 0.into(), |&variable| variable)
 }
 
 /// `variables[index]`, for an index that may be symbolic.
@@ -87,8 +81,8 @@ pub fn pick(variables: &[Expr], index: Expr, place: Place) -> Expr {
 /// `rows[index]`. After an error the first row stands in, so that code which expects its length
 /// runs on.
 #[inline]
-pub fn row<T, I: Position>(rows: &[Vec<T>], index: I, place: Place) -> &Vec<T> {
-    get(rows, index.position(), place)
+pub fn row<T>(rows: &[Vec<T>], index: i128, place: Place) -> &Vec<T> {
+    get(rows, index, place)
         .or(rows.first())
         .unwrap_or(const { &Vec::new() })
 }
@@ -182,11 +176,6 @@ impl<D: List + ?Sized> List for &D {
     fn items(&self) -> &[D::Item] {
         D::items(self)
     }
-}
-
-/// What `pick` makes of each item of a list.
-pub fn gather<D: List + ?Sized, T>(list: &D, pick: impl FnMut(&D::Item) -> T) -> Vec<T> {
-    list.items().iter().map(pick).collect()
 }
 
 fn constants(terms: &[Expr]) -> Option<Vec<f64>> {

@@ -1,7 +1,7 @@
 //! Symbolic arguments to the user's own functions.
 //!
-//! The macro writes `f(if false { p.witness() } else { p.pass(x) })`. The first branch learns the
-//! type of the parameter, so that the second can convert `x` or explain why it cannot.
+//! The macro writes `f(if false { p.witness() } else { pass(&p, p.prepare(x)) })`. The first branch
+//! learns the type of the parameter, so that the second can convert `x` or explain why it cannot.
 
 use std::marker::PhantomData;
 
@@ -32,7 +32,7 @@ impl<T> Parameter<T> {
 impl Parameter<Expr> {
     /// The argument without its references.
     #[inline]
-    pub fn pass(&self, argument: impl Term) -> Expr {
+    pub fn prepare(&self, argument: impl Term) -> Expr {
         argument.term()
     }
 }
@@ -40,8 +40,8 @@ impl Parameter<Expr> {
 impl<T> OtherParameter<T> {
     /// The argument as it is.
     #[inline]
-    pub fn pass<A: Argument<T>>(&self, argument: A) -> T {
-        argument.argument()
+    pub fn prepare<A>(&self, argument: A) -> A {
+        argument
     }
 }
 
@@ -54,13 +54,13 @@ impl<T> OtherParameter<T> {
 )]
 pub trait Argument<T> {
     /// The argument as it is.
-    fn argument(self) -> T;
+    fn pass(parameter: &Parameter<T>, argument: Self) -> T;
 }
 
 #[diagnostic::do_not_recommend]
 impl<T> Argument<T> for T {
     #[inline]
-    fn argument(self) -> T {
-        self
+    fn pass(_: &Parameter<T>, argument: T) -> T {
+        argument
     }
 }

@@ -1,9 +1,9 @@
 //! Arithmetic on any mix of numbers and symbolic values, with a result type that is always known.
 
 use super::place::{Place, fail, quoted, with_integers};
-use crate::{Condition, Expr};
+use crate::{Condition, Expr, Number};
 
-/// A number or a symbolic value, behind any number of references.
+/// A number or a symbolic value, or a reference to one.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a number, so it cannot be part of a term",
     label = "expected a number or a decision variable",
@@ -25,21 +25,28 @@ pub trait Known {
     fn real(&self) -> f64;
 }
 
+#[diagnostic::do_not_recommend]
+impl<T: Number> Term for T {
+    #[inline]
+    fn term(&self) -> Expr {
+        Expr::from(*self)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Number> Known for T {
+    #[inline]
+    fn real(&self) -> f64 {
+        self.to_f64()
+    }
+}
+
 macro_rules! numbers {
     ($($number:ty),*) => {$(
         #[diagnostic::do_not_recommend]
-        impl Term for $number {
-            #[inline]
+        impl Term for &mut $number {
             fn term(&self) -> Expr {
-                Expr::from(*self)
-            }
-        }
-
-        #[diagnostic::do_not_recommend]
-        impl Known for $number {
-            #[inline]
-            fn real(&self) -> f64 {
-                *self as f64
+                Expr::from(**self)
             }
         }
 
@@ -55,37 +62,22 @@ macro_rules! numbers {
 }
 with_integers!(numbers, f32, f64);
 
-#[diagnostic::do_not_recommend]
-impl Term for Expr {
-    #[inline]
-    fn term(&self) -> Expr {
-        *self
-    }
+// One rule for all references would overlap with that for numbers.
+macro_rules! expressions {
+    ($($expression:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl Term for $expression {
+            #[inline]
+            fn term(&self) -> Expr {
+                let expression: &Expr = self;
+                *expression
+            }
+        }
+    )*};
 }
-
-#[diagnostic::do_not_recommend]
-impl<T: Term + ?Sized> Term for &T {
-    #[inline]
-    fn term(&self) -> Expr {
-        T::term(self)
-    }
-}
-
-#[diagnostic::do_not_recommend]
-impl<T: Term + ?Sized> Term for &mut T {
-    #[inline]
-    fn term(&self) -> Expr {
-        T::term(self)
-    }
-}
-
-#[diagnostic::do_not_recommend]
-impl<T: Known + ?Sized> Known for &T {
-    #[inline]
-    fn real(&self) -> f64 {
-        T::real(self)
-    }
-}
+expressions!(
+    Expr, &Expr, &&Expr, &&&Expr, &&&&Expr, &mut Expr, &&mut Expr
+);
 
 /// Any term as an expression.
 #[inline]
@@ -93,15 +85,8 @@ pub fn term<T: Term>(value: T) -> Expr {
     value.term()
 }
 
-/// Any plain number as an `f64`.
-#[inline]
-pub fn real<T: Known>(value: T) -> f64 {
-    value.real()
-}
-
 /// A length, an order or the like: a whole number that is not negative.
-pub fn count<T: Known>(value: T, what: &str, place: Place) -> usize {
-    let value = value.real();
+pub fn count(value: f64, what: &str, place: Place) -> usize {
     if value >= 0.0 && value.fract() == 0.0 {
         return value as usize;
     }
@@ -226,5 +211,5 @@ pub fn points<I: Clone + IntoIterator<Item: Point>>(data: &I) -> Vec<(f64, f64)>
 
 /// The numbers of a collection, which stays the user's.
 pub fn reals<I: Clone + IntoIterator<Item: Known>>(data: &I) -> Vec<f64> {
-    data.clone().into_iter().map(real).collect()
+    data.clone().into_iter().map(|item| item.real()).collect()
 }

@@ -104,12 +104,6 @@ pub fn truth<T: Truth>(value: T) -> T::Value {
     value.truth()
 }
 
-/// Either as a `Condition`.
-#[inline]
-pub fn condition<T: Truth>(value: T) -> Condition {
-    value.truth().into()
-}
-
 /// Whether the value can turn out to be `outcome`, so that the code for that case has to run.
 #[inline]
 pub fn may_be(value: impl Logic, outcome: bool) -> bool {
@@ -192,19 +186,13 @@ pub fn select_condition(
 )]
 pub trait Decided {
     /// The value.
-    fn value(self) -> bool;
+    fn decided(&self) -> bool;
 }
 
 #[diagnostic::do_not_recommend]
 impl Decided for bool {
     #[inline]
-    fn value(self) -> bool {
-        self
+    fn decided(&self) -> bool {
+        *self
     }
-}
-
-/// Insists on a plain `bool`.
-#[inline]
-pub fn decided<T: Decided>(test: T) -> bool {
-    test.value()
 }

@@ -9,5 +9,5 @@ mod wrappers;
 pub(crate) use domains::{Values, domain, encoding};
 pub(crate) use form::Form;
 pub(crate) use functions::{arity, misspelt_directive, unknown_method};
-pub(crate) use undefined::{Claim, Claims, Variable};
+pub(crate) use undefined::{Claim, Claimed, Claims, Variable};
 pub(crate) use wrappers::{Setting, Wrapper, is_wrapper};

@@ -2,8 +2,7 @@
 //!
 //! Whatever is less than certain is left to the check that runs when the model is built.
 
-use proc_macro2::TokenStream;
-use syn::Error;
+use proc_macro2::{Ident, TokenStream};
 
 use super::domains::Values;
 use super::form::Form;
@@ -12,7 +11,6 @@ use crate::report::text;
 
 /// A declaration, as far as these checks know it.
 pub(crate) struct Variable {
-    pub(crate) name: String,
     pub(crate) values: Option<Values>,
     pub(crate) is_array: bool,
     pub(crate) is_binary: bool,
@@ -56,19 +54,28 @@ impl Claim {
     }
 }
 
+/// A claim about one term.
+pub(crate) struct Claimed {
+    pub(crate) claim: Claim,
+    pub(crate) form: Form,
+    pub(crate) term: TokenStream,
+    /// The function that needs it, if the user may have one of that name which does not.
+    pub(crate) function: Option<Ident>,
+}
+
 /// The claims of a model, which can be judged only once all of its conditions are known.
 #[derive(Default)]
 pub(crate) struct Claims {
     pub(crate) variables: Vec<Variable>,
-    claims: Vec<(Claim, Form, TokenStream)>,
+    claims: Vec<Claimed>,
     /// The declarations that some condition mentions, and so may keep away from a bad value.
     guarded: Vec<usize>,
     all_are_guarded: bool,
 }
 
 impl Claims {
-    pub(crate) fn claim(&mut self, claim: Claim, form: Form, term: TokenStream) {
-        self.claims.push((claim, form, term));
+    pub(crate) fn add(&mut self, claimed: Claimed) {
+        self.claims.push(claimed);
     }
 
     /// Notes a condition. One without a form may mention anything.
@@ -79,13 +86,14 @@ impl Claims {
         }
     }
 
-    pub(crate) fn errors(&self) -> impl Iterator<Item = Error> {
-        self.claims.iter().filter_map(|(claim, form, term)| {
-            let message = match claim {
-                Claim::CanHold => self.never_holds(form)?,
-                _ => self.undefined(*claim, form, &text(term))?,
+    /// Each claim that is certain to fail, and its message.
+    pub(crate) fn failures(&self) -> impl Iterator<Item = (&Claimed, String)> {
+        self.claims.iter().filter_map(|claimed| {
+            let message = match claimed.claim {
+                Claim::CanHold => self.never_holds(&claimed.form)?,
+                claim => self.undefined(claim, &claimed.form, &text(&claimed.term))?,
             };
-            Some(Error::new_spanned(term, message))
+            Some((claimed, message))
         })
     }
 
@@ -120,8 +128,13 @@ impl Claims {
             Claim::NotNegative => ("its square root".to_owned(), ">= 0".to_owned()),
             _ => ("this division".to_owned(), "!= 0".to_owned()),
         };
-        let narrowed = self.narrowed(claim, form);
-        let narrowed = narrowed.unwrap_or_else(|| "narrow the domain".to_owned());
+        let (narrowed, needed) = match self.narrowed(claim, form) {
+            Some((least, high)) => (
+                format!("declare `Int<{least}, {high}>`"),
+                format!(">= {least}"),
+            ),
+            None => ("narrow the domain".to_owned(), needed),
+        };
         if form.variables().next().is_none() {
             return Some(format!("the divisor is 0, so {what} is undefined"));
         }
@@ -130,8 +143,8 @@ impl Claims {
         ))
     }
 
-    /// The declaration that would do, for a whole number that only has to lose its lowest values.
-    fn narrowed(&self, claim: Claim, form: &Form) -> Option<String> {
+    /// The bounds that would do, for a whole number that only has to lose its lowest values.
+    fn narrowed(&self, claim: Claim, form: &Form) -> Option<(f64, f64)> {
         let variable = &self.variables[form.as_variable()?];
         let Values::Grid {
             low,
@@ -147,9 +160,8 @@ impl Claims {
             Claim::NotNegative => 0.0,
             _ => return None,
         };
-        let (high, name) = (low + steps, &variable.name);
-        (low.fract() == 0.0 && least < high)
-            .then(|| format!("declare `{name}` with `Int<{least}, {high}>`"))
+        let high = low + steps;
+        (low.fract() == 0.0 && least < high).then_some((least, high))
     }
 
     /// The term at points that its variables can take, and whether those are all of them.

@@ -7,7 +7,7 @@ use syn::{Expr, ExprCall, ExprClosure};
 use super::capture::{Capture, captures};
 use super::expander::Expander;
 use super::kind::Kind;
-use super::term::{Term, local};
+use super::term::{Term, call_at, local, located};
 use crate::limits;
 use crate::parse::{bare, name_of};
 use crate::report::place;
@@ -132,11 +132,18 @@ impl Expander<'_> {
         if let Kind::Function(signature) = self.names.kind(name) {
             self.facts.learn_owning(signature.key);
         }
-        let span = proc_macro2::Span::mixed_site().located_at(syn::spanned::Spanned::span(source));
-        let data = quote::quote_spanned!(span=> &#source);
+        let keep =
+            |data: TokenStream| call_at(source, code!(#rt::Keep::keep), located(source, &data));
         if capture.is_stored {
-            return code!(let #name = #rt::ByValue.keep(#data););
+            let copy = keep(code!(&#source));
+            return code!(let #name = #copy;);
         }
-        code!(let #name = match #data { data => #rt::captured(data).keep(#data) };)
+        let copy = keep(code!(&*probe.source(data)));
+        code!(let #name = match &#source {
+            data => {
+                let probe = #rt::captured(data);
+                probe.present(#copy)
+            }
+        };)
     }
 }

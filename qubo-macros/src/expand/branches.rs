@@ -26,7 +26,7 @@ impl Expander<'_> {
             });
             return self.plain_branch(branch, &test, &then, &wanted);
         }
-        let test = self.written_test(&branch.cond);
+        let mut test = self.written_test(&branch.cond);
         if !test.kind.is_plain() {
             self.claims.guard(test.form().as_ref());
             let effects = Effects::of(branch);
@@ -36,7 +36,7 @@ impl Expander<'_> {
                      let the `if` give a value instead: `if c {{ term }} else {{ 0 }}`",
                     text(&branch.cond)
                 );
-                self.reject(step, message);
+                test = self.reject(step, message);
             }
             if test.kind.is_condition() || effects.irreversible.is_none() && !effects.assigns {
                 return self.symbolic_branch(branch, &test, &wanted);
@@ -102,7 +102,7 @@ impl Expander<'_> {
         let other = written_else.map(|other| self.conditionally(|this| this.wanted(other, wanted)));
         self.names.depth -= 1;
 
-        let value = test.argument();
+        let value = self.truth(test);
         let open = |outcome: bool, body: TokenStream| {
             code!(if #rt::may_be(test, #outcome) {
                 let _branch = scope.branch(test, #outcome);
@@ -117,7 +117,8 @@ impl Expander<'_> {
         let then = open(true, then.tokens);
         let other = open(false, other.map_or_else(|| code!(()), |other| other.tokens));
         if !has_value || written_else.is_none() {
-            let tokens = code!({ let test = #rt::truth(#value); let _ = (#then, #other); });
+            let tokens =
+                code!({ let test = #value; #[allow(unreachable_code)] let _ = (#then, #other); });
             return Term::new(tokens, Kind::Plain);
         }
         if test.kind.is_condition() {
@@ -143,7 +144,8 @@ impl Expander<'_> {
             _ => code!(#rt::branches(test, &then, &other).mode().select),
         };
         let mut tokens = code!(({
-            let test = #rt::truth(#value);
+            let test = #value;
+            #[allow(unreachable_code)]
             let (then, other) = (#then, #other);
             #select(test, then, other)
         }));

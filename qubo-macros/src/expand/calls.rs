@@ -7,7 +7,7 @@ use syn::{Expr, ExprCall};
 use super::expander::Expander;
 use super::kind::{Kind, Signature, is_primitive};
 use super::survey::Survey;
-use super::term::{Term, local, parenthesized};
+use super::term::{Term, call_at, local, located, parenthesized, through};
 use crate::check::{Claim, Form, Setting, Wrapper, arity, is_wrapper, unknown_method};
 use crate::parse::{bare, literal, name_of};
 use crate::report::{place, text};
@@ -79,7 +79,10 @@ impl Expander<'_> {
             .is_none_or(|owner| owner == "Expr" || owner == "cmp" || is_primitive(owner));
         if let Some(name) = name.filter(|_| is_of_numbers && !made.is_plain()) {
             let is_symbolic = arguments.iter().any(|argument| argument.kind.is_scalar());
-            if arity(&name.to_string()).is_some() {
+            let known = arity(&name.to_string());
+            if let (Some(1), [argument], None) = (known, arguments.as_slice(), &owner) {
+                return self.shadowable_function(name, argument, whole);
+            } else if known.is_some() {
                 return self.function(name, &arguments, whole);
             } else if owner.as_deref().is_some_and(is_primitive) && is_symbolic {
                 let message = match name.to_string().as_str() {
@@ -165,10 +168,16 @@ impl Expander<'_> {
         if !argument.kind.is_scalar() || is_lent {
             return argument.tokens.clone();
         }
-        let (rt, value) = (self.rt, argument.argument());
+        let (rt, value, written) = (self.rt, argument.argument(), argument.written());
+        let value = located(&written, &code!(parameter.prepare(#value)));
+        let value = call_at(
+            &written,
+            code!(#rt::Argument::pass),
+            code!(&parameter, #value),
+        );
         code!({
             let parameter = #rt::parameter();
-            if false { parameter.witness() } else { parameter.pass(#value) }
+            if false { parameter.witness() } else { #value }
         })
     }
 
@@ -207,6 +216,22 @@ impl Expander<'_> {
             _ => code!(#rt::quoted(#first.#name(#(#rest),*), #place)),
         };
         Term::scalar(tokens, form)
+    }
+
+    /// `ln(x)` and its like, for which the user's module may have a function of its own.
+    fn shadowable_function(
+        &mut self,
+        name: &Ident,
+        argument: &Term,
+        whole: &dyn ToTokens,
+    ) -> Term<'static> {
+        if let Some(claim) = Claim::of_function(&name.to_string()) {
+            self.claim_unless_own(claim, argument, Some(name));
+        }
+        let (rt, number, place) = (self.rt, self.number(argument), place(&whole));
+        let owner = owner(rt, name);
+        let tokens = code!(#rt::quoted(#owner.call(#rt::Expr::#name, #number), #place));
+        Term::scalar(tokens, Form::operation("own", [argument.form()]))
     }
 
     fn wrapper(&mut self, name: &str, call: &ExprCall) -> Term<'static> {
@@ -255,8 +280,36 @@ impl Expander<'_> {
     /// A reference to a collection of data.
     pub(super) fn lent(&mut self, written: &Expr, what: &str) -> TokenStream {
         let data = self.data(bare(written), what);
-        super::term::located(&code!(&(#data)), written)
+        located(&data.written(), &code!(&(#data)))
     }
+}
+
+/// An expression whose type tells whose function `name` is.
+fn owner(rt: &TokenStream, name: &Ident) -> TokenStream {
+    code!((match { use #rt::functions::*; { use self::*; &#name } } {
+        function => #rt::function(function).owner(function),
+    }))
+}
+
+/// An error about a call of `name`, which the compiler reports unless the function is the user's.
+pub(super) fn error_unless_own(
+    rt: &TokenStream,
+    name: &Ident,
+    term: &TokenStream,
+    message: &str,
+) -> TokenStream {
+    let message = message.replace('{', "{{").replace('}', "}}");
+    let owner = owner(rt, name);
+    let call = through(code!(DefinedEverywhere::check), term, &owner);
+    code!({
+        #[diagnostic::on_unimplemented(message = #message, label = "out of range")]
+        trait DefinedEverywhere {
+            fn check(&self) {}
+        }
+        #[diagnostic::do_not_recommend]
+        impl<F> DefinedEverywhere for #rt::Own<'_, F> {}
+        #call;
+    })
 }
 
 fn misuse(name: &str, operands: &[Term]) -> Option<String> {

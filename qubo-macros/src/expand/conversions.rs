@@ -7,7 +7,7 @@ use syn::{BinOp, Expr, UnOp};
 use super::expander::Expander;
 use super::kind::Kind;
 use super::survey::{can_fault, is_assignment, yields_value};
-use super::term::{Term, local, located, typed_literal};
+use super::term::{Term, local, through, typed_literal};
 use crate::check::Form;
 use crate::parse::{bare, is_comparison, literal};
 use crate::report::{place, text};
@@ -19,6 +19,9 @@ impl Expander<'_> {
     /// Tokens of type `Expr`.
     pub(super) fn number(&mut self, term: &Term) -> TokenStream {
         let rt = self.rt;
+        if let Some(number) = term.source.and_then(typed_literal) {
+            return code!(#rt::term(#number));
+        }
         let written = || text(&term.written());
         let message = match &term.kind {
             Kind::Scalar(_) if term.is_exact => return term.tokens.clone(),
@@ -40,7 +43,7 @@ impl Expander<'_> {
                     written()
                 ),
             },
-            _ => return self.converted(term, |value| code!(#rt::term(#value))),
+            _ => return self.converted(term, code!(#rt::Term::term)),
         };
         self.reject(term.written(), message).tokens
     }
@@ -87,8 +90,17 @@ impl Expander<'_> {
         if term.is_exact && term.kind.is_condition() {
             return term.tokens.clone();
         }
-        let (rt, value) = (self.rt, term.argument());
-        code!(#rt::condition(#value))
+        let (rt, value) = (self.rt, self.truth(term));
+        code!(#rt::Condition::from(#value))
+    }
+
+    /// Tokens of type `bool` or `Condition`.
+    pub(super) fn truth(&self, term: &Term) -> TokenStream {
+        let rt = self.rt;
+        if term.is_exact {
+            return term.tokens.clone();
+        }
+        term.through(code!(#rt::Truth::truth))
     }
 
     /// Tokens of type `bool`.
@@ -96,8 +108,8 @@ impl Expander<'_> {
         if term.kind.is_plain() {
             return term.tokens.clone();
         }
-        let (rt, value) = (self.rt, term.argument());
-        code!(#rt::decided(#value))
+        let rt = self.rt;
+        term.through(code!(#rt::Decided::decided))
     }
 
     /// Converts the term, if a term or a condition is `wanted`.
@@ -139,7 +151,7 @@ impl Expander<'_> {
     /// Tokens of type `f64`, for a setting.
     pub(super) fn real(&mut self, expr: &Expr, what: &str) -> TokenStream {
         let (rt, term) = (self.rt, self.data(expr, what));
-        self.converted(&term, |value| code!(#rt::real(#value)))
+        self.converted(&term, code!(#rt::Known::real))
     }
 
     /// Tokens of type `usize`, for a length or a setting.
@@ -148,23 +160,19 @@ impl Expander<'_> {
         code!(#rt::count(#value, #what, #place))
     }
 
-    /// `convert` of a term. In plain data, what would panic is reported and gives the default.
-    pub(super) fn converted(
-        &mut self,
-        term: &Term,
-        convert: impl FnOnce(TokenStream) -> TokenStream,
-    ) -> TokenStream {
+    /// [`Term::through`], where what would panic in plain data is reported and gives the default.
+    pub(super) fn converted(&mut self, term: &Term, method: TokenStream) -> TokenStream {
         let Some(source) = term.source.filter(|_| term.kind.is_plain()) else {
-            return convert(term.argument());
+            return term.through(method);
         };
         if let Some(literal) = typed_literal(source) {
-            return convert(literal);
+            return through(method, &term.written(), &literal);
         }
         let mut may_leave = Some(false);
         let Some(checked) = self.checked(source, &mut may_leave, CHECKED_DEPTH) else {
-            return convert(term.argument());
+            return term.through(method);
         };
-        let value = convert(located(&checked, source));
+        let value = through(method, &term.written(), &checked);
         if may_leave == Some(true) {
             code!(('term: { #value }))
         } else {

@@ -47,7 +47,6 @@ impl Expander<'_> {
             kind = Kind::Array(Rc::new(kind));
         }
         self.claims.variables.push(Variable {
-            name: name.to_string(),
             values: checked.as_ref().ok().and_then(|(_, values)| values.clone()),
             is_array: depth > 0,
             is_binary: matches!(declaration.domain, Ok(Domain::Binary)),

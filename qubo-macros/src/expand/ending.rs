@@ -7,7 +7,7 @@ use super::capture::captures;
 use super::declarations::Declared;
 use super::expander::Expander;
 use super::kind::Kind;
-use super::term::local;
+use super::term::{local, through};
 
 impl Expander<'_> {
     /// The closure that decodes a solution into the default struct.
@@ -58,9 +58,8 @@ impl Expander<'_> {
                     self.reject(name, message).tokens
                 }
                 Some((_, kind)) if !kind.is_plain() => {
-                    let span = proc_macro2::Span::mixed_site().located_at(name.span());
-                    let symbolic = quote::quote_spanned!(span=> &#name);
-                    outside.extend(code!(let #name = #rt::reader(#symbolic);));
+                    let reader = through(code!(#rt::Decode::reader), &code!(#name), &code!(&#name));
+                    outside.extend(code!(let #name = #reader;));
                     code!(#name(values))
                 }
                 _ => {

@@ -2,14 +2,14 @@
 
 use std::fmt::Display;
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::ToTokens;
 use syn::Error;
 
 use super::kind::{Key, Kind};
 use super::names::{Facts, Names};
 use super::term::Term;
-use crate::check::{Claim, Claims};
+use crate::check::{Claim, Claimed, Claims};
 use crate::report::stand_in;
 
 pub(super) struct Expander<'a> {
@@ -98,10 +98,21 @@ impl<'a> Expander<'a> {
 
     /// Notes what `term` needs in order to be defined, unless a branch may see to that.
     pub(super) fn claim(&mut self, claim: Claim, term: &Term) {
+        self.claim_unless_own(claim, term, None);
+    }
+
+    /// [`Self::claim`] for the argument of a `function` that may be the user's own.
+    pub(super) fn claim_unless_own(&mut self, claim: Claim, term: &Term, function: Option<&Ident>) {
         if let (false, Some(form), Some(_)) =
             (self.context.is_conditional, term.form(), term.source)
         {
-            self.claims.claim(claim, form, term.written());
+            let (term, function) = (term.written(), function.cloned());
+            self.claims.add(Claimed {
+                claim,
+                form,
+                term,
+                function,
+            });
         }
     }
 }

@@ -6,7 +6,7 @@ use syn::{Expr, ExprField, ExprIndex, Member};
 
 use super::expander::Expander;
 use super::kind::Kind;
-use super::term::{Term, bracketed};
+use super::term::{Term, bracketed, call_at, located, through};
 use crate::parse::{bare, literal};
 use crate::report::place;
 
@@ -68,23 +68,30 @@ impl Expander<'_> {
                 let cell = Term::new(code!((*item)), row.kind.item());
                 let cell = self.picked(cell, &rest[second + 1..], whole);
                 let column = self.position(&rest[second]);
-                let rows = code!(#rt::gather(#list, |item| #rt::gather(&#row, |item| #cell)));
+                let row = self.list_argument(&row, &rest[second]);
+                let rows = code!(#rt::each(#list, |item| #rt::each(#row, |item| #cell)));
                 code!(#rt::lookup2(#rows, #index, #column, #place))
             }
             _ => {
                 let cell = self.picked(item, rest, whole);
-                code!(#rt::lookup(#rt::gather(#list, |item| #cell), #index, #place))
+                code!(#rt::lookup(#rt::each(#list, |item| #cell), #index, #place))
             }
         };
         Term::scalar(tokens, None)
     }
 
     fn list_argument(&self, list: &Term, step: &Step) -> TokenStream {
-        let reference = code!(&#list);
-        match step {
-            Step::Index(index, _) => super::term::located(&reference, &index.expr),
-            Step::Field(_) => reference,
-        }
+        let rt = self.rt;
+        let written = match step {
+            Step::Index(index, _) => &index.expr,
+            Step::Field(field) => &field.base,
+        };
+        let written = quote!(#written);
+        call_at(
+            &written,
+            code!(#rt::List::items),
+            located(&written, &code!(&#list)),
+        )
     }
 
     fn position(&mut self, step: &Step) -> TokenStream {
@@ -103,9 +110,9 @@ impl Expander<'_> {
         let value = rest.iter().fold(item, |base, step| {
             self.step(base, step, Some(&mut may_leave))
         });
-        let value = super::term::located(&code!(&#value), whole);
+        let value = through(code!(#rt::Term::term), &quote!(#whole), &code!(&#value));
         let label = may_leave.then(|| code!('term:));
-        code!(#label { #rt::term(#value) })
+        code!(#label { #value })
     }
 
     fn known_steps(&mut self, base: Term<'static>, steps: &[Step]) -> Term<'static> {
@@ -136,7 +143,13 @@ impl Expander<'_> {
             Step::Field(ExprField {
                 dot_token, member, ..
             }) => {
-                return Term::new(quote!(#base #dot_token #member), kind);
+                let tokens = quote!(#base #dot_token #member);
+                return match member {
+                    Member::Named(name) if base.kind.is_symbolic() => {
+                        self.reject_field(name, &tokens)
+                    }
+                    _ => Term::new(tokens, kind),
+                };
             }
         };
         match (&base.kind, &index.kind, may_leave) {
@@ -167,11 +180,10 @@ impl Expander<'_> {
             (Kind::Array(_), _, _) => {
                 let position = match literal(&written.index) {
                     Some(whole) if whole.fract() == 0.0 => {
-                        let whole = whole as i64;
+                        let whole = whole as i128;
                         code!(#whole)
                     }
-                    Some(_) => index.argument(),
-                    None => self.converted(index, |value| code!(#rt::position(#value))),
+                    _ => self.converted(index, code!(#rt::Position::position)),
                 };
                 let place = place(written);
                 if kind.is_scalar() {

@@ -1,6 +1,6 @@
 //! Method calls on terms, and on what the macro knows nothing about.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::{Expr, ExprMethodCall};
 
@@ -9,7 +9,7 @@ use super::kind::Kind;
 use super::survey::{GROWING, root};
 use super::term::{Term, parenthesized};
 use crate::check::{arity, unknown_method};
-use crate::parse::{bare, name_of};
+use crate::parse::{UNFINISHED, bare, name_of};
 use crate::report::{place, text};
 
 impl Expander<'_> {
@@ -119,16 +119,38 @@ impl Expander<'_> {
     ) -> Term<'static> {
         let written = text(&call.receiver);
         let message = match name {
-            "__unfinished" => "a method name has to follow this `.`".to_owned(),
             _ if receiver.kind.is_scalar() => unknown_method(name, &written),
             _ => format!(
                 "`{name}` is not a method of conditions on decision variables; write `if {} {{ .. }} else {{ .. }}`",
                 text(bare(&call.receiver))
             ),
         };
-        let stand_in = self.reject(&call.method, message);
-        // An editor completes from the call, which the compiler would report a second time.
-        let unfinished = rebuilt(call, &receiver.tokens, &[]);
+        self.reject_unfinished(
+            &call.method,
+            &message,
+            &rebuilt(call, &receiver.tokens, &[]),
+        )
+    }
+
+    pub(super) fn reject_field(&mut self, name: &Ident, access: &TokenStream) -> Term<'static> {
+        let message = match name.to_string().as_str() {
+            UNFINISHED => {
+                "this is unfinished: the name of a method has to follow the `.`".to_owned()
+            }
+            name if arity(name).is_some() => format!("`{name}` is a method; write `{name}(..)`"),
+            name => format!("a decision variable is a single number, and has no field `{name}`"),
+        };
+        self.reject_unfinished(name, &message, access)
+    }
+
+    /// An editor completes from the `unfinished` code, which the compiler would report again.
+    fn reject_unfinished(
+        &mut self,
+        name: &Ident,
+        message: &str,
+        unfinished: &TokenStream,
+    ) -> Term<'static> {
+        let stand_in = self.reject(name, message);
         let tokens = code!(({
             #[allow(unexpected_cfgs)]
             let _ = || {

@@ -3,6 +3,7 @@
 use proc_macro2::{Span, TokenStream};
 use syn::{Error, Expr, Stmt};
 
+use super::calls::error_unless_own;
 use super::expander::Expander;
 use super::names::Facts;
 use super::survey::{Survey, yields_value};
@@ -11,23 +12,19 @@ use crate::parse::{Body, Statement};
 
 /// The expression that `qubo!` stands for; `library` is the path of the `qubo` crate.
 pub(crate) fn model(library: &TokenStream, body: &Body) -> TokenStream {
-    let (rt, mut facts) = (code!(#library::expansion), Facts::default());
-    for pass in 1.. {
+    let (rt, mut facts) = (code!(__qubo), Facts::default());
+    let mut passes = 0;
+    loop {
         facts.have_grown = false;
+        passes += 1;
         let mut expander = Expander::new(&rt, &mut facts);
         let model = expander.body(body);
-        if expander.facts.have_grown && pass < limits::PASSES {
-            continue;
+        if !expander.facts.have_grown || passes == limits::PASSES {
+            let errors = expander.errors();
+            // An alias, unlike `$crate`, can be given the position of a term.
+            return code!(({ use #library::expansion as #rt; #errors #model }));
         }
-        let errors = expander
-            .errors
-            .iter()
-            .cloned()
-            .chain(expander.claims.errors());
-        let errors = errors.map(Error::into_compile_error);
-        return code!(({ #(#errors)* #model }));
     }
-    TokenStream::new()
 }
 
 impl Expander<'_> {
@@ -74,6 +71,21 @@ impl Expander<'_> {
             #statements
             owner.finish(#decoder)
         })
+    }
+
+    fn errors(&self) -> TokenStream {
+        let failures = self
+            .claims
+            .failures()
+            .map(|(claimed, message)| match &claimed.function {
+                Some(name) => error_unless_own(self.rt, name, &claimed.term, &message),
+                None => Error::new_spanned(&claimed.term, message).into_compile_error(),
+            });
+        self.errors
+            .iter()
+            .map(Error::to_compile_error)
+            .chain(failures)
+            .collect()
     }
 
     /// Whether the last expression is what solutions decode to, and not one more statement.

@@ -178,12 +178,12 @@ impl Expander<'_> {
         let is_and = matches!(operator, BinOp::And(_));
         let (join, a, b) = (
             local(if is_and { "and" } else { "or" }),
-            left.argument(),
-            right.argument(),
+            self.truth(&left),
+            self.truth(&right),
         );
-        let tokens = code!((match #rt::truth(#a) {
+        let tokens = code!((match #a {
             left => #rt::#join(left, if #rt::may_be(left, #is_and) {
-                ::core::option::Option::Some(#rt::truth(#b))
+                ::core::option::Option::Some(#b)
             } else {
                 ::core::option::Option::None
             }),

@@ -60,12 +60,18 @@ impl Term<'_> {
         )
     }
 
-    /// The tokens as an argument, such that a type error in it underlines what the user wrote.
+    /// `method(&value)` for a method of a trait in `rt`, such as `Term::term`. If the value does not
+    /// have the trait, the compiler underlines what the user wrote.
+    pub(super) fn through(&self, method: TokenStream) -> TokenStream {
+        through(method, &self.written(), &self.argument())
+    }
+
+    /// The tokens, without brackets that the compiler would call needless around an argument.
     pub(super) fn argument(&self) -> TokenStream {
-        match self.source {
-            Some(source) if self.is_untouched => bare(source).to_token_stream(),
-            Some(source) => located(&self.tokens, source),
-            None => self.tokens.clone(),
+        if self.is_untouched {
+            self.written()
+        } else {
+            self.tokens.clone()
         }
     }
 }
@@ -76,18 +82,52 @@ impl ToTokens for Term<'_> {
     }
 }
 
-/// An expression with the value of `tokens`, which the compiler takes to lie where `source` does.
-pub(super) fn located(tokens: &TokenStream, source: &Expr) -> TokenStream {
-    let mut spans = bare(source)
-        .to_token_stream()
-        .into_iter()
-        .map(|token| token.span());
+/// See [`Term::through`].
+pub(super) fn through(
+    method: TokenStream,
+    written: &TokenStream,
+    value: &TokenStream,
+) -> TokenStream {
+    let value = located(written, value);
+    let lend = spread(code!(&), ends(written));
+    call_at(written, method, code!(#lend #value))
+}
+
+/// `function(arguments)`, which the compiler takes to lie where `written` does.
+pub(super) fn call_at(
+    written: &TokenStream,
+    function: TokenStream,
+    arguments: TokenStream,
+) -> TokenStream {
+    let (first, last) = ends(written);
+    let function = spread(function, (first, last));
+    let arguments = delimited(Delimiter::Parenthesis, last, arguments);
+    code!(#function #arguments)
+}
+
+/// `value`, which the compiler takes to lie where `written` does.
+pub(super) fn located(written: &TokenStream, value: &TokenStream) -> TokenStream {
+    call_at(written, code!(::core::convert::identity), value.clone())
+}
+
+/// Generated spans at the first and the last token. A stable macro cannot join the two.
+fn ends(written: &TokenStream) -> (Span, Span) {
+    let mut spans = written.clone().into_iter().map(|token| token.span());
     let first = spans.next().unwrap_or_else(Span::call_site);
     let last = spans.last().unwrap_or(first);
-    let mut argument = Group::new(Delimiter::Parenthesis, tokens.clone());
-    argument.set_span(Span::mixed_site().located_at(last));
-    let first = Span::mixed_site().located_at(first);
-    quote::quote_spanned!(first=> ::core::convert::identity #argument)
+    (
+        Span::mixed_site().located_at(first),
+        Span::mixed_site().located_at(last),
+    )
+}
+
+fn spread(tokens: TokenStream, (first, last): (Span, Span)) -> TokenStream {
+    let spans = std::iter::once(first).chain(std::iter::repeat(last));
+    let moved = tokens.into_iter().zip(spans).map(|(mut token, span)| {
+        token.set_span(span);
+        token
+    });
+    moved.collect()
 }
 
 /// A number that is written out, with a type. Left open, the type would default to `i32`, which

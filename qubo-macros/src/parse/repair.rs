@@ -1,12 +1,15 @@
 //! Mends a statement that does not parse, so that the rest of it is still checked and completed.
 
-use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
-use quote::{quote, quote_spanned};
+use proc_macro2::{Delimiter, Group, Ident, Spacing, TokenStream, TokenTree};
+use quote::quote;
 use syn::parse::Parser;
 use syn::{Block, Error};
 
 use super::syntax::MacroArguments;
 use crate::report::{stand_in, text};
+
+/// The name that is put after a `.` which nothing follows.
+pub(crate) const UNFINISHED: &str = "__unfinished";
 
 /// Replaces the innermost parts that do not parse with stand-ins that report them.
 pub(super) fn repair(tokens: TokenStream) -> TokenStream {
@@ -22,7 +25,7 @@ pub(super) fn repair(tokens: TokenStream) -> TokenStream {
                 repaired.extend([token.clone()]);
                 let next = tokens.get(position + 1);
                 if next.is_none() || is_punct(next, ';') || is_punct(next, ',') {
-                    repaired.extend(quote_spanned!(dot.span()=> __unfinished));
+                    repaired.extend([TokenTree::Ident(Ident::new(UNFINISHED, dot.span()))]);
                 }
             }
             _ => repaired.extend([token.clone()]),
