@@ -372,11 +372,25 @@ fn warnings(compiled: &Compiled, range: Option<CoefficientRange>) -> Vec<String>
             texts[0]
         )
     });
-    let too_wide = range.filter(|range| range.largest / range.smallest > EXACT_RATIO).map(|range| {
+    let too_wide = range.filter(|range| range.largest / range.smallest.min(smallest_cost(compiled)) > EXACT_RATIO).map(|range| {
         format!(
             "the coefficients span more than an `f64` holds exactly, so a solver that adds up `terms()` loses the smallest; rescale {}",
             cause(compiled, range.cause)
         )
     });
     too_light.chain(inexact).chain(too_wide).collect()
+}
+
+/// The smallest coefficient of the objective alone. A penalty on the same bits may have swallowed it.
+fn smallest_cost(compiled: &Compiled) -> f64 {
+    let table = &compiled.qubo.structure().table;
+    let coefficients = table
+        .linear
+        .iter()
+        .copied()
+        .chain(table.couplings().map(|term| term.2));
+    coefficients
+        .filter(|&c| c != 0.0)
+        .map(f64::abs)
+        .fold(f64::INFINITY, f64::min)
 }

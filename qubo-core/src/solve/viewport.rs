@@ -1,7 +1,6 @@
 //! A problem seen through a small, fine grid around one point.
 //!
-//! At depth d a variable moves in steps of 2⁻ᵈ of its range. Each grid therefore holds the points
-//! of all coarser ones, and both ends of the range.
+//! At depth d a variable moves in steps of about 2⁻ᵈ of its range.
 
 use crate::model::{
     Affine, Encoding, Evaluation, Levels, Node, NodeId, Problem, Relation, Requirement, VariableId,
@@ -94,12 +93,40 @@ impl<'a> Viewport<'a> {
         point
     }
 
+    /// The problem with each interval divided into `2^depth` steps.
+    pub(super) fn overview(&self, centre: &[f64], depth: i32) -> Problem {
+        self.view(centre, depth, |_, axis| {
+            Levels::spanning(axis.low, axis.high, 1 << depth)
+        })
+    }
+
     /// The problem with each axis cut down to `steps` steps of this depth around `centre`.
-    pub(super) fn view(&self, centre: &[f64], depth: i32, steps: u64) -> Problem {
+    ///
+    /// A window offers few directions, and all of them may miss a narrow valley or the edge of a
+    /// requirement. With a `skew`, the steps of real intervals differ in ratio, which offers others.
+    pub(super) fn window(
+        &self,
+        centre: &[f64],
+        depth: i32,
+        steps: u64,
+        skew: Option<usize>,
+    ) -> Problem {
+        self.view(centre, depth, |place, axis| {
+            let factor = skew
+                .filter(|_| axis.grid.is_none())
+                .map_or(1.0, |round| skew_factor(round, place));
+            axis.window(
+                centre[axis.variable as usize],
+                factor * axis.step(depth),
+                steps,
+            )
+        })
+    }
+
+    fn view(&self, centre: &[f64], depth: i32, levels: impl Fn(usize, &Axis) -> Levels) -> Problem {
         let mut view = self.problem.clone();
-        for axis in &self.axes {
-            view.variables[axis.variable as usize].levels =
-                axis.window(centre[axis.variable as usize], depth, steps);
+        for (place, axis) in self.axes.iter().enumerate() {
+            view.variables[axis.variable as usize].levels = levels(place, axis);
         }
         for (&(index, difference), width) in
             self.curves.iter().zip(self.curve_widths(centre, depth))
@@ -212,19 +239,29 @@ impl Axis {
         }
     }
 
-    fn window(&self, centre: f64, depth: i32, steps: u64) -> Levels {
-        let step = self.step(depth);
-        // On the user's grid, the steps are counted from the centre so that it is among them.
-        let origin = if self.grid.is_some() {
-            centre
-        } else {
-            self.low
-        };
-        let last = ((self.high - origin) / step + 1e-6).floor();
-        let least = ((self.low - origin) / step - 1e-6).ceil();
+    /// At most `steps` steps around `centre`, which is among the values unless a bound is closer
+    /// than half a step. A bound within reach is among them too.
+    fn window(&self, mut centre: f64, mut step: f64, steps: u64) -> Levels {
+        let gap = (centre - self.low).min(self.high - centre);
+        if self.grid.is_none() && gap < step / 2.0 {
+            centre = if centre - self.low <= gap {
+                self.low
+            } else {
+                self.high
+            };
+        } else if self.grid.is_none() && gap < step * steps as f64 {
+            step = gap / (gap / step).round();
+        }
+        let last = ((self.high - centre) / step + 1e-6).floor();
+        let least = ((self.low - centre) / step - 1e-6).ceil();
         let steps = (steps as f64).min(last - least);
-        let first =
-            (((centre - origin) / step).round() - (steps / 2.0).floor()).clamp(least, last - steps);
-        Levels::grid(origin + first * step, step, steps as u64)
+        let first = (-(steps / 2.0).floor()).clamp(least, last - steps);
+        Levels::grid(centre + first * step, step, steps as u64)
     }
+}
+
+/// A factor from 0.5 to 1 that differs from axis to axis and from round to round.
+fn skew_factor(round: usize, axis: usize) -> f64 {
+    const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
+    1.0 - (((round + 1) * (axis + 1)) as f64 * GOLDEN_RATIO).fract() / 2.0
 }

@@ -38,6 +38,7 @@ struct Track {
     centre: Candidate,
     depth: i32,
     stalls: usize,
+    is_skewed: bool,
     is_done: bool,
 }
 
@@ -48,7 +49,7 @@ pub(super) fn over_intervals(session: &mut Session) -> Result<()> {
     let centre = start.clone().unwrap_or_else(|| viewport.middle());
     let mut depth = FIRST_DEPTH;
     loop {
-        let view = viewport.view(&centre, depth, 1 << depth);
+        let view = viewport.overview(&centre, depth);
         let outcome = Round::new(&view, Some(&centre)).and_then(|round| {
             let follows_centre = round.follows_centre();
             Ok((
@@ -127,6 +128,7 @@ impl Zoom<'_> {
                     centre,
                     depth,
                     stalls: 0,
+                    is_skewed: false,
                     is_done: false,
                 });
             }
@@ -156,9 +158,10 @@ impl Zoom<'_> {
 
     fn advance(&self, session: &mut Session, track: &mut Track) -> Result<()> {
         let centre = track.centre.point.clone();
+        let skew = (track.is_skewed || self.viewport.has_curves()).then_some(session.rounds);
         let view = self
             .viewport
-            .view(&centre, track.depth, (1 << self.window_depth) - 1);
+            .window(&centre, track.depth, (1 << self.window_depth) - 1, skew);
         let mut found = match Round::new(&view, Some(&centre)) {
             Ok(round) => round.run(session, Effort::up_to(0.15), Some(&centre), false)?,
             Err(error) if error.kind() == ErrorKind::Infeasible => Vec::new(),
@@ -176,6 +179,8 @@ impl Zoom<'_> {
         let gained = after.shortfall < before.shortfall
             || before.cost - after.cost > NEGLIGIBLE * after.cost.abs();
         track.stalls = if gained { 0 } else { track.stalls + 1 };
+        // Stay with the kind of grid that works.
+        track.is_skewed ^= !gained;
 
         let is_finest = self.viewport.is_finest(track.depth);
         let moved = if gained {
