@@ -55,7 +55,7 @@ pub(crate) fn run(setup: &Setup) -> Outcome<()> {
 }
 
 fn theirs(setup: &Setup, graph: &Instance, peer: &str) -> Outcome<Reading> {
-    let seconds = setup.limit.as_secs_f64() / 10.0;
+    let seconds = setup.limit.as_secs_f64() / 4.0;
     Ok(Reading::of(&setup.each_seed(|seed| {
         let run = PeerRun::new(peer, graph, SWEEPS, seconds, seed, f64::INFINITY)?;
         let mean = run.cuts.iter().sum::<f64>() / run.cuts.len() as f64;

@@ -1,6 +1,8 @@
 //! The heuristic samplers on tables too large to enumerate, whose minimum is planted.
 
-use qubo::samplers::{Annealer, Auto, Bifurcation, Sampler, Tabu, Tempering};
+use std::ops::ControlFlow;
+
+use qubo::samplers::{Annealer, Auto, Bifurcation, Progress, Sampler, Tabu, Tempering};
 use qubo::{ErrorKind, Qubo};
 
 use crate::tables::{self, Terms};
@@ -118,5 +120,54 @@ fn refuse_no_work_and_too_many_reads() {
     ];
     for (sampler, kind) in cases {
         assert_eq!(sampler.sample(&qubo).unwrap_err().kind(), kind);
+    }
+}
+
+#[test]
+fn report_progress_within_one_long_read() {
+    let stop_once_moving = |progress: &Progress| match progress.fraction() > 0.0 {
+        true => ControlFlow::Break(()),
+        false => ControlFlow::Continue(()),
+    };
+    let annealer = Annealer::new()
+        .sweeps(1 << 30)
+        .on_progress(move |progress| {
+            assert!(progress.fraction() < 0.5);
+            stop_once_moving(progress)
+        });
+    let qubo = tables::whole(30, 0.5, 6);
+    let samples = annealer.sample(&qubo).unwrap();
+    assert_eq!(
+        samples.best().energy(),
+        tables::energy(&qubo, samples.best().bits())
+    );
+}
+
+#[test]
+fn work_at_the_ends_of_the_float_range() {
+    for scale in [5e-324, 1e-310, 1e-300, 1e300] {
+        let (qubo, best) = planted(40, tables::terms(40, 0.5, 7, |u| scale * (8.0 * u).round()));
+        for sampler in heuristics(1) {
+            tables::assert_close(sampler.sample(&qubo).unwrap().best().energy(), best);
+        }
+    }
+}
+
+#[test]
+fn balance_a_cut_under_light_and_heavy_squares() {
+    // Two cliques and a bridge. The light square is expanded, and the heavy one is not.
+    let clique = |first| (first..first + 12).flat_map(move |u| (first..u).map(move |v| (u, v)));
+    let edges: Vec<(usize, usize)> = clique(0).chain(clique(12)).chain([(0, 12)]).collect();
+    for weight in [0.1, 100.0] {
+        let model = qubo::qubo!({
+            let side: [Binary; 24];
+            let cut = edges
+                .iter()
+                .map(|&(u, v)| (side[u] - side[v]).powi(2))
+                .sum();
+            minimize(cut + weight * (side.iter().sum() - 12).powi(2));
+        });
+        let best = model.unwrap().solve().unwrap();
+        assert_eq!(best.objective(), 1.0);
     }
 }

@@ -5,6 +5,7 @@ use super::controls::{Controls, control_methods};
 use super::flat::anneal::Furnace;
 use super::graph::Graph;
 use super::kernels::{LANES, Replicas};
+use super::route::prefers_flat;
 use super::run::Run;
 use super::sampler::impl_sampler;
 use super::samples::Samples;
@@ -66,7 +67,7 @@ impl Annealer {
     fn search(&self, qubo: &Qubo, run: &Run) -> Result<Samples> {
         require_some(self.sweeps, "sweeps")?;
         let batches = Batches::new(qubo, run, self.reads, LANES, LANES)?;
-        if !qubo.structure().is_plain() {
+        if !prefers_flat(qubo) {
             let (sweeps, reads) = (self.sweeps, self.reads);
             return structured::search(qubo, run, Strategy::Anneal { sweeps, reads });
         }

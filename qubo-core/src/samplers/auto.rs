@@ -6,6 +6,7 @@ use super::flat::descent::descend;
 use super::flat::eliminate::Reduction;
 use super::flat::rounds;
 use super::graph::Graph;
+use super::route::prefers_flat;
 use super::run::Run;
 use super::sampler::impl_sampler;
 use super::samples::{Read, Samples};
@@ -49,7 +50,7 @@ impl Auto {
     control_methods!();
 
     fn search(&self, qubo: &Qubo, run: &Run) -> Result<Samples> {
-        if !qubo.structure().is_plain() {
+        if !prefers_flat(qubo) {
             return structured::search(qubo, run, Strategy::Auto);
         }
         if qubo.num_bits() <= TINY {

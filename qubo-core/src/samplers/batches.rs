@@ -43,10 +43,6 @@ impl Batches {
         })
     }
 
-    pub(super) fn reads(&self) -> usize {
-        self.reads
-    }
-
     /// Calls `batch` with each batch's number and the reads wanted of it. It gives at least one,
     /// the most promising first, as the rest are dropped once the run is over.
     pub(super) fn run<I: Iterator<Item = Vec<bool>>>(
@@ -56,6 +52,7 @@ impl Batches {
         batch: impl Fn(usize, usize) -> I + Sync,
     ) -> Samples {
         let planned = self.reads.div_ceil(self.per_batch);
+        run.plan_schedules(planned);
         // Batches past the first that meets the target do not count, even if they finish sooner.
         let end = AtomicUsize::new(if self.open_ended { usize::MAX } else { planned });
         let next = AtomicUsize::new(0);
@@ -76,7 +73,7 @@ impl Batches {
                 let mut reads = Vec::new();
                 for bits in batch(number, self.size_of(number)) {
                     let read = Read::new(qubo, bits);
-                    run.record(read.energy, (number + 1) as f64 / planned as f64);
+                    run.record(read.energy, number as f64 / planned as f64);
                     if run.meets_target(read.energy) {
                         end.fetch_min(number + 1, Relaxed);
                     }

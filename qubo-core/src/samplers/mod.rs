@@ -15,6 +15,7 @@ mod kernels;
 mod qaoa;
 mod quantum_annealer;
 mod random;
+mod route;
 mod run;
 mod sampler;
 mod samples;

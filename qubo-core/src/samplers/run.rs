@@ -25,6 +25,9 @@ pub(crate) struct Run<'a> {
 struct Seen {
     best_energy: Option<f64>,
     fraction: f64,
+    /// The schedules that the run plans, if it has said, and how many of them are done.
+    schedules: Option<usize>,
+    schedules_done: f64,
     observed_at: Option<Duration>,
 }
 
@@ -74,6 +77,23 @@ impl<'a> Run<'a> {
     pub(crate) fn advance(&self, fraction: f64) {
         if let Ok(mut seen) = self.seen.lock() {
             seen.fraction = seen.fraction.max(fraction);
+        }
+    }
+
+    /// Declares that the work is `count` schedules, so that each [`Pace`] can report its share.
+    pub(crate) fn plan_schedules(&self, count: usize) {
+        if let Ok(mut seen) = self.seen.lock() {
+            seen.schedules = Some(count);
+        }
+    }
+
+    fn note_schedule(&self, share: f64) {
+        if self.controls.observer.is_some()
+            && let Ok(mut seen) = self.seen.lock()
+            && let Some(count) = seen.schedules
+        {
+            seen.schedules_done += share;
+            seen.fraction = seen.fraction.max(seen.schedules_done / count as f64);
         }
     }
 
@@ -164,6 +184,8 @@ pub(crate) struct Pace<'a> {
     run: &'a Run<'a>,
     steps: usize,
     step: usize,
+    /// The step that the run last heard of.
+    noted: usize,
     steps_between_checks: usize,
     until_check: usize,
     /// The time that was left at the first step.
@@ -183,6 +205,7 @@ impl<'a> Pace<'a> {
             run,
             steps,
             step: 0,
+            noted: 0,
             steps_between_checks: Self::WORK_BETWEEN_CHECKS / work.max(1),
             until_check: 0,
             allowed: run.remaining(),
@@ -196,6 +219,8 @@ impl Iterator for Pace<'_> {
     fn next(&mut self) -> Option<f64> {
         if self.until_check == 0 {
             self.until_check = self.steps_between_checks.max(1);
+            let taken = self.step - std::mem::replace(&mut self.noted, self.step);
+            self.run.note_schedule(taken as f64 / self.steps as f64);
             if self.run.is_over() {
                 return None;
             }

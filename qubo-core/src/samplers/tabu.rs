@@ -4,6 +4,7 @@ use super::batches::{Batches, require_some};
 use super::controls::{Controls, control_methods};
 use super::flat::tabu::Terrain;
 use super::graph::Graph;
+use super::route::prefers_flat;
 use super::run::Run;
 use super::sampler::impl_sampler;
 use super::samples::Samples;
@@ -60,7 +61,7 @@ impl Tabu {
         let moves = self.moves.unwrap_or(usual.max(20 * bits));
         require_some(moves, "moves")?;
         let batches = Batches::new(qubo, run, self.reads, READS, 1)?;
-        if !qubo.structure().is_plain() {
+        if !prefers_flat(qubo) {
             return structured::search(qubo, run, Strategy::Tabu);
         }
         let graph = Graph::new(&*qubo.flat()?);

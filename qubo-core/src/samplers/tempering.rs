@@ -6,6 +6,7 @@ use super::flat::anneal::Furnace;
 use super::flat::temper::temper;
 use super::graph::Graph;
 use super::kernels::LANES;
+use super::route::prefers_flat;
 use super::run::Run;
 use super::sampler::impl_sampler;
 use super::samples::Samples;
@@ -62,7 +63,7 @@ impl Tempering {
         let sweeps = (self.sweeps).unwrap_or(if endless { usize::MAX } else { SWEEPS });
         require_some(sweeps, "sweeps")?;
         let batches = Batches::new(qubo, run, self.reads, LANES, LANES)?;
-        if !qubo.structure().is_plain() {
+        if !prefers_flat(qubo) {
             return structured::search(qubo, run, Strategy::Tempering);
         }
         let graph = Graph::new(&*qubo.flat()?);

@@ -57,7 +57,9 @@ pub(in crate::samplers) fn search(
     let mut search = Search::new(graph, start, run);
     loop {
         let improved = search.round();
-        let reached = improved && enough(&search.best.bits, search.work / search.budget);
+        let done = search.work / search.budget;
+        run.advance(done);
+        let reached = improved && enough(&search.best.bits, done);
         if reached || run.is_over() || (search.is_easy() && !run.fills_time()) {
             return search.results().collect();
         }
