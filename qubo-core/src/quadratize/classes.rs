@@ -4,7 +4,7 @@
 //! every cubic term. They also cover every quartic term that has an even number of bits in each.
 
 use super::cover::{Cover, Goal};
-use super::demand::Factors;
+use super::monomials::Factors;
 use crate::qubo::Bit;
 
 /// The classes worth trying for a cluster of `size` bits, each as a side per place in the cluster.
@@ -40,25 +40,32 @@ fn even_colouring(cover: &Cover, size: usize, places: &[u32]) -> Option<Vec<bool
     (smaller_class(best) > 1).then(|| colouring.collect())
 }
 
-/// Spells each item as its part in one class times its part in the other.
-pub(super) fn cover_by_classes(cover: &mut Cover, side: impl Fn(Bit) -> bool) {
+/// Spells each item as its part in one class times its part in the other. Gives up past `most`
+/// products.
+pub(super) fn cover_by_classes(
+    mut cover: Cover,
+    side: impl Fn(Bit) -> bool,
+    most: usize,
+) -> Option<Cover> {
     let mut items = std::mem::take(&mut cover.items);
+    let mut parts = [Vec::new(), Vec::new()];
     for item in &mut items {
-        let mut ordered = Factors::new();
-        ordered.extend(item.factors.iter().copied().filter(|&bit| side(bit)));
-        let split = match ordered.len() {
-            all if all == 0 || all == item.factors.len() => item.factors.len().div_ceil(2),
-            some => some,
+        parts.iter_mut().for_each(Vec::clear);
+        (item.factors.iter()).for_each(|&bit| parts[usize::from(side(bit))].push(bit));
+        let (left, right) = match &parts {
+            [all, none] | [none, all] if none.is_empty() => all.split_at(all.len().div_ceil(2)),
+            [left, right] => (&left[..], &right[..]),
         };
-        ordered.extend(item.factors.iter().copied().filter(|&bit| !side(bit)));
-        let (left, right) = (
-            cover.chain(&ordered[..split]),
-            cover.chain(&ordered[split..]),
-        );
-        item.factors = match item.goal {
-            Goal::Name => Factors::from_slice(&[cover.product(left, right)]),
-            _ => Factors::from_slice(&[left, right]),
-        };
+        let (left, right) = (cover.chain(left), cover.chain(right));
+        if item.goal == Goal::Name {
+            item.factors = Factors::from_slice(&[cover.product(left, right)]);
+        } else {
+            item.factors = Factors::from_buf_and_len([left, right, 0, 0], 2);
+        }
+        if cover.products.len() > most {
+            return None;
+        }
     }
     cover.items = items;
+    Some(cover)
 }

@@ -2,8 +2,9 @@
 
 use foldhash::HashMap;
 
-use super::demand::{Demand, Factors};
+use super::demand::Demand;
 use super::identities::positive_bits;
+use super::monomials::Factors;
 use crate::qubo::Bit;
 
 /// What is to become of a product.
@@ -17,6 +18,14 @@ pub(super) enum Goal {
 }
 
 impl Goal {
+    fn of_term(weight: f64) -> Self {
+        if weight < 0.0 {
+            Self::Negative
+        } else {
+            Self::Positive
+        }
+    }
+
     pub(super) fn length(self) -> usize {
         if self == Self::Name { 1 } else { 2 }
     }
@@ -59,7 +68,7 @@ pub(super) struct Block {
     pub(super) monomials: [Option<usize>; 5],
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(super) struct Cover {
     /// Product `k` is the factor `first + k`.
     pub(super) first: Bit,
@@ -79,25 +88,26 @@ pub(super) fn pair_key(a: Bit, b: Bit) -> u64 {
 impl Cover {
     /// The cover without products. `first` is above all bits of the demand.
     pub(super) fn new(demand: &Demand<'_>, first: Bit) -> Self {
-        let item = |source: usize, bits: &[Bit], goal| Item {
+        let mut items = Vec::with_capacity(demand.names.len() + demand.monomials.len());
+        items.extend(demand.names.iter().zip(0..).map(|(bits, source)| Item {
             factors: Factors::from_slice(bits),
-            goal,
-            source: source as u32,
-        };
-        let names = (demand.names.iter().enumerate()).map(|(k, bits)| item(k, bits, Goal::Name));
-        let terms = demand.long_monomials().map(|(k, monomial)| {
-            let goal = if monomial.weight < 0.0 {
-                Goal::Negative
-            } else {
-                Goal::Positive
-            };
-            item(k, &monomial.bits, goal)
-        });
+            goal: Goal::Name,
+            source,
+        }));
+        for (monomial, source) in demand.monomials.iter().zip(0..) {
+            if monomial.bits.len() > 2 {
+                items.push(Item {
+                    factors: Factors::from_slice(&monomial.bits),
+                    goal: Goal::of_term(monomial.weight),
+                    source,
+                });
+            }
+        }
         Self {
             first,
             products: Vec::new(),
             numbers: HashMap::default(),
-            items: names.chain(terms).collect(),
+            items,
             blocks: Vec::new(),
         }
     }
@@ -151,13 +161,16 @@ impl Cover {
     }
 
     /// Makes a block of each of `quads` that holds at least two terms which no other block has.
-    pub(super) fn form_blocks(&mut self, demand: &Demand<'_>, quads: &[[Bit; 4]]) {
+    /// Returns whether there was one.
+    pub(super) fn form_blocks(&mut self, demand: &Demand<'_>, quads: &[[Bit; 4]]) -> bool {
         let mut taken = vec![false; demand.monomials.len()];
+        let numbers = demand.monomials.iter().zip(0..);
+        let numbers: HashMap<_, usize> = numbers.map(|(m, number)| (&m.bits[..], number)).collect();
         for &bits in quads {
             let monomials: [Option<usize>; 5] = std::array::from_fn(|lacking| {
                 let within = (0..4).filter(|&k| k != lacking).map(|k| bits[k]);
-                let number = demand.monomial_numbers.get(&within.collect::<Factors>());
-                number.filter(|&k| !taken[k] && demand.monomials[k].weight != 0.0)
+                let number = numbers.get(&within.collect::<Factors>()[..]);
+                number.copied().filter(|&k| !taken[k])
             });
             if monomials.iter().flatten().count() > 1 {
                 monomials.iter().flatten().for_each(|&k| taken[k] = true);
@@ -169,5 +182,6 @@ impl Cover {
                 item.factors.clear();
             }
         }
+        !self.blocks.is_empty()
     }
 }

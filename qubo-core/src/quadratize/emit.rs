@@ -13,8 +13,9 @@
 use std::borrow::Cow;
 
 use super::cover::{Cover, Goal};
-use super::demand::{Demand, Factors};
+use super::demand::Demand;
 use super::identities::Writer;
+use super::monomials::Factors;
 use crate::qubo::{Bit, Helper, Origin, Parabola, Polynomial, Product, Structure};
 
 /// What a wrong product bit could gain.
@@ -110,12 +111,17 @@ pub(super) fn emit(demand: &Demand<'_>, cover: &Cover, structure: &Structure, ou
     let bit = |factor: Bit| cover.index(factor).map_or(factor, |index| bits[index]);
 
     out.flattening.offset += demand.offset;
+    out.flattening.terms.reserve(demand.monomials.len());
     for short in demand.monomials.iter().filter(|m| m.bits.len() <= 2) {
         out.term(short.weight, &short.bits, short.origin);
     }
     for (monomial, factors) in terms() {
-        let factors: Factors = factors.iter().map(|&factor| bit(factor)).collect();
-        out.term(monomial.weight, &factors, monomial.origin);
+        if let [a, b] = **factors {
+            out.term(monomial.weight, &[bit(a), bit(b)], monomial.origin);
+        } else {
+            let factors: Factors = factors.iter().map(|&factor| bit(factor)).collect();
+            out.term(monomial.weight, &factors, monomial.origin);
+        }
     }
     for mut parabola in parabolas {
         // Products keep their order, so the form stays merged.
@@ -130,7 +136,7 @@ fn with_names(parabola: &Parabola<'_>, demand: &Demand<'_>, cover: &Cover) -> Pa
     let mut form = Polynomial::constant(parabola.form.constant);
     for (coefficient, bits) in parabola.form.terms() {
         let name = demand.name_numbers.get(bits);
-        form.push(coefficient, name.map_or(bits, |k| &cover.items[k].factors));
+        form.push(coefficient, name.map_or(bits, |&k| &cover.items[k].factors));
     }
     form.merge();
     Parabola {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
 
 use super::cover::{Cover, Goal, Item, pair_key};
 use crate::qubo::Bit;
@@ -40,7 +40,7 @@ pub(super) fn is_affordable(cover: &Cover) -> bool {
 }
 
 /// Names pairs until no two items share one.
-pub(super) fn cover_greedily(cover: &mut Cover) {
+pub(super) fn cover_greedily(mut cover: Cover) -> Cover {
     // A name of two factors must be made in any case, so others may use it for free.
     let is_forced = |item: &&Item| item.goal == Goal::Name && item.factors.len() == 2;
     let forced = cover.items.iter().filter(is_forced);
@@ -48,20 +48,21 @@ pub(super) fn cover_greedily(cover: &mut Cover) {
         .map(|i| pair_key(i.factors[0], i.factors[1]))
         .collect();
     if forced.len() < cover.items.len() {
-        let mut greedy = Greedy::new(cover);
+        let mut greedy = Greedy::new(&mut cover);
         for key in forced {
             greedy.substitute(greedy.numbers[&key] as usize);
         }
         greedy.run();
     }
     cover.finish_names();
+    cover
 }
 
 impl<'a> Greedy<'a> {
     fn new(cover: &'a mut Cover) -> Self {
         let mut greedy = Self {
-            numbers: HashMap::default(),
-            pairs: Vec::new(),
+            numbers: HashMap::with_capacity(cover.items.len()),
+            pairs: Vec::with_capacity(cover.items.len()),
             links: Vec::with_capacity(3 * cover.items.len()),
             queue: BinaryHeap::new(),
             cover,

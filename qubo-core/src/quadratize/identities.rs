@@ -1,7 +1,6 @@
 //! Identities whose minimum over a few helper bits is a long term, with no weight to choose.
 
 use std::borrow::Cow;
-use std::iter::repeat;
 
 use crate::qubo::{Bit, Flattening, Helper, Origin, Parabola, Polynomial, Term};
 
@@ -26,14 +25,17 @@ impl Writer {
     /// Adds `weight` times the product of `factors`, which are distinct and in any order.
     #[inline]
     pub(super) fn term(&mut self, weight: f64, factors: &[Bit], origin: Origin) {
-        let (i, j) = match *factors {
-            [] => return self.flattening.offset += weight,
-            [i] => (i, i),
-            [i, j] => (i, j),
-            _ if weight < 0.0 => return self.negative(weight, factors, origin),
-            [a, b, c] => return self.positive_cubic(weight, [a, b, c], origin),
-            _ => return self.positive(weight, factors, origin),
-        };
+        match *factors {
+            [] => self.flattening.offset += weight,
+            [i] => self.pair(weight, i, i, origin),
+            [i, j] => self.pair(weight, i, j, origin),
+            _ if weight < 0.0 => self.negative(weight, factors, origin),
+            [a, b, c] => self.positive_cubic(weight, [a, b, c], origin),
+            _ => self.positive(weight, factors, origin),
+        }
+    }
+
+    fn pair(&mut self, weight: f64, i: Bit, j: Bit, origin: Origin) {
         self.flattening.terms.push(Term {
             i,
             j,
@@ -42,26 +44,40 @@ impl Writer {
         });
     }
 
-    /// Adds `scale·min(0, form)` for a positive scale, as a new bit times the linear `form`.
-    fn switch(&mut self, scale: f64, form: Polynomial, origin: Origin) {
-        let bit = self.first + self.flattening.helpers.len() as Bit;
-        self.term(scale * form.constant, &[bit], origin);
-        for (coefficient, bits) in form.terms() {
-            self.term(scale * coefficient, &[bits[0], bit], origin);
-        }
-        self.helper(Helper::Switch(Box::new(form)));
+    /// A new bit that is on where the linear form with this constant and these slopes is negative.
+    fn switch(&mut self, constant: f64, slopes: impl Iterator<Item = (Bit, f64)>) -> Bit {
+        let start = self.flattening.slopes.len();
+        self.flattening.slopes.extend(slopes);
+        self.helper(Helper::Switch(
+            constant,
+            start..self.flattening.slopes.len(),
+        ))
+    }
+
+    /// Adds `min(0, form)` as a new bit times the linear form.
+    fn negative_part(
+        &mut self,
+        constant: f64,
+        bits: &[Bit],
+        slope: impl Fn(usize) -> f64,
+        origin: Origin,
+    ) {
+        let slopes = bits.iter().enumerate().map(|(k, &bit)| (bit, slope(k)));
+        let switch = self.switch(constant, slopes.clone());
+        self.pair(constant, switch, switch, origin);
+        slopes.for_each(|(bit, slope)| self.pair(slope, bit, switch, origin));
     }
 
     /// `−Πx = min(0, k − 1 − Σx)` for k factors (Freedman and Drineas).
     fn negative(&mut self, weight: f64, factors: &[Bit], origin: Origin) {
-        let form = linear(factors.len() as f64 - 1.0, factors, repeat(-1.0));
-        self.switch(-weight, form, origin);
+        let constant = -weight * (factors.len() - 1) as f64;
+        self.negative_part(constant, factors, |_| weight, origin);
     }
 
     /// `abc = ab + min(0, 1 − a − b + c)`.
     fn positive_cubic(&mut self, weight: f64, factors: [Bit; 3], origin: Origin) {
-        self.term(weight, &factors[..2], origin);
-        self.switch(weight, linear(1.0, &factors, [-1.0, -1.0, 1.0]), origin);
+        self.pair(weight, factors[0], factors[1], origin);
+        self.negative_part(weight, &factors, |k| [-weight, -weight, weight][k], origin);
     }
 
     /// `Πx` is the least `t(t − 1)/2`, where `t` is `Σx`, raised so that its top is a power of two,
@@ -69,12 +85,13 @@ impl Writer {
     /// `t` not be brought down to 0 or 1.
     fn positive(&mut self, weight: f64, factors: &[Bit], origin: Origin) {
         let raise = factors.len().next_power_of_two() - factors.len();
-        let mut rest = linear(raise as f64, factors, repeat(1.0));
+        let mut rest = Polynomial::constant(raise as f64);
+        factors.iter().for_each(|&bit| rest.push(1.0, &[bit]));
         for place in (1..=positive_bits(factors.len())).rev() {
             let size = f64::from(1 << place);
-            let mut lacking = Polynomial::constant(size - 1.0);
-            lacking.add(-1.0, &rest);
-            rest.push(-size, &[self.helper(Helper::Switch(Box::new(lacking)))]);
+            let slopes = rest.terms().map(|(slope, bits)| (bits[0], -slope));
+            let fits = self.switch(size - 1.0 - rest.constant, slopes);
+            rest.push(-size, &[fits]);
         }
         rest.merge();
         self.flattening.parabolas.push(Parabola {
@@ -99,7 +116,7 @@ impl Writer {
                 self.term(-coupling, &[bits[j], bits[i]], origin);
             }
         }
-        self.switch(1.0, linear(constant, &bits, slopes), origin);
+        self.negative_part(constant, &bits, |k| slopes[k], origin);
     }
 }
 
@@ -120,10 +137,4 @@ fn matching_switch(weights: [f64; 5]) -> (f64, [f64; 4]) {
     let form: [f64; 5] = std::array::from_fn(|k| 4.0 * (signs[k] * total - spin[k]));
     let constant = form[4] - form[..4].iter().sum::<f64>();
     (constant, std::array::from_fn(|k| 2.0 * form[k]))
-}
-
-fn linear(constant: f64, bits: &[Bit], slopes: impl IntoIterator<Item = f64>) -> Polynomial {
-    let mut form = Polynomial::constant(constant);
-    (bits.iter().zip(slopes)).for_each(|(&bit, slope)| form.push(slope, &[bit]));
-    form
 }

@@ -11,6 +11,7 @@ mod demand;
 mod emit;
 mod greedy;
 mod identities;
+mod monomials;
 mod prune;
 mod search;
 #[cfg(test)]

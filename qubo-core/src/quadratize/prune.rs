@@ -1,13 +1,15 @@
 //! Drops the products that a cover can do without.
 
+use smallvec::SmallVec;
+
 use super::cover::{Cover, Goal};
-use super::demand::Factors;
+use super::monomials::Factors;
 use crate::qubo::Bit;
 
 /// Drops each product whose items can be spelt with other products or finished by an identity at
 /// no extra cost. Later products go first, since they may be all that needs an earlier one.
 pub(super) fn prune(cover: &mut Cover) {
-    let mut users = vec![Vec::new(); cover.products.len()];
+    let mut users = vec![SmallVec::<[usize; 4]>::new(); cover.products.len()];
     for (index, item) in cover.items.iter().enumerate() {
         let products = item.factors.iter().filter_map(|&f| cover.index(f));
         products.for_each(|product| users[product].push(index));

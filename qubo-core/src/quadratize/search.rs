@@ -2,7 +2,7 @@
 
 use super::classes::{colourings, cover_by_classes};
 use super::clusters::{Cluster, clusters};
-use super::cover::{Cover, Goal};
+use super::cover::Cover;
 use super::demand::Demand;
 use super::emit::emit;
 use super::greedy::{cover_greedily, is_affordable};
@@ -20,8 +20,9 @@ const EXPANSION_BUDGET: usize = 1 << 20;
 /// The QUBO whose first bits are those of `structure`.
 ///
 /// Take any assignment of those bits, and the least energy over the new ones. It equals the cost
-/// where no penalty is incurred. Elsewhere it is at least the cost, plus the groups' penalties,
-/// plus the weight of each broken tie, plus the largest weight of a broken constraint.
+/// where no penalty is incurred. Elsewhere it is at least the cost, plus the full penalties of the
+/// groups and of the ties and constraints whose forms are linear, plus the weight of each other
+/// broken tie, plus the largest weight of another broken constraint.
 pub(crate) fn quadratize(structure: Structure) -> Result<Qubo> {
     let first = structure.num_bits() as Bit;
     let flattening = Flattening {
@@ -52,12 +53,12 @@ struct Search {
 impl Search {
     /// On a draw, squares stay unexpanded: that takes fewer terms and smaller weights.
     fn best_plan<'a>(&mut self, cluster: &'a Cluster<'a>) -> (Demand<'a>, Cover) {
-        let named = Demand::new(cluster, &vec![false; cluster.parabolas.len()]);
+        let named = Demand::new(cluster, &vec![false; cluster.parabolas.len()], &self.places);
         let cover = self.best_cover(cluster, &named);
         let expansions = self.expansions(cluster, named.names.len());
         let mut best = (named, cover);
         for expand in expansions {
-            let demand = Demand::new(cluster, &expand);
+            let demand = Demand::new(cluster, &expand, &self.places);
             let cover = self.best_cover(cluster, &demand);
             if cover.bits() < best.1.bits() {
                 best = (demand, cover);
@@ -91,48 +92,74 @@ impl Search {
     }
 
     fn best_cover(&self, cluster: &Cluster<'_>, demand: &Demand<'_>) -> Cover {
-        let bare = Cover::new(demand, self.first);
-        let mut best = bare.clone();
-        best.finish_names();
+        let first_try = Cover::new(demand, self.first);
+        let (size, items) = (cluster.bits.len(), first_try.items.len());
+        let affordable = is_affordable(&first_try);
+        let mut best = Best {
+            bits: first_try.bits(),
+            cover: None,
+        };
         // Each name takes a bit of its own.
-        if best.bits() <= demand.names.len().max(1) {
-            return best;
-        }
-        let affordable = is_affordable(&bare);
-        if affordable {
-            keep_better(&mut best, bare.clone(), cover_greedily);
-        }
-        if bare.items.len() > cluster.bits.len() || !affordable {
-            for sides in colourings(&bare, cluster.bits.len(), &self.places) {
-                let side = |bit: Bit| sides[self.places[bit as usize] as usize];
-                keep_better(&mut best, bare.clone(), |c| cover_by_classes(c, side));
+        let is_open = best.bits > demand.names.len().max(1);
+        let classes = (is_open && (items > size || !affordable))
+            .then(|| colourings(&first_try, size, &self.places));
+        let mut spare = Some(first_try);
+        let mut bare = || (spare.take()).unwrap_or_else(|| Cover::new(demand, self.first));
+        for sides in classes.into_iter().flatten() {
+            let side = |bit: Bit| sides[self.places[bit as usize] as usize];
+            // Pruning does not save half of the products.
+            match cover_by_classes(bare(), side, 2 * best.bits) {
+                Some(cover) if is_saturated(items, cover.products.len(), size) => return cover,
+                Some(cover) => best.offer(cover),
+                None => {}
             }
         }
-        let quads = quads(cluster, &bare);
-        if affordable && !quads.is_empty() && quads.len() < best.bits() {
-            let mut cover = bare;
-            cover.form_blocks(demand, &quads);
-            keep_better(&mut best, cover, cover_greedily);
+        if is_open && affordable {
+            best.offer(cover_greedily(bare()));
+            let quads = quads(cluster, demand);
+            if (1..best.bits).contains(&quads.len()) {
+                let mut cover = bare();
+                if cover.form_blocks(demand, &quads) {
+                    best.offer(cover_greedily(cover));
+                }
+            }
         }
-        best
+        let mut cover = best.cover.unwrap_or_else(bare);
+        cover.finish_names();
+        cover
     }
 }
 
-fn keep_better(best: &mut Cover, mut cover: Cover, strategy: impl FnOnce(&mut Cover)) {
-    strategy(&mut cover);
-    prune(&mut cover);
-    if cover.bits() < best.bits() {
-        *best = cover;
+/// The best cover so far; without one, each item is reduced on its own.
+struct Best {
+    bits: usize,
+    cover: Option<Cover>,
+}
+
+impl Best {
+    fn offer(&mut self, mut cover: Cover) {
+        prune(&mut cover);
+        let bits = cover.bits();
+        if bits < self.bits {
+            (self.bits, self.cover) = (bits, Some(cover));
+        }
     }
+}
+
+/// Whether a cover by classes takes about the quarter of `size²` pairs that a complete cubic needs
+/// at the least, and makes heavy use of each. Other covers are then slow to find and no better.
+fn is_saturated(items: usize, products: usize, size: usize) -> bool {
+    let square = size * size;
+    items >= 12 * products && (square / 5..=square / 4).contains(&products)
 }
 
 /// The sets of four bits that may hold several terms.
-fn quads(cluster: &Cluster<'_>, cover: &Cover) -> Vec<[Bit; 4]> {
+fn quads(cluster: &Cluster<'_>, demand: &Demand<'_>) -> Vec<[Bit; 4]> {
     if let Ok(all) = cluster.bits[..].try_into() {
         return vec![all];
     }
-    let terms = cover.items.iter().filter(|item| item.goal != Goal::Name);
-    (terms.filter_map(|item| item.factors[..].try_into().ok())).collect()
+    let monomials = demand.monomials.iter();
+    (monomials.filter_map(|monomial| monomial.bits[..].try_into().ok())).collect()
 }
 
 /// An expanded square needs a good share of all pairs of its bits, so it can only beat naming where

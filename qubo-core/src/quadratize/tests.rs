@@ -26,10 +26,20 @@ fn promised_penalty(structure: &Structure, state: &[bool]) -> f64 {
     let ties = structure.ties.iter().map(|tie| {
         let numbers = [&tie.quotient, &tie.remainder];
         let faults: f64 = numbers.iter().map(|n| n.penalty * n.faults(state)).sum();
-        faults + tie.weight * f64::from(tie.residual().value(state) != 0.0)
+        let square = tie.residual().value(state).powi(2);
+        let most = if tie.form.degree() > 1 { 1.0 } else { square };
+        faults + tie.weight * square.min(most)
     });
-    let broken = (structure.constraints.iter()).filter(|c| c.excess(c.form.value(state)) > 0.0);
-    groups.chain(ties).sum::<f64>() + broken.map(|c| c.weight).fold(0.0, f64::max)
+    let (mut linear, mut heaviest) = (0.0, 0.0);
+    for constraint in &structure.constraints {
+        let excess = constraint.excess(constraint.form.value(state));
+        if constraint.form.degree() <= 1 {
+            linear += constraint.weight * excess;
+        } else if excess > 0.0 {
+            heaviest = constraint.weight.max(heaviest);
+        }
+    }
+    groups.chain(ties).sum::<f64>() + linear + heaviest
 }
 
 /// Checks the contract by enumeration, and returns the number of helpers.
@@ -193,6 +203,25 @@ fn square_of_a_product_of_two_numbers_is_expanded() {
         form.push(f64::from(1 << (i + j)), &[i, 3 + j]);
     }
     assert_eq!(check(square_of(6, form)), 3 + 3);
+}
+
+#[test]
+fn squares_are_expanded_in_a_cluster_of_many_bits() {
+    let square = |k: Bit| Square {
+        weight: 1.0,
+        form: polynomial(-1.0, &[(1.0, &[k, k + 1]), (2.0, &[k + 1, k + 2])]),
+    };
+    let structure = Structure {
+        squares: (0..50).map(|k| square(2 * k)).collect(),
+        ..unconstrained(101, &Polynomial::default())
+    };
+    let qubo = quadratize(structure).unwrap();
+    assert_eq!(helpers(&qubo), 50);
+    let mut dice = Dice::new(0);
+    let mut state: Vec<bool> = (0..101).map(|_| dice.below(4) > 0).collect();
+    qubo.complete(&mut state);
+    let flat = qubo.flat().unwrap().value(&state);
+    assert_eq!(flat, qubo.structure().cost(&state));
 }
 
 #[test]

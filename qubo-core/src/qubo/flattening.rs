@@ -1,6 +1,7 @@
 //! What bringing a structure to degree two adds to it: helper bits, and the terms that use them.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use super::{Bit, Polynomial};
 
@@ -47,8 +48,8 @@ pub(crate) struct Product {
 #[derive(Clone, Debug)]
 pub(crate) enum Helper {
     Product(Product),
-    /// On where this linear form is negative.
-    Switch(Box<Polynomial>),
+    /// On where the constant plus these of the flattening's `slopes` is negative.
+    Switch(f64, Range<usize>),
 }
 
 /// Stands in for the structure's terms of degree three and more, and for its squares of forms that
@@ -56,6 +57,7 @@ pub(crate) enum Helper {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Flattening {
     pub(crate) helpers: Vec<Helper>,
+    pub(crate) slopes: Vec<(Bit, f64)>,
     pub(crate) offset: f64,
     pub(crate) terms: Vec<Term>,
     /// Their forms are linear.
@@ -103,7 +105,12 @@ impl Flattening {
         for (bit, helper) in (state.len() - self.helpers.len()..).zip(&self.helpers) {
             state[bit] = match helper {
                 Helper::Product(product) => product.factors.iter().all(|&f| state[f as usize]),
-                Helper::Switch(form) => form.value(state) < 0.0,
+                Helper::Switch(constant, span) => {
+                    let on = self.slopes[span.clone()]
+                        .iter()
+                        .filter(|s| state[s.0 as usize]);
+                    on.fold(*constant, |sum, (_, slope)| sum + slope) < 0.0
+                }
             };
         }
     }
@@ -127,7 +134,7 @@ impl Flattening {
         let helper_bits = &state[state.len() - self.helpers.len()..];
         let products = (self.helpers.iter().zip(helper_bits)).map(|(helper, &on)| match helper {
             Helper::Product(product) => product.penalty(on, state),
-            Helper::Switch(_) => 0.0,
+            Helper::Switch(..) => 0.0,
         });
         terms.chain(parabolas).chain(products).sum()
     }

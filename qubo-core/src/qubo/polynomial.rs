@@ -109,13 +109,43 @@ impl Polynomial {
         if (1..self.len()).all(|index| compare(index - 1, index) == Ordering::Less) {
             return;
         }
-        let mut order: Vec<usize> = (0..self.len()).collect();
-        order.sort_by(|&a, &b| compare(a, b));
-        let mut merged = Self::constant(self.constant);
-        for equal in order.chunk_by(|&a, &b| self.term(a).1 == self.term(b).1) {
-            let sum = equal.iter().map(|&index| self.coefficients[index]).sum();
-            merged.push(sum, self.term(equal[0]).1);
+        let mut order = self.keys();
+        // The index comes last, so that equal products are added in the order of their making.
+        let exact = order.iter().all(|&(key, _)| key != u64::MAX);
+        if exact {
+            order.sort_unstable();
+        } else {
+            order.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| compare(a.1, b.1)));
+        }
+        let mut merged = Self {
+            constant: self.constant,
+            coefficients: Vec::with_capacity(self.len()),
+            ends: Vec::with_capacity(self.len()),
+            bits: Vec::with_capacity(self.bits.len()),
+        };
+        let alike = |a: &(u64, usize), b: &(u64, usize)| {
+            a.0 == b.0 && (exact || self.term(a.1).1 == self.term(b.1).1)
+        };
+        for equal in order.chunk_by(alike) {
+            let sum = equal.iter().map(|&(_, k)| self.coefficients[k]).sum();
+            merged.push(sum, self.term(equal[0].1).1);
+        }
+        if merged.len() < self.len() / 2 {
+            // A copy gives back the room that was not needed.
+            merged = merged.clone();
         }
         *self = merged;
+    }
+
+    /// For each term, its index and a number that sorts as its product does: the bits side by
+    /// side, or `u64::MAX` if they do not fit.
+    fn keys(&self) -> Vec<(u64, usize)> {
+        let highest = self.bits.iter().fold(0, |highest, &bit| bit.max(highest));
+        let width = (u64::from(highest) + 1).ilog2() + 1;
+        let key = |bits: &[Bit]| match bits.len() * width as usize {
+            ..64 => (bits.iter()).fold(0, |key, &bit| key << width | (u64::from(bit) + 1)),
+            _ => u64::MAX,
+        };
+        self.terms().map(|(_, bits)| key(bits)).zip(0..).collect()
     }
 }

@@ -74,7 +74,8 @@ fn sample(rows: &Rows<'_>, extremes: &mut Extremes) {
     let mut columns = Vec::new();
     for bit in (0..rows.len()).rev() {
         extremes.note(bit as Bit, bit as Bit, rows.linear(bit));
-        let runs: Vec<Run<'_>> = rows.runs(bit).collect();
+        let mut runs = Vec::new();
+        rows.for_runs(bit, |run| runs.push(run));
         columns.clear();
         for &(bits, weights, _) in &runs {
             let first = (bits[0], weights[0].abs());

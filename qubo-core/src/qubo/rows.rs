@@ -113,30 +113,27 @@ impl<'a> Rows<'a> {
         self.added.as_ref().unwrap_or(self.table).num_bits()
     }
 
-    fn tables(&self, bit: usize) -> impl Iterator<Item = &Table> + Clone {
-        let own = (bit < self.table.num_bits()).then_some(self.table);
-        own.into_iter().chain(&self.added)
-    }
-
     pub(super) fn linear(&self, bit: usize) -> f64 {
-        self.tables(bit).map(|table| table.linear[bit]).sum()
+        let own = self.table.linear.get(bit).copied().unwrap_or(0.0);
+        (self.added.as_ref()).map_or(own, |added| own + added.linear[bit])
     }
 
-    /// The runs, none of them empty, that add up to the couplings of `bit` to later bits.
-    pub(super) fn runs(&self, bit: usize) -> impl Iterator<Item = Run<'_>> + Clone {
-        let rows = self.tables(bit).map(move |table| {
-            let (columns, weights) = table.row(bit);
-            (columns, weights, 1.0)
-        });
-        let tails = match self.tail_starts.get(bit..bit + 2) {
-            Some(span) => &self.tails[span[0]..span[1]],
-            None => &[],
-        };
-        let tails = tails.iter().map(|Tail { span, scale }| {
-            let coefficients = &self.forms.coefficients[span.clone()];
-            (&self.forms.bits[span.clone()], coefficients, *scale)
-        });
-        rows.chain(tails).filter(|run| !run.0.is_empty())
+    /// Visits the runs, none of them empty, that add up to the couplings of `bit` to later bits.
+    #[inline]
+    pub(super) fn for_runs<'r>(&'r self, bit: usize, mut visit: impl FnMut(Run<'r>)) {
+        let own = (bit < self.table.num_bits()).then_some(self.table);
+        for table in [own, self.added.as_ref()] {
+            if let Some((columns @ [_, ..], weights)) = table.map(|table| table.row(bit)) {
+                visit((columns, weights, 1.0));
+            }
+        }
+        if let Some(&[start, end]) = self.tail_starts.get(bit..bit + 2) {
+            for Tail { span, scale } in self.tails[start..end].iter().filter(|t| !t.span.is_empty())
+            {
+                let coefficients = &self.forms.coefficients[span.clone()];
+                visit((&self.forms.bits[span.clone()], coefficients, *scale));
+            }
+        }
     }
 }
 
@@ -154,22 +151,22 @@ impl Row {
         self.entries.clear();
         self.entries.push((bit as Bit, rows.linear(bit)));
         let (mut count, mut last, mut in_order) = (0, 0, true);
-        for (columns, ..) in rows.runs(bit) {
+        rows.for_runs(bit, |(columns, ..)| {
             in_order &= columns[0] > last;
             last = last.max(columns[columns.len() - 1]);
             count += columns.len();
-        }
+        });
         let words = bit / 64..last as usize / 64 + 1;
         if !in_order && words.len() <= WORDS_PER_SORTED_ENTRY * count {
             self.sums.resize(rows.len(), 0.0);
             self.touched.resize(rows.len().div_ceil(64), 0);
-            rows.runs(bit).for_each(|run| self.scatter(run));
+            rows.for_runs(bit, |run| self.scatter(run));
             return self.gather(words);
         }
-        for (columns, weights, scale) in rows.runs(bit) {
+        rows.for_runs(bit, |(columns, weights, scale)| {
             let scaled = columns.iter().zip(weights).map(|(&j, w)| (j, scale * w));
             self.entries.extend(scaled);
-        }
+        });
         if !in_order {
             self.sort();
         }
@@ -214,30 +211,31 @@ impl Row {
     }
 }
 
-/// The terms of all rows in turn.
+/// The terms of all rows in turn. Only the boxed part is lent to calls that are not inlined, so a
+/// caller's loop can keep the rest in registers.
 pub(super) struct Terms<'a> {
-    rows: Rows<'a>,
-    row: Row,
+    source: Box<(Rows<'a>, Row)>,
     /// How many rows have been loaded, and how many entries of the last one have been read.
     loaded: usize,
     read: usize,
 }
 
 impl<'a> Terms<'a> {
+    #[inline]
     pub(super) fn new(rows: Rows<'a>) -> Self {
         Self {
-            rows,
-            row: Row::default(),
+            source: Box::new((rows, Row::default())),
             loaded: 0,
             read: 0,
         }
     }
 
-    #[inline(never)]
+    #[inline]
     fn load_next(&mut self) -> bool {
-        let more = self.loaded < self.rows.len();
+        let (rows, row) = &mut *self.source;
+        let more = self.loaded < rows.len();
         if more {
-            self.row.load(&self.rows, self.loaded);
+            row.load(rows, self.loaded);
             (self.loaded, self.read) = (self.loaded + 1, 0);
         }
         more
@@ -250,27 +248,13 @@ impl Iterator for Terms<'_> {
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            if let Some(&(column, weight)) = self.row.entries.get(self.read) {
+            if let Some(&(column, weight)) = self.source.1.entries.get(self.read) {
                 self.read += 1;
                 if weight != 0.0 {
                     return Some((self.loaded - 1, column as usize, weight));
                 }
             } else if !self.load_next() {
                 return None;
-            }
-        }
-    }
-
-    #[inline]
-    fn fold<B, F: FnMut(B, Self::Item) -> B>(mut self, mut folded: B, mut f: F) -> B {
-        loop {
-            for &(column, weight) in &self.row.entries[self.read..] {
-                if weight != 0.0 {
-                    folded = f(folded, (self.loaded - 1, column as usize, weight));
-                }
-            }
-            if !self.load_next() {
-                return folded;
             }
         }
     }

@@ -52,16 +52,29 @@ fn energy_is_the_offset_plus_the_terms() {
 }
 
 #[test]
-fn terms_are_ordered_distinct_and_the_same_however_they_are_read() {
+fn terms_are_ordered_and_distinct() {
     for (qubo, _) in random_qubos(200) {
-        let mut terms = qubo.terms();
-        let stepped: Vec<_> = std::iter::from_fn(|| terms.next()).collect();
-        assert!(stepped.is_sorted_by(|a, b| (a.0, a.1) < (b.0, b.1)));
-        assert!(stepped.iter().all(|&(i, j, w)| i <= j && w != 0.0));
-        let mut terms = qubo.terms();
-        let mut folded = Vec::from_iter(terms.next());
-        terms.for_each(|term| folded.push(term));
-        assert_eq!(folded, stepped);
+        let terms: Vec<_> = qubo.terms().collect();
+        assert!(terms.is_sorted_by(|a, b| (a.0, a.1) < (b.0, b.1)));
+        assert!(terms.iter().all(|&(i, j, w)| i <= j && w != 0.0));
+    }
+}
+
+#[test]
+fn merging_orders_products_by_degree_and_then_by_bits() {
+    // With many bits, the longer products do not fit into a sort key.
+    for (seed, bits) in [(1, 5), (2, 40), (3, 1 << 24)] {
+        let once = Dice::new(seed).form(bits, 200, 14, 9);
+        let mut twice = once.clone();
+        twice.add(1.0, &once);
+        twice.merge();
+        let products: Vec<_> = twice.terms().map(|(_, bits)| (bits.len(), bits)).collect();
+        assert!(products.is_sorted_by(|a, b| a < b));
+        assert!(
+            twice
+                .terms()
+                .eq(once.terms().map(|(c, bits)| (2.0 * c, bits)))
+        );
     }
 }
 
