@@ -3,7 +3,6 @@
 use nalgebra::DMatrix;
 
 use super::expand::{Expander, check_size};
-use super::spelling::Spelling;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Node, NodeId};
@@ -31,7 +30,9 @@ impl Cost {
         cost.reserve(expander)?;
         let mut outcome = Ok(());
         problem.graph.flatten(objective.node, |term, weight| {
-            if outcome.is_ok()
+            if let Some((i, j)) = expander.plain.pair(term) {
+                cost.table.add(i, j, objective.sign() * weight);
+            } else if outcome.is_ok()
                 && let Err(error) = cost.add(expander, term, objective.sign() * weight)
             {
                 outcome = Err(error.at(problem.quote(term, objective.site)));
@@ -63,19 +64,17 @@ impl Cost {
         Ok(())
     }
 
-    #[inline]
+    #[inline(never)]
     fn add(&mut self, expander: &mut Expander, id: NodeId, weight: f64) -> Result<()> {
         let graph = &expander.problem.graph;
-        let plain_bit = |id: NodeId| plain_bit(expander, id);
         match graph[id] {
-            Node::Variable(_) if let Some(bit) = plain_bit(id) => self.table.add(bit, bit, weight),
-            Node::Product(a, b) if let (Some(i), Some(j)) = (plain_bit(a), plain_bit(b)) => {
-                self.table.add(i, j, weight);
-            }
-            Node::Product(a, b) => {
-                let (a, b) = (expander.expand(a)?, expander.expand(b)?);
-                self.add_product(expander, a, b, weight)?;
-            }
+            Node::Product(a, b) => match expander.plain.product(id) {
+                Some(bits) => self.add_term(weight, &bits),
+                None => {
+                    let (a, b) = (expander.expand(a)?, expander.expand(b)?);
+                    self.add_product(expander, a, b, weight)?;
+                }
+            },
             Node::Power(base, exponent) if exponent % 2 == 0 => {
                 let base = expander.expand(base)?;
                 let form = expander.power(base, exponent / 2)?;
@@ -98,11 +97,15 @@ impl Cost {
     fn add_polynomial(&mut self, polynomial: &Polynomial, weight: f64) {
         self.table.offset += weight * polynomial.constant;
         for (coefficient, bits) in polynomial.terms() {
-            match *bits {
-                [i] => self.table.add(i, i, weight * coefficient),
-                [i, j] => self.table.add(i, j, weight * coefficient),
-                _ => self.higher.push(weight * coefficient, bits),
-            }
+            self.add_term(weight * coefficient, bits);
+        }
+    }
+
+    fn add_term(&mut self, weight: f64, bits: &[Bit]) {
+        match *bits {
+            [i] => self.table.add(i, i, weight),
+            [i, j] => self.table.add(i, j, weight),
+            _ => self.higher.push(weight, bits),
         }
     }
 
@@ -189,18 +192,6 @@ impl Cost {
                     .add(i, j, gram[(l, k)] * if k == l { 1.0 } else { 2.0 });
             }
         }
-    }
-}
-
-/// The bit of a variable that is 0 or 1.
-#[inline]
-fn plain_bit(expander: &Expander, id: NodeId) -> Option<Bit> {
-    let Node::Variable(variable) = expander.problem.graph[id] else {
-        return None;
-    };
-    match *expander.layout.spelling(variable) {
-        Spelling::Bit(bit) if expander.problem.variable(variable).levels.is_binary() => Some(bit),
-        _ => None,
     }
 }
 

@@ -4,6 +4,7 @@ use foldhash::HashMap;
 
 use super::classes::{Classes, Monomial};
 use super::layout::Layout;
+use super::plain::PlainBits;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Data, Node, NodeId, Problem, VariableId};
@@ -20,6 +21,7 @@ pub(super) struct Expander<'a> {
     pub(super) problem: &'a Problem,
     pub(super) layout: &'a Layout,
     pub(super) classes: &'a Classes,
+    pub(super) plain: PlainBits<'a>,
     known: HashMap<NodeId, Polynomial>,
     too_deep: Vec<NodeId>,
     steps: usize,
@@ -31,6 +33,7 @@ impl<'a> Expander<'a> {
             problem,
             layout,
             classes,
+            plain: PlainBits::new(problem, layout),
             known: HashMap::default(),
             too_deep: Vec::new(),
             steps: 0,
@@ -113,7 +116,10 @@ impl<'a> Expander<'a> {
                     sum,
                 )?;
             }
-            Node::Product(..) | Node::Power(..) => sum.add(weight, &self.merged(id, depth + 1)?),
+            Node::Product(..) | Node::Power(..) => match self.plain.product(id) {
+                Some(bits) => sum.push(weight, &bits),
+                None => sum.add(weight, &self.merged(id, depth + 1)?),
+            },
             _ => {
                 return Err(Error::invalid(format!(
                     "`{}` is not a polynomial",

@@ -8,6 +8,7 @@ mod lattice;
 mod layout;
 mod pass;
 mod penalty;
+mod plain;
 mod requirements;
 mod spelling;
 mod swings;
