@@ -246,6 +246,25 @@ impl Graph {
         })
     }
 
+    /// The sum of `terms`.
+    pub(crate) fn sum(&mut self, terms: impl IntoIterator<Item = Affine>) -> Affine {
+        let (mut summands, mut offset) = (Vec::new(), 0.0);
+        for term in terms {
+            offset = cancelling_sum(offset, term.offset);
+            summands.extend((term.node != ONE).then_some((term.node, term.scale)));
+        }
+        match summands[..] {
+            [] => Affine::constant(offset),
+            [(node, scale)] => Affine::from(node).scaled(scale).shifted(offset),
+            _ => Affine::from(self.weighted_sum(summands)).shifted(offset),
+        }
+    }
+
+    /// Whether `id` is a sum of nothing but a constant.
+    pub(crate) fn is_constant_sum(&self, id: NodeId) -> bool {
+        matches!(self[id], Node::Sum { .. }) && matches!(self.summands(id), [] | [(ONE, _)])
+    }
+
     #[inline]
     pub(crate) fn add(&mut self, a: Affine, b: Affine) -> Affine {
         let sum = match (a.node, b.node) {

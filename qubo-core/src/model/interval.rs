@@ -23,8 +23,6 @@ impl From<f64> for Interval {
 
 impl Interval {
     pub(crate) const WHOLE: Self = Self::new(f64::NEG_INFINITY, f64::INFINITY);
-    /// A condition that may or may not hold.
-    pub(crate) const EITHER: Self = Self::new(0.0, 1.0);
 
     /// An end that is NaN counts as unbounded.
     pub(crate) const fn new(low: f64, high: f64) -> Self {
@@ -195,7 +193,7 @@ impl Interval {
         Self::new(0.0, high.min(size))
     }
 
-    /// The truth of `self relation 0`: the point 1, the point 0, or [`Interval::EITHER`].
+    /// The truth of `self relation 0`: the point 1, the point 0, or both.
     pub(crate) fn compare(self, relation: Relation) -> Self {
         let truth = |x: f64| Self::from(f64::from(relation.holds(x, 0.0)));
         (truth(self.low).hull(truth(self.high))).hull(truth(self.clamp(0.0)))

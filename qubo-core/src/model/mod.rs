@@ -23,7 +23,7 @@ mod ranges;
 mod wrappers;
 
 pub use condition::Condition;
-pub(crate) use curve::Newton;
+pub(crate) use curve::{Curve, Newton};
 pub use domain::{Domain, Encoding};
 pub(crate) use enclose::{Encloser, index_fits};
 pub(crate) use evaluate::Evaluation;
@@ -31,7 +31,7 @@ pub use expr::Expr;
 pub(crate) use forms::Opened;
 pub(crate) use graph::Graph;
 pub(crate) use interval::{Interval, times};
-pub(crate) use lattice::{Lattice, common_step};
+pub(crate) use lattice::common_step;
 pub(crate) use levels::Levels;
 pub(crate) use node::{Affine, Data, Node, NodeId, ONE, VariableId, Wrapper};
 pub use number::Number;

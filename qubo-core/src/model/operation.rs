@@ -152,6 +152,17 @@ impl Relation {
         }
     }
 
+    /// The relation with its sides swapped.
+    pub(crate) fn mirrored(self) -> Self {
+        match self {
+            Self::Eq | Self::Ne => self,
+            Self::Lt => Self::Gt,
+            Self::Le => Self::Ge,
+            Self::Gt => Self::Lt,
+            Self::Ge => Self::Le,
+        }
+    }
+
     /// Whether `difference` relates so to 0. Within `slack` of 0 it counts as 0.
     pub(crate) fn holds(self, difference: f64, slack: f64) -> bool {
         match self {

@@ -21,7 +21,7 @@ impl Problem {
 
     /// A short rendering of `id`, with the indices and data of this instance filled in.
     pub(crate) fn render(&self, id: NodeId) -> String {
-        let text = self.term(id, DEPTH);
+        let text = self.term(self.originals.get(&id).copied().unwrap_or(id), DEPTH);
         match text.char_indices().nth(LENGTH) {
             Some((end, _)) => format!("{} ...", &text[..end]),
             None => text,

@@ -1,6 +1,9 @@
 //! A whole model: variables, an objective and requirements over one graph.
 
+use foldhash::HashMap;
+
 use super::domain::Encoding;
+use super::forms::Opened;
 use super::graph::Graph;
 use super::levels::Levels;
 use super::node::{Node, NodeId, ONE, VariableId};
@@ -17,6 +20,8 @@ pub(crate) struct Problem {
     /// Soft requirements. Their costs are part of the objective already.
     pub(crate) preferences: Vec<Requirement>,
     pub(crate) definitions: Vec<Definition>,
+    /// The user's condition behind each one that approximation has restated.
+    pub(crate) originals: HashMap<NodeId, NodeId>,
 }
 
 /// One `let`: a run of variables with one name.
@@ -163,6 +168,29 @@ impl Problem {
             site,
         });
         [quotient, remainder]
+    }
+
+    /// Requires `condition`, which says part or all of what `original` does, and is printed as it.
+    pub(crate) fn restate(&mut self, original: &Requirement, condition: NodeId) {
+        if condition != original.condition {
+            let first = self.originals.get(&original.condition).copied();
+            (self.originals).insert(condition, first.unwrap_or(original.condition));
+        }
+        self.requirements.push(Requirement {
+            condition,
+            ..*original
+        });
+    }
+
+    /// The weight of each variable in `id` and its constant, if it is linear.
+    pub(crate) fn linear(&self, id: NodeId) -> Option<(Vec<(VariableId, f64)>, f64)> {
+        let sum = Opened::new(&self.graph, id, |node| node);
+        let term = |(node, weight)| match self.graph[node] {
+            Node::Variable(variable) => Some((variable, weight)),
+            _ => None,
+        };
+        let terms = sum.terms.into_iter().map(term).collect::<Option<_>>()?;
+        Some((terms, sum.constant))
     }
 
     pub(crate) fn variable(&self, id: VariableId) -> &Variable {

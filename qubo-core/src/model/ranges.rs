@@ -22,12 +22,10 @@ pub(crate) struct Facts(SmallVec<[(Relation, f64); 2]>);
 impl Facts {
     /// Notes that `image relation 0`, as a fact about the image's node.
     pub(crate) fn add(&mut self, relation: Relation, image: Affine) {
-        let relation = match relation {
-            Relation::Lt if image.scale < 0.0 => Relation::Gt,
-            Relation::Le if image.scale < 0.0 => Relation::Ge,
-            Relation::Gt if image.scale < 0.0 => Relation::Lt,
-            Relation::Ge if image.scale < 0.0 => Relation::Le,
-            _ => relation,
+        let relation = if image.scale < 0.0 {
+            relation.mirrored()
+        } else {
+            relation
         };
         self.0.push((relation, -image.offset / image.scale));
     }

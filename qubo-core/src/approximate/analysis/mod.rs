@@ -1,0 +1,7 @@
+//! What each node depends on, and what it is a function of.
+
+mod readings;
+mod support;
+
+pub(super) use readings::{FEW_VALUES, Reading, Readings};
+pub(super) use support::{Kinds, Support, Supports, levels_of};

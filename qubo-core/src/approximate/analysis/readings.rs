@@ -1,0 +1,125 @@
+//! Reads each node as a function of one argument, chosen as far down as possible: `ln(1 + exp(−z))`
+//! is one function of `z`. A node that mixes several is its own argument.
+
+use std::ops::Index;
+
+use super::support::{Kinds, Supports};
+use crate::model::{Node, NodeId, ONE, Problem, Ranges};
+
+/// A function of an argument with more values than this is not tabulated without need.
+pub(crate) const FEW_VALUES: f64 = 128.0;
+
+/// A node as a function of `argument`, by operations of these `kinds`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reading {
+    pub(crate) argument: NodeId,
+    pub(crate) kinds: Kinds,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct NodeReadings {
+    pub(crate) deepest: Reading,
+    /// The reading that stops at kinks and wrappers, which are then lowered by themselves.
+    pub(crate) smooth: Reading,
+    /// Whether ranges leave it open that the node is undefined at a feasible point, under a guard.
+    pub(crate) is_partial: bool,
+    /// Whether lowering it operation by operation would take a fit, or round an argument.
+    pub(crate) is_rough: bool,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Readings(Vec<NodeReadings>);
+
+impl Index<NodeId> for Readings {
+    type Output = NodeReadings;
+
+    fn index(&self, id: NodeId) -> &NodeReadings {
+        &self.0[id as usize]
+    }
+}
+
+impl Readings {
+    /// Takes in the nodes that were added to `problem` since the last call.
+    pub(crate) fn extend(&mut self, problem: &Problem, ranges: &Ranges, supports: &Supports) {
+        let graph = &problem.graph;
+        for id in self.0.len() as NodeId..graph.len() as NodeId {
+            let kinds = Kinds::of(graph, id);
+            let own = Reading {
+                argument: id,
+                kinds: Kinds::default(),
+            };
+            let read = |pick| self.read(problem, ranges, id, pick).unwrap_or(own);
+            let mut readings = NodeReadings {
+                deepest: read(|readings| readings.deepest),
+                smooth: if kinds.has(Kinds::KINK | Kinds::CHOSEN) {
+                    own
+                } else {
+                    read(|readings| readings.smooth)
+                },
+                is_partial: !kinds.is_empty() && ranges.may_fail(graph, id, |a| ranges.of(a)),
+                is_rough: false,
+            };
+            readings.is_partial &= !matches!(graph[id], Node::Apply(_));
+            graph.for_operands(id, |a| {
+                readings.is_partial |= self[a].is_partial;
+                readings.is_rough |= self[a].is_rough;
+                if kinds.is_empty() || matches!(graph[id], Node::Quotient(top, _) if top == a) {
+                    return;
+                }
+                let count = ranges.count(self.as_function(ranges, a).argument);
+                let most = if kinds.has(Kinds::CURVE) {
+                    FEW_VALUES
+                } else {
+                    1e6
+                };
+                readings.is_rough |= count > most && supports[a].variables() != Some(&[]);
+            });
+            self.0.push(readings);
+        }
+    }
+
+    /// The deepest reading of `id`; one that is its own argument is read as its representative.
+    pub(crate) fn as_function(&self, ranges: &Ranges, id: NodeId) -> Reading {
+        link(ranges, id, self[id].deepest)
+    }
+
+    /// The reading that all operands of `id` share, if they do.
+    fn read(
+        &self,
+        problem: &Problem,
+        ranges: &Ranges,
+        id: NodeId,
+        pick: fn(&NodeReadings) -> Reading,
+    ) -> Option<Reading> {
+        let graph = &problem.graph;
+        if matches!(graph[id], Node::Variable(_) | Node::Tabulated(..)) {
+            return None;
+        }
+        let mut shared = Some(Reading {
+            argument: ONE,
+            kinds: Kinds::of(graph, id),
+        });
+        graph.for_operands(id, |operand| {
+            let next = link(ranges, operand, pick(&self[operand]));
+            shared = shared.and_then(|shared| {
+                let argument = match (shared.argument, next.argument) {
+                    (ONE, argument) | (argument, ONE) => argument,
+                    (a, b) => (a == b).then_some(a)?,
+                };
+                let kinds = shared.kinds | next.kinds;
+                Some(Reading { argument, kinds })
+            });
+        });
+        shared
+    }
+}
+
+fn link(ranges: &Ranges, id: NodeId, reading: Reading) -> Reading {
+    if reading.argument != id {
+        return reading;
+    }
+    Reading {
+        argument: ranges.forms.image(id).node,
+        ..reading
+    }
+}

@@ -1,0 +1,153 @@
+//! A polynomial multiplied out over whole numbers: the levels of variables, and tests for one level.
+//! Rounding its coefficients makes any polynomial whole-valued.
+
+use foldhash::HashMap;
+use smallvec::{SmallVec, smallvec};
+
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::model::{Data, Node, NodeId, Opened, Problem, VariableId};
+
+/// A variable's level, or with a level given, 1 where the variable has it and 0 elsewhere.
+pub(super) type Atom = (VariableId, Option<u32>);
+
+/// Ascending.
+pub(super) type Monomial = SmallVec<[Atom; 2]>;
+
+/// Distinct monomials in order, so that the constant comes first.
+pub(super) type Monomials = Vec<(Monomial, f64)>;
+
+pub(super) fn multiply_out(problem: &Problem, root: NodeId) -> Result<Monomials> {
+    let graph = &problem.graph;
+    let nodes = graph.descendants([root], |_| true);
+    let is_sum = |id: NodeId| matches!(graph[id], Node::Sum { .. });
+    // Partial sums are passed over, or a long chain of them would take quadratic time.
+    let mut wanted = vec![root];
+    for &id in nodes.iter().filter(|&&id| !is_sum(id)) {
+        wanted.push(id);
+        graph.for_operands(id, |operand| wanted.push(operand));
+    }
+    wanted.sort_unstable();
+    wanted.dedup();
+    let mut known = HashMap::<NodeId, Monomials>::default();
+    let mut expander = Expander { problem, work: 0 };
+    for id in wanted {
+        let monomials = expander.expand(id, &known)?;
+        known.insert(id, monomials);
+    }
+    Ok(known.remove(&root).unwrap_or_default())
+}
+
+struct Expander<'a> {
+    problem: &'a Problem,
+    work: usize,
+}
+
+impl Expander<'_> {
+    fn expand(&mut self, id: NodeId, known: &HashMap<NodeId, Monomials>) -> Result<Monomials> {
+        let graph = &self.problem.graph;
+        let monomials = match graph[id] {
+            Node::Variable(variable) => {
+                let levels = &self.problem.variable(variable).levels;
+                let test =
+                    |(level, value)| (smallvec![(variable, Some(level))], value - levels.low());
+                let mut monomials = match levels.step() {
+                    _ if levels.top() == 0 => Vec::new(),
+                    Some(step) => vec![(smallvec![(variable, None)], step)],
+                    None => (0..).zip(levels.values()).map(test).collect(),
+                };
+                monomials.push((smallvec![], levels.low()));
+                monomials
+            }
+            Node::Tabulated(data, row, column) => {
+                self.table(&graph.data[data as usize], row, column)
+            }
+            Node::Product(a, b) => self.product(&known[&a], &known[&b])?,
+            Node::Power(a, exponent) => {
+                let mut power = known[&a].clone();
+                for _ in 1..exponent {
+                    power = merged(self.product(&power, &known[&a])?);
+                }
+                power
+            }
+            _ => {
+                let sum = Opened::new(graph, id, |node| node);
+                let mut monomials = vec![(smallvec![], sum.constant)];
+                for (node, weight) in sum.terms {
+                    self.spend(known[&node].len())?;
+                    monomials.extend(known[&node].iter().map(|(m, c)| (m.clone(), c * weight)));
+                }
+                monomials
+            }
+        };
+        self.spend(monomials.len())?;
+        Ok(merged(monomials))
+    }
+
+    fn spend(&mut self, work: usize) -> Result<()> {
+        self.work = self.work.saturating_add(work);
+        if self.work <= 2 * limits::TABLE_ENTRIES {
+            return Ok(());
+        }
+        Err(Error::too_large(format!(
+            "the argument of this term multiplies out to more than {} terms; lower its degree, or give its inner sums variables of their own with `require(total == ...)`",
+            limits::TABLE_ENTRIES
+        )))
+    }
+
+    fn table(&self, data: &Data, row: VariableId, column: Option<VariableId>) -> Monomials {
+        let top = |variable| self.problem.variable(variable).levels.top() as u32;
+        let mut monomials = Vec::new();
+        for i in 0..=top(row) {
+            for j in 0..=column.map_or(0, top) {
+                let entry = data.values[i as usize * data.columns + j as usize];
+                let tests = column.map(|column| (column, Some(j)));
+                monomials.extend(self.term(&[(row, Some(i))], tests.as_slice(), entry));
+            }
+        }
+        monomials
+    }
+
+    fn product(&mut self, a: &Monomials, b: &Monomials) -> Result<Monomials> {
+        self.spend(a.len().saturating_mul(b.len()))?;
+        let pairs = a
+            .iter()
+            .flat_map(|left| b.iter().map(move |right| (left, right)));
+        Ok(pairs
+            .filter_map(|((a, c), (b, d))| self.term(a, b, c * d))
+            .collect())
+    }
+
+    /// The product of two monomials and a coefficient, unless it is always 0.
+    fn term(&self, a: &[Atom], b: &[Atom], mut coefficient: f64) -> Option<(Monomial, f64)> {
+        let mut atoms: Monomial = a.iter().chain(b).copied().collect();
+        atoms.sort_unstable_by(|a, b| b.cmp(a));
+        atoms.dedup_by(|next, kept| {
+            let is_bit = || self.problem.variable(kept.0).levels.top() == 1;
+            match (kept.1, next.1) {
+                _ if kept.0 != next.0 => return false,
+                (Some(level), Some(other)) => coefficient *= f64::from(level == other),
+                (Some(level), None) => coefficient *= f64::from(level),
+                (None, _) => return is_bit(),
+            }
+            true
+        });
+        atoms.reverse();
+        (coefficient != 0.0).then_some((atoms, coefficient))
+    }
+}
+
+fn merged(mut monomials: Monomials) -> Monomials {
+    monomials.sort_by(|a, b| a.0.cmp(&b.0));
+    monomials.dedup_by(|next, kept| {
+        let is_same = next.0 == kept.0;
+        if is_same {
+            let sum = kept.1 + next.1;
+            let is_noise = sum.abs() <= (1e-14 * next.1.abs()).min(1e-3);
+            kept.1 = if is_noise { 0.0 } else { sum };
+        }
+        is_same
+    });
+    monomials.retain(|term| term.1 != 0.0);
+    monomials
+}
