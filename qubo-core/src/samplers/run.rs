@@ -222,9 +222,8 @@ impl Iterator for Pace<'_> {
             let taken = self.step - std::mem::replace(&mut self.noted, self.step);
             self.run.note_schedule(taken as f64 / self.steps as f64);
             if self.run.is_over() {
-                return None;
-            }
-            if let (Some(allowed), Some(left)) = (self.allowed, self.run.remaining()) {
+                self.step = self.steps;
+            } else if let (Some(allowed), Some(left)) = (self.allowed, self.run.remaining()) {
                 let spent = (1.0 - left.div_duration_f64(allowed)) / Self::SHARE;
                 self.step = self.step.max((spent * self.steps as f64) as usize);
             }
@@ -234,5 +233,21 @@ impl Iterator for Pace<'_> {
             self.step += 1;
             self.step as f64 / self.steps as f64
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_schedule_stays_ended_once_the_time_is_up() {
+        let controls = Controls {
+            time_limit: Some(Duration::ZERO),
+            ..Controls::default()
+        };
+        let run = Run::begin(&Qubo::new(0, 0.0, []).unwrap(), &controls).unwrap();
+        let mut pace = Pace::new(&run, 1000, 1);
+        assert_eq!([pace.next(), pace.next()], [None, None]);
     }
 }

@@ -159,16 +159,20 @@ impl<'a> Search<'a> {
     /// The right length is unknown, so each anneal takes a share of all the work before it.
     fn next_sweeps(&self, jobs: usize) -> usize {
         let sweeps_in = |work: f64| work / (jobs * self.furnace.kernel.sweep_work()) as f64;
-        let share = GROWTH * sweeps_in(self.work);
-        // Long anneals all fall into the widest valley. More of them find the deepest sooner.
-        let long = self.furnace.graph.num_bits().max(1000) as f64 / 2.0;
-        let share = share.min((share * long).sqrt());
         let work_left = match self.run.remaining() {
             Some(left) => self.work * left.div_duration_f64(self.began.elapsed()),
             None => self.budget - self.work,
         };
         // A job spends as much again on reheating, and again on merging.
-        FIRST_SWEEPS + share.min(sweeps_in(work_left) / 3.0) as usize
+        let most = sweeps_in(work_left) / 3.0;
+        let mut share = GROWTH * sweeps_in(self.work);
+        // When nothing can end the run early, quick results are of no use.
+        if self.run.fills_time() && self.run.controls.target.is_none() {
+            share = share.max(most / 4.0);
+        }
+        // Long anneals all fall into the widest valley. More of them find the deepest sooner.
+        let long = self.furnace.graph.num_bits().max(1000) as f64 / 2.0;
+        FIRST_SWEEPS + share.min((share * long).sqrt()).min(most) as usize
     }
 
     fn job(&self, number: u64, sweeps: usize) -> Outcome {
