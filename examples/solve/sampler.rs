@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use qubo::samplers::{
-    Annealer, Auto, Decompose, Dimod, Exact, Progress, Qaoa, QuantumAnnealer, Sampler,
+    Annealer, Auto, Bifurcation, Decompose, Dimod, Exact, Progress, Qaoa, QuantumAnnealer, Sampler,
+    Tabu, Tempering,
 };
 use serde_json::Value;
 
@@ -16,7 +17,7 @@ const PART: usize = 50;
 
 #[derive(clap::Args)]
 pub(crate) struct Flags {
-    /// auto, exact, annealer, qaoa, quantum-annealer, decompose, or
+    /// auto, exact, annealer, tabu, tempering, bifurcation, qaoa, quantum-annealer, decompose, or
     /// dimod:CLASS for a Python sampler such as dimod:dwave.samplers.TabuSampler
     #[arg(long, default_value = "auto", value_parser = kind)]
     sampler: Kind,
@@ -39,6 +40,9 @@ enum Kind {
     Auto,
     Exact,
     Annealer,
+    Tabu,
+    Tempering,
+    Bifurcation,
     Qaoa,
     QuantumAnnealer,
     Decompose,
@@ -53,15 +57,13 @@ fn kind(name: &str) -> Result<Kind, String> {
         "auto" => Kind::Auto,
         "exact" => Kind::Exact,
         "annealer" => Kind::Annealer,
+        "tabu" => Kind::Tabu,
+        "tempering" => Kind::Tempering,
+        "bifurcation" => Kind::Bifurcation,
         "qaoa" => Kind::Qaoa,
         "quantumannealer" => Kind::QuantumAnnealer,
         "decompose" => Kind::Decompose,
-        _ => {
-            return Err(
-                "expected auto, exact, annealer, qaoa, quantum-annealer, decompose or dimod:CLASS"
-                    .into(),
-            );
-        }
+        _ => return Err("there is no such sampler; --help lists them".into()),
     })
 }
 
@@ -110,6 +112,9 @@ impl Flags {
             Kind::Auto => whole_or_in_parts!(Auto::new()),
             Kind::Exact => whole_or_in_parts!(Exact::new()),
             Kind::Annealer => whole_or_in_parts!(Annealer::new()),
+            Kind::Tabu => whole_or_in_parts!(Tabu::new()),
+            Kind::Tempering => whole_or_in_parts!(Tempering::new()),
+            Kind::Bifurcation => whole_or_in_parts!(Bifurcation::new()),
             Kind::Qaoa => whole_or_in_parts!(Qaoa::new()),
             Kind::QuantumAnnealer => whole_or_in_parts!(QuantumAnnealer::new()),
             Kind::Decompose => controlled!(Decompose::new(

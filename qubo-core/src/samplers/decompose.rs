@@ -29,7 +29,8 @@ const DESCENT_PASSES: usize = 64;
 ///
 /// A round goes on until parts stop helping. The next starts from a good point with some bits
 /// scrambled, after a descent by single flips. Without a time limit, the search ends after
-/// [`Decompose::patience`] rounds without progress. A call of the inner sampler is never cut short.
+/// [`Decompose::patience`] rounds without progress. The time is checked between
+/// calls of the inner sampler.
 ///
 /// ```
 /// # use qubo_core as qubo;

@@ -121,7 +121,6 @@ pub(in crate::formats) fn has_sections(text: &str) -> bool {
 pub(super) struct Tokens<'a> {
     lines: std::str::Lines<'a>,
     rest: &'a str,
-    in_comment: bool,
     /// The next token, and its line.
     pub(super) next: Token<'a>,
     pub(super) line: Line<'a>,
@@ -132,7 +131,6 @@ impl<'a> Tokens<'a> {
         let mut tokens = Self {
             lines: text.lines(),
             rest: "",
-            in_comment: false,
             next: Token::EndOfFile,
             line: Line::default(),
         };
@@ -142,7 +140,7 @@ impl<'a> Tokens<'a> {
 
     pub(super) fn advance(&mut self) -> Result<()> {
         loop {
-            self.skip_blanks();
+            self.rest = self.rest.trim_start();
             if !self.rest.is_empty() {
                 self.next = self.token()?;
                 return Ok(());
@@ -155,9 +153,9 @@ impl<'a> Tokens<'a> {
                 number: self.line.number + 1,
                 text,
             };
-            self.rest = text;
-            let code = text.split('\\').next().unwrap_or(text);
-            if let Some((section, rest)) = section(code).filter(|_| !self.in_comment) {
+            // A backslash begins a comment.
+            self.rest = text.split('\\').next().unwrap_or(text);
+            if let Some((section, rest)) = section(self.rest) {
                 (self.next, self.rest) = (Token::Section(section), rest);
                 return Ok(());
             }
@@ -175,30 +173,11 @@ impl<'a> Tokens<'a> {
 
     /// Whether the line ends in one signed number, of which the next token is the start.
     pub(super) fn only_a_number_is_left(&self) -> bool {
-        let rest = self.rest.split('\\').next().unwrap_or("").trim();
+        let rest = self.rest.trim();
         match self.next {
             Token::Number(_) => rest.is_empty(),
             Token::Symbol('+' | '-') => rest.parse::<f64>().is_ok(),
             _ => false,
-        }
-    }
-
-    /// Skips spaces, `\ comments` and `\* comments *\`.
-    fn skip_blanks(&mut self) {
-        loop {
-            if self.in_comment {
-                let after = self.rest.split_once("*\\").map(|(_, after)| after);
-                self.in_comment = after.is_none();
-                self.rest = after.unwrap_or("");
-            }
-            self.rest = self.rest.trim_start();
-            match self.rest.strip_prefix("\\* ") {
-                Some(rest) => (self.in_comment, self.rest) = (true, rest),
-                None => break,
-            }
-        }
-        if self.rest.starts_with('\\') {
-            self.rest = "";
         }
     }
 
@@ -284,7 +263,7 @@ fn name_length(text: &str) -> usize {
             depth -= 1;
             false
         }
-        _ => c.is_whitespace() || (depth == 0 && "+-*^]<=>:\\".contains(c)),
+        _ => c.is_whitespace() || (depth == 0 && "+-*^]<=>:".contains(c)),
     });
     end.unwrap_or(text.len())
 }

@@ -195,7 +195,7 @@ impl Layer<'_> {
             |(way, piece)| self.apply(piece, first + way * blocks / ways, threads.div_ceil(ways));
         if threads <= 1 {
             part.chunks_mut(length).enumerate().for_each(inner);
-            return dispatch!(self.level, simd => turn_across(simd, part.chunks_mut(length), self.tangent));
+            return self.mix(part.chunks_mut(length).collect());
         }
         let pieces = part.par_chunks_mut(length).enumerate();
         pieces.with_min_len(ways.div_ceil(threads)).for_each(inner);
@@ -208,9 +208,12 @@ impl Layer<'_> {
                 column.push(strip);
             }
         }
-        columns.into_par_iter().for_each(|strips| {
-            dispatch!(self.level, simd => turn_across(simd, strips.into_iter(), self.tangent));
-        });
+        columns.into_par_iter().for_each(|strips| self.mix(strips));
+    }
+
+    /// Applies the mixer to the qubits that tell the `strips` apart.
+    fn mix(&self, strips: Vec<&mut [Octet]>) {
+        dispatch!(self.level, simd => turn_across(simd, strips.into_iter(), self.tangent));
     }
 
     fn apply_to_block(&self, block: &mut [Octet], number: usize) {
