@@ -48,7 +48,9 @@ def main() -> None:
     medians = []
     for fusion in (True, False):
         simulator = AerSimulator(
-            method="statevector", fusion_enable=fusion, max_parallel_threads=job["threads"]
+            method="statevector",
+            fusion_enable=fusion,
+            max_parallel_threads=job["threads"],
         )
         times = []
         for _ in range(job["repeats"]):
@@ -56,7 +58,11 @@ def main() -> None:
             result = simulator.run(circuit, shots=1).result()
             times.append(time.perf_counter() - began)
         medians.append(statistics.median(times))
-    print(json.dumps({"seconds": min(medians), "energy": result.data()["expectation_value"]}))
+    print(
+        json.dumps(
+            {"seconds": min(medians), "energy": result.data()["expectation_value"]}
+        )
+    )
 
 
 if __name__ == "__main__":

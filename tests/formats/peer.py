@@ -44,7 +44,9 @@ def save(folder: Path) -> dict[str, list[float]]:
         model.relabel_variables({0: "a", 1: ("x", 1), 2: 99})
         (folder / f"{vartype}.json").write_text(json.dumps(model.to_serializable()))
     model = model.change_vartype("BINARY", inplace=False)
-    model.relabel_variables({old: f"v{index}" for index, old in enumerate(model.variables)})
+    model.relabel_variables(
+        {old: f"v{index}" for index, old in enumerate(model.variables)}
+    )
     (folder / "BINARY.lp").write_text(dimod.lp.dumps(dimod.CQM.from_bqm(model)))
     return score(folder)
 
@@ -65,7 +67,7 @@ def constrained(path: Path) -> float:
 
 def highs(path: Path) -> dict[str, Any]:
     """The objective as HiGHS reads it."""
-    import highspy  # noqa: PLC0415
+    import highspy
 
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
@@ -79,12 +81,15 @@ def highs(path: Path) -> dict[str, Any]:
 
 
 def probabilities(path: Path) -> dict[str, float]:
-    from qiskit import qasm3  # noqa: PLC0415
-    from qiskit.quantum_info import Statevector  # noqa: PLC0415
+    from qiskit import qasm3
+    from qiskit.quantum_info import Statevector
 
     circuit = qasm3.loads(path.read_text(encoding="utf-8"))
     circuit.remove_final_measurements()
-    return {str(key): value for key, value in Statevector(circuit).probabilities_dict().items()}
+    return {
+        str(key): value
+        for key, value in Statevector(circuit).probabilities_dict().items()
+    }
 
 
 if __name__ == "__main__":

@@ -29,13 +29,16 @@ def sampler_class(name: str) -> Any:
 
 
 def sample(request: dict[str, Any]) -> dict[str, Any]:
-    import dimod  # noqa: PLC0415
+    import dimod
 
     sampler = sampler_class(request["sampler"])(**request["arguments"])
     for composite in request["composites"]:
         sampler = sampler_class(composite)(sampler)
     parameters = request["parameters"]
-    if "seed" in {*getattr(sampler, "parameters", ()), *signature(sampler.sample).parameters}:
+    if "seed" in {
+        *getattr(sampler, "parameters", ()),
+        *signature(sampler.sample).parameters,
+    }:
         parameters.setdefault("seed", request["seed"])
 
     model = dimod.BinaryQuadraticModel(len(request["linear"]), "BINARY")
