@@ -1,12 +1,16 @@
 //! One QAOA evaluation beside Qiskit Aer: 20 qubits, 40 couplings, 3 layers, and the mean energy.
 
-use std::error::Error;
-use std::process::Command;
+#[allow(dead_code, reason = "this benchmark has no settings and no data")]
+mod support;
+
+use std::process::ExitCode;
 use std::time::Instant;
 
 use qubo::Qubo;
 use qubo::samplers::Circuit;
-use serde_json::{Value, json};
+use serde_json::json;
+
+use support::Outcome;
 
 const QUBITS: usize = 20;
 const ANGLES: [(f64, f64); 3] = [(0.2, -0.6), (0.5, -0.4), (0.7, -0.2)];
@@ -30,26 +34,24 @@ fn ours(qubo: &Qubo) -> Result<(f64, f64), qubo::Error> {
         energy = Circuit::new(qubo, &ANGLES)?.expectation()?;
         times.push(began.elapsed().as_secs_f64());
     }
-    times.sort_by(f64::total_cmp);
-    Ok((times[REPEATS / 2], energy))
+    Ok((support::median(times), energy))
 }
 
-fn aer(qubo: &Qubo, threads: usize) -> Result<(f64, f64), Box<dyn Error>> {
+fn aer(qubo: &Qubo, threads: usize) -> Outcome<(f64, f64)> {
     let terms: Vec<_> = qubo.terms().collect();
     let job = json!({"qubits": QUBITS, "terms": terms, "angles": ANGLES, "threads": threads, "repeats": REPEATS});
-    let python = std::env::var_os("QUBO_PYTHON").unwrap_or_else(|| "python3".into());
-    let output = Command::new(python)
-        .arg("benches/peers/qaoa.py")
-        .arg(job.to_string())
-        .output()?;
-    let reply: Value = serde_json::from_slice(&output.stdout)?;
+    let reply = support::peer("qaoa.py", &[&job.to_string()])?;
     Ok(reply["seconds"]
         .as_f64()
         .zip(reply["energy"].as_f64())
         .ok_or("Aer gave no figures")?)
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
+fn main() -> ExitCode {
+    support::main(compare)
+}
+
+fn compare() -> Outcome<()> {
     let qubo = problem()?;
     let mut thread_counts = vec![1, rayon::current_num_threads()];
     thread_counts.dedup();

@@ -5,6 +5,7 @@ median seconds under the fastest of Aer's settings. Building the circuit is not 
 """
 
 import json
+import os
 import statistics
 import sys
 import time
@@ -12,7 +13,6 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import SparsePauliOp
-from qiskit_aer import AerSimulator
 
 
 def hamiltonian(qubits: int, terms: list[tuple[int, int, float]]) -> Any:
@@ -44,6 +44,10 @@ def circuit_of(cost: Any, angles: list[tuple[float, float]]) -> Any:
 
 def main() -> None:
     job = json.loads(sys.argv[1])
+    # Aer reads this when it is imported.
+    os.environ["OMP_NUM_THREADS"] = str(job["threads"])
+    from qiskit_aer import AerSimulator
+
     circuit = circuit_of(hamiltonian(job["qubits"], job["terms"]), job["angles"])
     medians = []
     for fusion in (True, False):

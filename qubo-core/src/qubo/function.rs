@@ -86,6 +86,7 @@ impl Qubo {
     }
 
     /// Names the first `names.len()` bits.
+    #[cfg(any(test, feature = "formats"))]
     pub(crate) fn with_names(self, names: Vec<String>) -> Self {
         self.with_namer(Arc::new(move |bit| names.get(bit).cloned()))
     }

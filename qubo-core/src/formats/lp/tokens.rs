@@ -86,6 +86,9 @@ const KEYWORDS: [(Section, &[&str]); 8] = [
 
 /// The keyword that `text` begins with, and what follows it.
 pub(super) fn section(text: &str) -> Option<(Section, &str)> {
+    if !text.trim_start().starts_with(char::is_alphabetic) {
+        return None;
+    }
     let after = |keyword: &str| {
         keyword.split(' ').try_fold(text, |rest, word| {
             let (start, rest) = rest.trim_start().split_at_checked(word.len())?;

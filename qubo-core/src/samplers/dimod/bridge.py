@@ -57,6 +57,7 @@ def main() -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
     with open(sys.argv[1], encoding="utf-8") as file:
         request = json.load(file)
+    reply: dict[str, Any]
     try:
         reply = {"samples": sample(request)}
     except ModuleNotFoundError as error:

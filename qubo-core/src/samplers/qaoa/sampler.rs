@@ -113,8 +113,7 @@ impl Qaoa {
         self.check(qubo)?;
         let table = qubo.flat()?;
         let mut simulator = Simulator::new(&table, run.threads())?;
-        let angles = self.tune(&table, &mut simulator, run);
-        simulator.run(&angles);
+        self.tune(&table, &mut simulator, run);
         let bits = |index: usize| {
             (0..qubo.num_bits())
                 .map(|bit| index >> bit & 1 == 1)
@@ -125,7 +124,8 @@ impl Qaoa {
         Ok(samples.or_start(qubo, run.controls.start.as_deref()))
     }
 
-    /// Tries ramps that imitate annealing, and refines the best of them.
+    /// Tries ramps that imitate annealing, and refines the best of them. The simulator is left in
+    /// the state of the angles that are returned.
     fn tune(&self, table: &Table, simulator: &mut Simulator, run: &Run) -> Vec<(f64, f64)> {
         let field = typical_field(table);
         let angles = |point: &Point| -> Vec<_> {
@@ -136,7 +136,7 @@ impl Qaoa {
                 .collect()
         };
         let mut best = (f64::INFINITY, self.ramp(GAMMA_HEIGHTS[0], BETA_HEIGHTS[0]));
-        let (mut spent, mut duration) = (0, Duration::ZERO);
+        let (mut spent, mut duration, mut holds_best) = (0, Duration::ZERO, false);
         let mut evaluate = |point: &Point, best: &mut (f64, Point)| {
             // This simulation and the one that is measured must both fit in.
             let late = run.remaining().is_some_and(|left| left < 3 * duration);
@@ -148,7 +148,8 @@ impl Qaoa {
             let mean = simulator.expectation();
             (spent, duration) = (spent + 1, began.elapsed());
             run.advance(spent as f64 / self.evaluations as f64);
-            if mean < best.0 {
+            holds_best = mean < best.0;
+            if holds_best {
                 *best = (mean, point.clone());
             }
             Some(mean)
@@ -161,7 +162,11 @@ impl Qaoa {
         simplex::minimize(best.1.clone(), FIRST_STEP, |point| {
             evaluate(point, &mut best)
         });
-        angles(&best.1)
+        let angles = angles(&best.1);
+        if !holds_best {
+            simulator.run(&angles);
+        }
+        angles
     }
 
     /// γ rises while β fades. The start state is the lowest of −ΣX, which makes β negative.
