@@ -77,7 +77,8 @@ def state(workload: str, n: int, algebra: Algebra) -> Any:
 
 
 def with_amplify(workload: str, n: int, method: str) -> Built:
-    amplify, numpy = import_module("amplify"), import_module("numpy")
+    amplify = import_module("amplify")
+    numpy: Any = import_module("numpy") if workload == "tsp" else None
     start = time.perf_counter()
     gen = amplify.VariableGenerator()
     if workload == "tsp":  # Its array interface is the fast way to state this one.
