@@ -1,16 +1,32 @@
 //! A quadratic function of bits, with its couplings in compressed rows.
 
+use std::ops::Range;
+
 use super::Bit;
 
 /// `offset + Σ linear[i]·xᵢ + Σ w·xᵢ·xⱼ` with `i < j`. Each coupling stands once and is not 0, and
 /// the columns of a row ascend.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Table {
     pub(crate) offset: f64,
     pub(crate) linear: Vec<f64>,
-    row_ends: Vec<usize>,
+    /// Where each row lies in `columns` and `weights`. Weights in no row are 0.
+    rows: Vec<Range<u32>>,
     columns: Vec<Bit>,
     weights: Vec<f64>,
+    num_couplings: usize,
+}
+
+impl PartialEq for Table {
+    fn eq(&self, other: &Self) -> bool {
+        (self.offset, &self.linear) == (other.offset, &other.linear)
+            && self.couplings().eq(other.couplings())
+    }
+}
+
+#[inline]
+fn wide(span: &Range<u32>) -> Range<usize> {
+    span.start as usize..span.end as usize
 }
 
 impl Table {
@@ -19,14 +35,13 @@ impl Table {
     }
 
     pub(crate) fn num_couplings(&self) -> usize {
-        self.columns.len()
+        self.num_couplings
     }
 
     /// The couplings of `bit` to later bits.
     #[inline]
     pub(crate) fn row(&self, bit: usize) -> (&[Bit], &[f64]) {
-        let start = bit.checked_sub(1).map_or(0, |before| self.row_ends[before]);
-        let span = start..self.row_ends[bit];
+        let span = wide(&self.rows[bit]);
         (&self.columns[span.clone()], &self.weights[span])
     }
 
@@ -71,23 +86,24 @@ impl Table {
         count: usize,
         couplings: impl Iterator<Item = (Bit, Bit, f64)> + Clone,
     ) -> Self {
-        // A counting sort; `row_ends` moves from each row's start to its end.
-        let mut row_ends = vec![0; num_bits];
-        (couplings.clone()).for_each(|(i, _, _)| row_ends[i as usize] += 1);
+        // A counting sort: each row starts out empty at its place, and grows.
+        let mut rows = vec![0..0; num_bits];
+        (couplings.clone()).for_each(|(i, _, _)| rows[i as usize].end += 1);
         let mut total = 0;
-        for next in &mut row_ends {
-            total += std::mem::replace(next, total);
+        for row in &mut rows {
+            total += std::mem::replace(row, total..total).end;
         }
         let (mut columns, mut weights) = (vec![0; count], vec![0.0; count]);
         couplings.for_each(|(i, j, weight)| {
-            let next = &mut row_ends[i as usize];
-            (columns[*next], weights[*next]) = (j, weight);
+            let next = &mut rows[i as usize].end;
+            (columns[*next as usize], weights[*next as usize]) = (j, weight);
             *next += 1;
         });
         Self {
-            row_ends,
+            rows,
             columns,
             weights,
+            num_couplings: count,
             ..Self::default()
         }
     }
@@ -101,18 +117,20 @@ impl Table {
         let mut table = Self {
             offset,
             linear: vec![0.0; num_bits],
+            rows: vec![0..0; num_bits],
             ..Self::default()
         };
         terms.for_each(|(i, j, weight)| {
             if i == j {
                 table.linear[i] = weight;
             } else if weight != 0.0 {
-                table.row_ends.resize(i, table.columns.len());
+                let (end, row) = (table.columns.len() as u32 + 1, &mut table.rows[i]);
+                *row = end - 1 - row.len() as u32..end;
                 table.columns.push(j as Bit);
                 table.weights.push(weight);
             }
         });
-        table.row_ends.resize(num_bits, table.columns.len());
+        table.num_couplings = table.columns.len();
         table
     }
 
@@ -129,11 +147,17 @@ impl Table {
 }
 
 /// Collects terms in any order, repeats included.
+///
+/// Models tend to give most rows in one piece. Such a row stays where it was written, so that a
+/// large table is not copied.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct TableBuilder {
     pub(crate) offset: f64,
     linear: Vec<f64>,
-    couplings: Vec<(Bit, Bit, f64)>,
+    columns: Vec<Bit>,
+    weights: Vec<f64>,
+    /// The row and the start of each run of couplings that share a row.
+    runs: Vec<(Bit, u32)>,
 }
 
 impl TableBuilder {
@@ -146,62 +170,107 @@ impl TableBuilder {
             }
             self.linear[i as usize] += weight;
         } else if weight != 0.0 {
-            self.couplings.push((i.min(j), i.max(j), weight));
+            if self.runs.last().is_none_or(|&(row, _)| row != i.min(j)) {
+                self.runs.push((i.min(j), self.columns.len() as u32));
+            }
+            self.columns.push(i.max(j));
+            self.weights.push(weight);
         }
     }
 
     pub(crate) fn reserve(&mut self, couplings: usize) {
-        self.couplings.reserve(couplings);
+        self.columns.reserve(couplings);
+        self.weights.reserve(couplings);
     }
 
     /// The couplings collected so far, repeats included.
     pub(crate) fn num_couplings(&self) -> usize {
-        self.couplings.len()
+        self.columns.len()
     }
 
     /// The table over `num_bits` bits, which must cover every bit added.
     pub(crate) fn finish(mut self, num_bits: usize) -> Table {
-        self.linear.resize(num_bits, 0.0);
-        let couplings = self.couplings.iter().copied();
+        let (offset, mut linear) = (self.offset, std::mem::take(&mut self.linear));
+        linear.resize(num_bits, 0.0);
         let mut table = Table {
-            offset: self.offset,
-            linear: self.linear,
-            ..Table::by_row(num_bits, self.couplings.len(), couplings)
+            offset,
+            linear,
+            ..self.into_rows(num_bits)
         };
         table.merge_rows();
+        if table.num_couplings < table.columns.len() / 2 {
+            let compact = Table::from_sorted(num_bits, offset, table.couplings());
+            table = Table {
+                linear: table.linear,
+                ..compact
+            };
+        }
         table
+    }
+
+    /// The couplings, with each row in one piece but not yet sorted.
+    fn into_rows(mut self, num_bits: usize) -> Table {
+        let count = self.columns.len();
+        self.runs.push((0, count as u32));
+        let runs = (self.runs.windows(2)).map(|pair| (pair[0].0 as usize, pair[0].1..pair[1].1));
+        let (mut rows, mut is_split) = (vec![0..0; num_bits], vec![false; num_bits]);
+        for (bit, run) in runs.clone() {
+            let before = rows[bit].len() as u32;
+            (rows[bit], is_split[bit]) = (run.start..run.end + before, before > 0);
+        }
+        let mut end = count as u32;
+        for (row, _) in rows.iter_mut().zip(&is_split).filter(|(_, split)| **split) {
+            end += std::mem::replace(row, end..end).len() as u32;
+        }
+        // Split rows move to the end and leave gaps; if they are many, a fresh table is smaller.
+        if end as usize > count + count / 4 {
+            let (columns, weights) = (&self.columns, &self.weights);
+            let couplings = runs.flat_map(|(bit, run)| {
+                wide(&run).map(move |k| (bit as Bit, columns[k], weights[k]))
+            });
+            return Table::by_row(num_bits, count, couplings);
+        }
+        self.columns.resize(end as usize, 0);
+        self.weights.resize(end as usize, 0.0);
+        for (bit, run) in runs.filter(|&(bit, _)| is_split[bit]) {
+            self.columns.copy_within(wide(&run), rows[bit].end as usize);
+            self.weights.copy_within(wide(&run), rows[bit].end as usize);
+            self.weights[wide(&run)].fill(0.0);
+            rows[bit].end += run.len() as u32;
+        }
+        Table {
+            rows,
+            columns: self.columns,
+            weights: self.weights,
+            num_couplings: count,
+            ..Table::default()
+        }
     }
 }
 
 impl Table {
-    /// Sorts each row and adds up its repeats, closing the gaps that they leave.
+    /// Sorts each row and adds up its repeats.
     fn merge_rows(&mut self) {
-        let (mut start, mut kept) = (0, 0);
-        let mut row = Vec::new();
-        for end in &mut self.row_ends {
-            let span = start..*end;
-            start = *end;
-            if self.columns[span.clone()].is_sorted_by(|a, b| a < b) {
-                if kept < span.start {
-                    self.columns.copy_within(span.clone(), kept);
-                    self.weights.copy_within(span.clone(), kept);
-                }
-                kept += span.len();
-            } else {
-                row.clear();
-                row.extend(span.map(|k| (self.columns[k], self.weights[k])));
-                row.sort_by_key(|&(column, _)| column);
-                for equal in row.chunk_by(|a, b| a.0 == b.0) {
-                    let sum: f64 = equal.iter().map(|&(_, weight)| weight).sum();
-                    if sum != 0.0 {
-                        (self.columns[kept], self.weights[kept]) = (equal[0].0, sum);
-                        kept += 1;
-                    }
+        let mut entries = Vec::new();
+        for row in &mut self.rows {
+            let (columns, weights) = (&mut self.columns[wide(row)], &mut self.weights[wide(row)]);
+            if columns.is_sorted_by(|a, b| a < b) {
+                continue;
+            }
+            entries.clear();
+            entries.extend(columns.iter().copied().zip(weights.iter().copied()));
+            entries.sort_by_key(|&(column, _)| column);
+            let mut kept = 0;
+            for equal in entries.chunk_by(|a, b| a.0 == b.0) {
+                let sum: f64 = equal.iter().map(|&(_, weight)| weight).sum();
+                if sum != 0.0 {
+                    (columns[kept], weights[kept]) = (equal[0].0, sum);
+                    kept += 1;
                 }
             }
-            *end = kept;
+            weights[kept..].fill(0.0);
+            self.num_couplings -= entries.len() - kept;
+            row.end = row.start + kept as u32;
         }
-        self.columns.truncate(kept);
-        self.weights.truncate(kept);
     }
 }

@@ -61,6 +61,36 @@ fn terms_are_ordered_and_distinct() {
 }
 
 #[test]
+fn terms_add_up_in_whatever_order_they_come() {
+    for seed in 0..200 {
+        let mut dice = Dice::new(seed);
+        // Whole rows, and from none to many stray terms among them.
+        let pairs = (0..12).flat_map(|i| (i..12).map(move |j| (i, j)));
+        let mut pairs: Vec<_> = pairs.collect();
+        for _ in 0..(seed % 20).pow(2) {
+            pairs.insert(dice.below(pairs.len()), (dice.below(12), dice.below(12)));
+        }
+        let terms: Vec<_> = pairs.iter().map(|&(i, j)| (i, j, dice.signed(2))).collect();
+        let mut sums = std::collections::BTreeMap::new();
+        for &(i, j, weight) in &terms {
+            *sums.entry((i.min(j), i.max(j))).or_insert(0.0) += weight;
+        }
+        sums.retain(|_, sum| *sum != 0.0);
+        let qubo = Qubo::new(12, 0.0, terms).unwrap();
+        assert!(qubo.terms().eq(sums.iter().map(|(&(i, j), &w)| (i, j, w))));
+        let table = &qubo.structure().table;
+        assert_eq!(
+            table.num_couplings(),
+            sums.keys().filter(|(i, j)| i != j).count()
+        );
+        assert_eq!(
+            table.magnitude(),
+            sums.values().map(|w| w.abs()).sum::<f64>()
+        );
+    }
+}
+
+#[test]
 fn merging_orders_products_by_degree_and_then_by_bits() {
     // With many bits, the longer products do not fit into a sort key.
     for (seed, bits) in [(1, 5), (2, 40), (3, 1 << 24)] {
