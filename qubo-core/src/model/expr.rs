@@ -124,15 +124,37 @@ impl Expr {
         self.plus(-other)
     }
 
-    #[inline]
+    #[inline(always)]
     fn times(self, other: Self) -> Self {
         match (self.as_constant(), other.as_constant()) {
             (_, Some(factor)) => self.with(self.term.scaled(factor)),
             (Some(factor), _) => other.with(other.term.scaled(factor)),
-            _ => Self::build(self.model.join(other.model), |graph| {
-                graph.mul(self.term, other.term)
-            }),
+            _ => self
+                .plain_product(other)
+                .unwrap_or_else(|| self.general_product(other)),
         }
+    }
+
+    /// The commonest product in large models, taken apart so that it stays in registers.
+    #[inline(always)]
+    fn plain_product(self, other: Self) -> Option<Self> {
+        #[inline(never)]
+        fn push(model: ModelId, a: NodeId, b: NodeId) -> Option<NodeId> {
+            open::edit(model, |_, problem| problem.graph.push(Node::Product(a, b)))
+        }
+        let (a, b) = (self.term, other.term);
+        if a.offset != 0.0 || b.offset != 0.0 || a.node == b.node || self.model != other.model {
+            return None;
+        }
+        let product = Affine::from(push(self.model, a.node, b.node)?);
+        Some(self.with(product.scaled(a.scale * b.scale)))
+    }
+
+    #[inline(never)]
+    fn general_product(self, other: Self) -> Self {
+        Self::build(self.model.join(other.model), |graph| {
+            graph.mul(self.term, other.term)
+        })
     }
 
     #[track_caller]
