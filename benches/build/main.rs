@@ -90,11 +90,11 @@ fn compare(options: &Options) -> Outcome<()> {
             fastest = fastest.min(measured.seconds);
             print_row(label, name, measured, f64::NAN);
         }
-        let mut least = f64::NAN;
+        let mut speed_ups = Vec::new();
         for variant in variants {
             let measured = measure::ours(variant, size, options.runs)?;
             let speed_up = fastest / measured.seconds;
-            least = least.min(speed_up);
+            speed_ups.push(speed_up);
             print_row(
                 label,
                 &variant.replace(workload, "qubo"),
@@ -102,12 +102,13 @@ fn compare(options: &Options) -> Outcome<()> {
                 speed_up,
             );
         }
-        logs.push(least.ln());
+        logs.push([speed_ups[0], speed_ups[speed_ups.len() - 1]].map(f64::ln));
     }
-    let mean = (logs.iter().sum::<f64>() / logs.len() as f64).exp();
+    let [mean, spelt_out] =
+        [0, 1].map(|k| (logs.iter().map(|log| log[k]).sum::<f64>() / logs.len() as f64).exp());
     if mean.is_finite() {
         println!("\nSpeed-up over the fastest peer, in geometric mean: {mean:.1}");
-        println!("Where a workload is written in two ways, the slower one counts.");
+        println!("The same with the tour spelt out in products: {spelt_out:.1}");
     }
     Ok(())
 }
