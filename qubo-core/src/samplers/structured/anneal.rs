@@ -19,7 +19,7 @@ impl Heat {
     /// Measures moves at the walker's random point, and at the local minimum where it leaves it.
     pub(super) fn measure(walker: &mut Walker) -> (Self, Point) {
         let rough = cost_changes(walker);
-        let mean = rough.iter().sum::<f64>() / rough.len().max(1) as f64;
+        let mean = average(&rough);
         if mean > 0.0 {
             walker.set_prices(mean);
             walker.descend();
@@ -37,7 +37,8 @@ impl Heat {
             .or((mean > 0.0).then_some(mean))
         {
             Some(small) => {
-                let hot = mean.max(small) / 2.0;
+                // Where bits hold each other in place, a minimum is steeper than a random point.
+                let hot = mean.max(average(&fine)) / 2.0;
                 let cold = (small / 6.0).min(hot / 8.0);
                 let cold = lightest.map_or(cold, |weight| cold.min(weight / 8.0));
                 Self { hot, cold }
@@ -56,11 +57,24 @@ impl Heat {
         self.hot * (self.cold / self.hot).powf(progress)
     }
 
+    /// The part of the range around a temperature: `above` it and a little below, as shares of the whole.
+    pub(super) fn around(self, temperature: f64, above: f64) -> Self {
+        let range = self.hot / self.cold;
+        Self {
+            hot: (temperature * range.powf(above)).min(self.hot),
+            cold: (temperature / range.powf(0.1)).max(self.cold),
+        }
+    }
+
     /// The range from `progress` on.
     pub(super) fn from(self, progress: f64) -> Self {
         let hot = self.at(progress);
         Self { hot, ..self }
     }
+}
+
+fn average(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len().max(1) as f64
 }
 
 /// The sizes of some random moves' changes to the cost, but for those of 0.
@@ -90,17 +104,24 @@ fn cost_changes(walker: &mut Walker) -> Vec<f64> {
 }
 
 impl Walker<'_> {
-    /// Cools over `sweeps` sweeps, while rules are held ever more firmly.
-    pub(super) fn anneal(&mut self, heat: Heat, sweeps: usize) {
+    /// Cools over `sweeps` sweeps, while rules are held ever more firmly. Returns the temperature
+    /// at which it came lowest.
+    pub(super) fn anneal(&mut self, heat: Heat, sweeps: usize) -> f64 {
+        let mut fruitful = heat.cold;
         self.set_prices(2.0 * heat.hot);
-        let rate = (30.0 / sweeps as f64).clamp(0.02, 0.5);
+        let rate = (15.0 / sweeps as f64).clamp(self.gentlest_rate(0.02), 0.5);
         for sweep in 0..sweeps {
             if self.is_done() {
                 break;
             }
             let progress = (sweep + 1) as f64 / sweeps as f64;
+            let lowest = self.state.lowest;
             self.sweep_at(heat, progress, rate);
+            if self.state.lowest < lowest - 1e-4 * heat.cold {
+                fruitful = heat.at(progress);
+            }
         }
+        fruitful
     }
 
     fn sweep_at(&mut self, heat: Heat, progress: f64, rate: f64) {

@@ -7,6 +7,7 @@ use super::directions::{Direction, directions};
 use super::landscape::Landscape;
 use super::moves::Site;
 use super::pool::Pool;
+use super::portfolio::{Method, Portfolio};
 use super::random::Random;
 use super::state::{Point, State};
 use super::walker::Walker;
@@ -22,28 +23,14 @@ const FIRST_SWEEPS: usize = 12;
 const READS_PER_BATCH: usize = 8;
 
 /// So many reads at the best energy settle it, however small a share of all reads they are.
-const ENOUGH_HITS: usize = 24;
+const ENOUGH_HITS: usize = 20;
 
 const RUNGS: usize = 10;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Method {
-    Anneal,
-    /// Annealing that skips the hottest temperatures.
-    Quench,
-    /// Annealing from the best point so far, too cool to forget it.
-    Reheat,
-    Tabu,
-    Temper,
-    /// Moves of clusters, from scratch and from the best point so far.
-    Cluster,
-    Recluster,
-}
-
-impl Method {
-    fn starts_from_best(self) -> bool {
-        matches!(self, Self::Reheat | Self::Recluster)
-    }
+struct Read {
+    point: Point,
+    work: usize,
+    fruitful: Option<f64>,
 }
 
 pub(super) struct Campaign<'a> {
@@ -51,6 +38,8 @@ pub(super) struct Campaign<'a> {
     run: &'a Run<'a>,
     sites: Vec<Site>,
     heat: Heat,
+    /// The temperatures at which whole anneals came lowest, ascending.
+    fruitful: Vec<f64>,
     directions: Vec<Direction>,
     pub(super) pool: Pool,
     /// Reads so far; each has its own random stream.
@@ -65,7 +54,7 @@ impl<'a> Campaign<'a> {
     pub(super) fn new(land: &'a Landscape<'a>, run: &'a Run<'a>, start: Option<&[bool]>) -> Self {
         let sites = Site::all(&land.variables);
         let walker = |start| Walker::new(land, &sites, Some(run), Random(run.stream(0)), start);
-        let mut pool = Pool::default();
+        let mut pool = Pool::new(land.size());
         if let Some(start) = start {
             pool.add(walker(Some(start.to_vec())).finish());
         }
@@ -78,6 +67,7 @@ impl<'a> Campaign<'a> {
             run,
             sites,
             heat,
+            fruitful: Vec::new(),
             directions: Vec::new(),
             pool,
             reads: 1,
@@ -96,6 +86,13 @@ impl<'a> Campaign<'a> {
         {
             let mut state = State::new(self.land, best.bits.clone());
             self.directions = directions(&mut state);
+            // Steps along a valley can be far gentler than any that the first measure saw.
+            for direction in &self.directions {
+                let bend = direction.bend(&mut state);
+                if bend > 1e-14 * self.heat.hot {
+                    self.heat.cold = self.heat.cold.min(bend / 6.0);
+                }
+            }
             self.work += state.work as f64;
         }
     }
@@ -118,14 +115,16 @@ impl<'a> Campaign<'a> {
         });
         self.reads += methods.len() as u64;
         let mut points = Vec::new();
-        for (point, work) in reads.into_iter().flatten() {
-            self.work += work as f64;
-            points.push(point);
+        for read in reads.into_iter().flatten() {
+            self.work += read.work as f64;
+            self.fruitful.extend(read.fruitful);
+            points.push(read.point);
         }
+        self.fruitful.sort_by(f64::total_cmp);
         points
     }
 
-    fn read(&self, method: Method, sweeps: usize, number: u64) -> (Point, usize) {
+    fn read(&self, method: Method, sweeps: usize, number: u64) -> Read {
         let walker = |rung: usize, start| {
             let random = Random(self.run.stream(number * RUNGS as u64 + rung as u64));
             let mut walker = Walker::new(self.land, &self.sites, Some(self.run), random, start);
@@ -134,14 +133,21 @@ impl<'a> Campaign<'a> {
         };
         let best = self.pool.best().filter(|_| method.starts_from_best());
         let mut walkers = vec![walker(0, best.map(|best| best.bits.clone()))];
-        let mut lowest = 0;
+        let (mut lowest, mut fruitful) = (0, None);
+        let near_fruitful = |walker: &mut Walker| {
+            let middle = self
+                .fruitful
+                .get(self.fruitful.len() / 2)
+                .unwrap_or(&self.heat.cold);
+            self.heat.around(*middle, 0.1 + 0.4 * walker.random.unit())
+        };
         match method {
-            Method::Anneal => walkers[0].anneal(self.heat, sweeps),
-            Method::Quench => walkers[0].anneal(self.heat.from(0.3), sweeps),
-            Method::Reheat => {
-                let progress = 0.3 + 0.6 * walkers[0].random.unit();
-                walkers[0].anneal(self.heat.from(progress), sweeps);
+            Method::Anneal => fruitful = Some(walkers[0].anneal(self.heat, sweeps)),
+            Method::Quench | Method::Reheat => {
+                let heat = near_fruitful(&mut walkers[0]);
+                walkers[0].anneal(heat, sweeps);
             }
+
             Method::Tabu => walkers[0].tabu(self.heat, sweeps),
             Method::Cluster | Method::Recluster => {
                 let best = walkers[0].regroup(self.heat, sweeps, method == Method::Cluster);
@@ -154,24 +160,30 @@ impl<'a> Campaign<'a> {
         }
         let point = walkers[lowest].finish();
         self.run.record(point.energy, self.work / BUDGET);
-        (point, walkers.iter().map(|walker| walker.state.work).sum())
+        let work = walkers.iter().map(|walker| walker.state.work).sum();
+        Read {
+            point,
+            work,
+            fruitful,
+        }
     }
 
-    /// Makes ever longer reads: half of them by the method that did best, the others by each in
-    /// turn. `share` is the part of the budget, or of the time that is left, to use.
+    /// Makes ever longer reads. `share` is the part of the budget, or of the time left, to use.
     pub(super) fn escalate(&mut self, methods: &[Method], share: f64) {
         let began = Instant::now();
         let allowed = self.run.remaining().map(|time| time.as_secs_f64() * share);
         let may_end = allowed.is_none() || self.run.controls.may_end_early;
-        let mut turns = methods.iter().copied().cycle();
-        let (mut sweeps, mut leader, width) = (FIRST_SWEEPS, None, self.width());
+        let mut portfolio = Portfolio::new(methods);
+        let (mut sweeps, width) = (FIRST_SWEEPS, self.width());
         self.run.record(self.lowest(), 0.0);
         while !self.is_finished() {
             let (work_before, time_before) = (self.work, began.elapsed());
-            let mut methods = leader.map_or(Vec::new(), |leader| vec![leader; width / 2]);
-            methods.extend(turns.by_ref().take(width - methods.len()));
+            let methods = portfolio.pick(width);
             let points = self.batch(&methods, sweeps);
-            leader = self.leader(&methods, &points).or(leader);
+            let reads: Vec<_> = (methods.iter().zip(&points))
+                .map(|(&method, point)| (method, point.energy))
+                .collect();
+            portfolio.learn(&reads, self.lowest());
             if self.absorb(&methods, points) && may_end {
                 break;
             }
@@ -206,13 +218,6 @@ impl<'a> Campaign<'a> {
         }
     }
 
-    /// The method of the batch's lowest read. To keep the best point is no merit, though.
-    fn leader(&self, methods: &[Method], points: &[Point]) -> Option<Method> {
-        let reads = (methods.iter().zip(points))
-            .filter(|(method, point)| !method.starts_from_best() || point.energy < self.lowest());
-        Some(*reads.min_by(|a, b| a.1.energy.total_cmp(&b.1.energy))?.0)
-    }
-
     /// Adds a batch to the pool, and returns whether the reads agree on the best.
     fn absorb(&mut self, methods: &[Method], points: Vec<Point>) -> bool {
         let before = self.lowest();
@@ -229,7 +234,7 @@ impl<'a> Campaign<'a> {
         let is_best = |energy: f64| energy - lowest <= rounding;
         let hits = fresh.iter().filter(|&&energy| is_best(energy)).count();
         self.hits = hits + if is_best(before) { self.hits } else { 0 };
-        let agree = self.hits >= ENOUGH_HITS || (self.hits >= 8 && 3 * hits >= 2 * fresh.len());
+        let agree = self.hits >= ENOUGH_HITS || (self.hits >= 8 && 2 * hits > fresh.len());
         // Reads readily agree on a broken point when the few that break nothing are hard to find.
         let is_feasible = self.pool.best().is_some_and(|best| best.is_feasible);
         agree && self.work >= LEAST_WORK * if is_feasible { 1.0 } else { 100.0 }

@@ -19,7 +19,7 @@ const MOST_NEIGHBOURS: usize = 64;
 
 /// Sweeps on the coarsest level, and on each finer one.
 const SEARCH_SWEEPS: usize = 40;
-const REFINE_SWEEPS: usize = 8;
+const REFINE_SWEEPS: usize = 10;
 
 const UNASSIGNED: Bit = Bit::MAX;
 
@@ -42,6 +42,11 @@ impl Walker<'_> {
             .work
             .saturating_add(sweeps.saturating_mul(2 * self.state.land.size()));
         let masses = vec![1; self.state.land.structure.decision_bits];
+        // Borders shift at temperatures near those of the couplings, however fine other terms are.
+        let heat = Heat {
+            cold: heat.cold.max(heat.hot / 30.0),
+            ..heat
+        };
         let (mut best, mut is_fresh) = (self.state.point(), explores);
         loop {
             let heat = heat.from(0.2 + 0.7 * self.random.unit());
@@ -184,22 +189,42 @@ impl Clusters {
             weight: square.weight,
             form: contract(&square.form),
         };
-        let constraint = |constraint: &Constraint| Constraint {
-            form: contract(&constraint.form),
-            // The search charges for slack without ever spelling it.
-            penalty: match constraint.penalty {
-                Penalty::Slack { .. } => Penalty::Slack {
-                    first: 0,
-                    weights: Vec::new(),
-                },
-                ref other => other.clone(),
-            },
-            ..*constraint
-        };
+        let constraint = |constraint: &Constraint| widened(constraint, contract(&constraint.form));
         Structure {
             squares: structure.squares.iter().map(square).collect(),
             constraints: structure.constraints.iter().map(constraint).collect(),
             ..Structure::plain(table.finish(self.masses.len()))
         }
+    }
+}
+
+/// The constraint on a coarser `form`, with room for a few of its largest steps. To hit a narrow
+/// range with heavy clusters would cost much, and finer levels do it cheaply.
+fn widened(constraint: &Constraint, mut form: Polynomial) -> Constraint {
+    let largest = form
+        .terms()
+        .map(|(coefficient, _)| coefficient.abs())
+        .fold(0.0, f64::max);
+    let largest = if matches!(constraint.penalty, Penalty::Direct) {
+        0.0
+    } else {
+        largest
+    };
+    let margin = ((3.0 * largest - constraint.top as f64) / 2.0)
+        .max(0.0)
+        .floor();
+    form.constant += margin;
+    Constraint {
+        form,
+        top: constraint.top + 2 * margin as u64,
+        // The search charges for slack without ever spelling it.
+        penalty: match constraint.penalty {
+            Penalty::Direct => Penalty::Direct,
+            _ => Penalty::Slack {
+                first: 0,
+                weights: Vec::new(),
+            },
+        },
+        ..*constraint
     }
 }

@@ -1,7 +1,6 @@
 //! Going downhill until no move helps.
 
 use super::moves::{Move, Site};
-use super::random::Random;
 use super::state::Point;
 use super::variables::Spelling;
 use super::walker::Walker;
@@ -14,10 +13,6 @@ const FEW_LEVELS: u64 = 16;
 
 /// How often the prices of broken rules are raised fourfold before the QUBO's weights apply.
 const MOST_RAISES: usize = 24;
-
-fn falls(_: &mut Random, rise: f64) -> bool {
-    rise < 0.0
-}
 
 impl Walker<'_> {
     /// Ends a read at a local minimum of the true energy, no higher than any point on its way.
@@ -50,21 +45,21 @@ impl Walker<'_> {
                 return false;
             }
             has_moved |= match site {
-                Site::Single(bit) => self.attempt(Move::Flip(bit), falls),
+                Site::Single(bit) => self.attempt(Move::Flip(bit), 0.0),
                 Site::Dial(dial) => self.lower_dial(dial),
                 Site::Position { grid, position } => {
                     let order = &self.state.orders[grid];
                     let shuffles =
                         self.state.land.variables.grids[grid].neighbours(order, position);
                     (shuffles.into_iter())
-                        .any(|shuffle| self.attempt(Move::Shuffle { grid, shuffle }, falls))
+                        .any(|shuffle| self.attempt(Move::Shuffle { grid, shuffle }, 0.0))
                 }
             };
         }
         for direction in self.directions {
             for sign in [1, -1] {
                 let mut size = 1;
-                while size <= direction.reach && self.slide(direction, sign * size as i64, falls) {
+                while size <= direction.reach && self.slide(direction, sign * size as i64, 0.0) {
                     (size, has_moved) = (2 * size, true);
                 }
             }
@@ -79,7 +74,7 @@ impl Walker<'_> {
         );
         if shape.top < FEW_LEVELS || matches!(shape.spelling, Spelling::OneHot(_)) {
             for level in (0..=shape.top).filter(|&level| level != first) {
-                self.attempt(Move::Turn { dial, level }, falls);
+                self.attempt(Move::Turn { dial, level }, 0.0);
             }
         } else {
             for size in (0..=shape.top.ilog2()).rev().map(|power| 1 << power) {
@@ -87,7 +82,7 @@ impl Walker<'_> {
                 let mut levels = [size, -size]
                     .into_iter()
                     .filter_map(|step| shape.step(old, step));
-                levels.any(|level| self.attempt(Move::Turn { dial, level }, falls));
+                levels.any(|level| self.attempt(Move::Turn { dial, level }, 0.0));
             }
         }
         self.state.levels[dial] != first

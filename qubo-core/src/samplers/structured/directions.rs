@@ -28,6 +28,17 @@ pub(super) struct Direction {
 }
 
 impl Direction {
+    /// The mean change of the cost over a step forwards and a step back.
+    pub(super) fn bend(&self, state: &mut State) -> f64 {
+        let rises = [1, -1].map(|multiple| {
+            self.try_on(multiple, state);
+            let rise = state.cost_rise();
+            state.undo();
+            rise
+        });
+        rises[0].midpoint(rises[1])
+    }
+
     /// Adds a multiple of the steps to the state's trial. Dials stop at their ends.
     pub(super) fn try_on(&self, multiple: i64, state: &mut State) {
         for &(dial, step) in &self.steps {

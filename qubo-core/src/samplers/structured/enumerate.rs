@@ -1,8 +1,8 @@
 //! Visiting every point of a small landscape.
 
-use super::grid::{Kind, Shuffle};
 use super::landscape::Landscape;
 use super::moves::Move;
+use super::order::{Kind, Shuffle};
 use super::state::{Point, State};
 use crate::qubo::Bit;
 use crate::samplers::run::Run;

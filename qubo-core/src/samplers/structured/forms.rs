@@ -123,6 +123,13 @@ pub(super) struct Forms<'a> {
     touches: Vec<Touch>,
     touch_starts: Vec<usize>,
     factors: Vec<Factor>,
+    /// If there are products, and all are pairs: for each factor, the touch of the other bit. A
+    /// state then keeps every slope up to date, which is quicker than summing it on each look.
+    partners: Vec<usize>,
+    /// Each form's weight as a square, or else 0.
+    pub(super) square_weights: Vec<f64>,
+    /// Whether there is a square that an exchange of two bits would tend to keep small.
+    pub(super) has_balances: bool,
 }
 
 impl<'a> Forms<'a> {
@@ -140,7 +147,15 @@ impl<'a> Forms<'a> {
         let higher = (!structure.higher.is_empty()).then_some((Role::Cost, &structure.higher));
         let (roles, polynomials): (Vec<_>, Vec<_>) =
             ties.chain(constraints).chain(squares).chain(higher).unzip();
+        let square_weight = |role: &Role| match *role {
+            Role::Square(weight) => weight,
+            _ => 0.0,
+        };
         let mut forms = Self {
+            square_weights: roles.iter().map(square_weight).collect(),
+            has_balances: (structure.squares.iter())
+                .any(|s| s.weight > 0.0 && s.form.degree() == 1),
+            partners: Vec::new(),
             num_rules: roles.partition_point(|role| matches!(role, Role::Rule(_))),
             roles,
             polynomials,
@@ -151,6 +166,9 @@ impl<'a> Forms<'a> {
             factors: Vec::new(),
         };
         forms.index(structure.decision_bits);
+        if forms.polynomials.iter().map(|form| form.degree()).max() == Some(2) {
+            forms.partners = forms.find_partners();
+        }
         forms
     }
 
@@ -210,6 +228,56 @@ impl<'a> Forms<'a> {
         }
     }
 
+    fn find_partners(&self) -> Vec<usize> {
+        let mut partners = Vec::with_capacity(self.factors.len());
+        for touch in &self.touches {
+            partners.extend(self.factors[touch.factors.clone()].iter().map(|factor| {
+                let other = 64 * factor.word + factor.mask.trailing_zeros();
+                self.span(other).start
+                    + self.touches(other).partition_point(|t| t.form < touch.form)
+            }));
+        }
+        partners
+    }
+
+    /// The slope of every touch, if a state is to keep them; or else none.
+    pub(super) fn slopes(&self, words: &[u64]) -> Vec<f64> {
+        let kept = if self.partners.is_empty() {
+            &[]
+        } else {
+            &self.touches[..]
+        };
+        kept.iter().map(|touch| self.slope(touch, words)).collect()
+    }
+
+    /// Brings `slopes` up to date with a flip, and returns the work.
+    #[inline]
+    pub(super) fn spread(&self, bit: Bit, direction: f64, slopes: &mut [f64]) -> usize {
+        if slopes.is_empty() {
+            return 0;
+        }
+        let span = self.factor_span(bit);
+        for (factor, &partner) in self.factors[span.clone()]
+            .iter()
+            .zip(&self.partners[span.clone()])
+        {
+            slopes[partner] += direction * factor.coefficient;
+        }
+        span.len()
+    }
+
+    /// Where the bit's touches lie among all touches.
+    #[inline]
+    pub(super) fn span(&self, bit: Bit) -> Range<usize> {
+        self.touch_starts[bit as usize]..self.touch_starts[bit as usize + 1]
+    }
+
+    #[inline]
+    fn factor_span(&self, bit: Bit) -> Range<usize> {
+        let touches = self.touches(bit);
+        (touches.first().zip(touches.last())).map_or(0..0, |(a, z)| a.factors.start..z.factors.end)
+    }
+
     /// The number of entries that a pass over all bits reads.
     pub(super) fn size(&self) -> usize {
         self.touches.len() + self.factors.len()
@@ -230,7 +298,7 @@ impl<'a> Forms<'a> {
     /// Ordered by form.
     #[inline]
     pub(super) fn touches(&self, bit: Bit) -> &[Touch] {
-        &self.touches[self.touch_starts[bit as usize]..self.touch_starts[bit as usize + 1]]
+        &self.touches[self.span(bit)]
     }
 
     /// What the form gains when the touching bit goes on, with the others as in `words`.
@@ -259,12 +327,7 @@ impl<'a> Forms<'a> {
     /// The work of reading all slopes of a bit.
     #[inline]
     pub(super) fn work(&self, bit: Bit) -> usize {
-        match self.touches(bit) {
-            [] => 0,
-            all @ [first, ..] => {
-                3 * all.len() + all[all.len() - 1].factors.end - first.factors.start
-            }
-        }
+        4 * self.span(bit).len() + 2 * self.factor_span(bit).len()
     }
 }
 

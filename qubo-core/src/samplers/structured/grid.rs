@@ -1,12 +1,12 @@
 //! Orderings held in a square of bits, and the moves on them.
 
-use std::ops::Range;
-
+use super::chain::Chain;
+use super::order::{Kind, Order, Shuffle};
 use super::random::Random;
 use crate::qubo::{Bit, Table};
 
-/// How many of an item's cheapest neighbours the moves try to bring next to it.
-const NEAREST: usize = 8;
+/// The variants of [`Grid::join`].
+const JOINS: usize = 6;
 
 /// Bits of which exactly one is on in each row (a position) and each column (an item).
 pub(super) struct Grid {
@@ -15,100 +15,6 @@ pub(super) struct Grid {
     pub(super) chain: Option<Chain>,
     /// The positions whose bits matter to anything but the chain, ascending.
     pub(super) watched: Vec<usize>,
-}
-
-/// Couplings that put the same cost on an item following another, wherever the two stand. Moving a
-/// stretch of items then changes the cost only at its ends.
-pub(super) struct Chain {
-    steps: Vec<f64>,
-    /// Whether the first position follows the last.
-    is_closed: bool,
-    is_symmetric: bool,
-    nearest: Vec<Vec<usize>>,
-}
-
-#[derive(Clone, Default)]
-pub(super) struct Order {
-    pub(super) items: Vec<usize>,
-    pub(super) positions: Vec<usize>,
-}
-
-/// A change to the positions in `start..end`.
-#[derive(Clone, Copy)]
-pub(super) struct Shuffle {
-    pub(super) start: usize,
-    pub(super) end: usize,
-    pub(super) kind: Kind,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Kind {
-    /// The first and the last item change places.
-    Swap,
-    Reverse,
-    /// The items from this position on go in front of the others.
-    Rotate(usize),
-}
-
-impl Shuffle {
-    /// Covers the positions from `a` to `b`, in either order.
-    pub(super) fn between(a: usize, b: usize, kind: Kind) -> Self {
-        let (start, end) = (a.min(b), a.max(b) + 1);
-        Self { start, end, kind }
-    }
-
-    /// Takes the items of `stretch` to just before position `gap`, which must lie outside it.
-    fn insert(stretch: Range<usize>, gap: usize) -> Option<Self> {
-        if gap < stretch.start {
-            Some(Self::between(
-                gap,
-                stretch.end - 1,
-                Kind::Rotate(stretch.start),
-            ))
-        } else {
-            (gap > stretch.end)
-                .then(|| Self::between(stretch.start, gap - 1, Kind::Rotate(stretch.end)))
-        }
-    }
-
-    /// The position whose item comes to `position`, which must be in the range.
-    #[inline]
-    pub(super) fn source(&self, position: usize) -> usize {
-        let mirror = self.start + self.end - 1 - position;
-        match self.kind {
-            Kind::Swap if position != self.start && mirror != self.start => position,
-            Kind::Swap | Kind::Reverse => mirror,
-            Kind::Rotate(middle) => {
-                let ahead = position + middle - self.start;
-                if ahead < self.end {
-                    ahead
-                } else {
-                    ahead + self.start - self.end
-                }
-            }
-        }
-    }
-
-    /// The positions whose items change.
-    pub(super) fn moved(&self) -> impl Iterator<Item = usize> + use<> {
-        let stride = match self.kind {
-            Kind::Swap => self.end - 1 - self.start,
-            _ => 1,
-        };
-        (self.start..self.end).step_by(stride)
-    }
-
-    pub(super) fn apply(&self, order: &mut Order) {
-        let stretch = &mut order.items[self.start..self.end];
-        match self.kind {
-            Kind::Swap => stretch.swap(0, stretch.len() - 1),
-            Kind::Reverse => stretch.reverse(),
-            Kind::Rotate(middle) => stretch.rotate_left(middle - self.start),
-        }
-        for position in self.moved() {
-            order.positions[order.items[position]] = position;
-        }
-    }
 }
 
 impl Grid {
@@ -195,7 +101,7 @@ impl Grid {
     ) -> Option<Chain> {
         let size = self.size;
         let mut steps = vec![0.0; size * size];
-        let (mut counts, mut distinct, mut closes) = (vec![0; size], 0, true);
+        let (mut counts, mut distinct) = (vec![0; size], 0);
         let mut closing = Vec::new();
         for &bit in &self.cells {
             let here = cell(bit)?;
@@ -216,7 +122,7 @@ impl Grid {
                 }
             }
         }
-        closes &= counts[size - 1] == distinct && closing.iter().all(|&(at, w)| steps[at] == w);
+        let closes = counts[size - 1] == distinct && closing.iter().all(|&(at, w)| steps[at] == w);
         let is_chain = distinct > 0 && counts[..size - 1].iter().all(|&count| count == distinct);
         is_chain.then(|| Chain::new(size, steps, closes))
     }
@@ -309,62 +215,5 @@ impl Grid {
             moves.extend(joins.into_iter().filter_map(join));
         }
         moves
-    }
-}
-
-/// The variants of [`Grid::join`].
-const JOINS: usize = 6;
-
-impl Chain {
-    fn new(size: usize, steps: Vec<f64>, is_closed: bool) -> Self {
-        let nearest = |from: usize| {
-            let mut others: Vec<usize> = (0..size).filter(|&to| to != from).collect();
-            others.sort_by(|&a, &b| steps[from * size + a].total_cmp(&steps[from * size + b]));
-            others[..NEAREST.min(size - 1)].to_vec()
-        };
-        let mirrors = |at: usize| steps[at] == steps[at % size * size + at / size];
-        Self {
-            is_closed,
-            is_symmetric: (0..steps.len()).all(mirrors),
-            nearest: (0..size).map(nearest).collect(),
-            steps,
-        }
-    }
-
-    /// What the shuffle adds to the chain's cost, and the work of finding out.
-    pub(super) fn rise(&self, items: &[usize], shuffle: &Shuffle) -> (f64, usize) {
-        let (size, Shuffle { start, end, kind }) = (items.len(), *shuffle);
-        let step = |from: usize, to: usize| self.steps[items[from] * size + items[to]];
-        let last = end - 1;
-        let (inside, work) = match kind {
-            Kind::Rotate(middle) => (step(last, start) - step(middle - 1, middle), 0),
-            Kind::Swap if end - start > 2 => {
-                let new = step(last, start + 1) + step(last - 1, start);
-                (new - (step(start, start + 1) + step(last - 1, last)), 0)
-            }
-            _ if self.is_symmetric => (0.0, 0),
-            _ => {
-                let turned = (start..last).map(|at| step(at + 1, at) - step(at, at + 1));
-                (turned.sum(), 2 * (end - start))
-            }
-        };
-        let ends = |first: usize, last: usize| {
-            if end - start == size {
-                return if self.is_closed {
-                    step(last, first)
-                } else {
-                    0.0
-                };
-            }
-            let before = start.checked_sub(1).or(self.is_closed.then_some(size - 1));
-            let after = if end < size {
-                Some(end)
-            } else {
-                self.is_closed.then_some(0)
-            };
-            before.map_or(0.0, |at| step(at, first)) + after.map_or(0.0, |at| step(last, at))
-        };
-        let outside = ends(shuffle.source(start), shuffle.source(last)) - ends(start, last);
-        (inside + outside, work + 10)
     }
 }

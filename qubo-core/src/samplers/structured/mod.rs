@@ -6,6 +6,7 @@
 
 mod anneal;
 mod campaign;
+mod chain;
 mod clusters;
 mod couplings;
 mod descent;
@@ -16,8 +17,10 @@ mod grid;
 mod landscape;
 mod lattice;
 mod moves;
+mod order;
 mod packed;
 mod pool;
+mod portfolio;
 mod repair;
 mod search;
 mod state;

@@ -1,6 +1,6 @@
 //! The random moves, by the variable at which they start.
 
-use super::grid::Shuffle;
+use super::order::Shuffle;
 use super::random::Random;
 use super::state::State;
 use super::variables::{Spelling, Variables};

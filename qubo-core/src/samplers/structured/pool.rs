@@ -2,37 +2,48 @@
 
 use super::state::Point;
 
-/// The most points that are kept, and the most bits in all of them together.
+/// The most points that are kept, and the most work that scoring them all may take.
 const MOST_POINTS: usize = 32;
-const MOST_BITS: usize = 1 << 24;
+const MOST_WORK: usize = 1 << 22;
 
 /// Lowest energy first, each with the number of reads that ended there.
-#[derive(Default)]
-pub(super) struct Pool(Vec<(Point, usize)>);
+pub(super) struct Pool {
+    points: Vec<(Point, usize)>,
+    room: usize,
+}
 
 impl Pool {
+    /// `work` is that of scoring one point.
+    pub(super) fn new(work: usize) -> Self {
+        Self {
+            points: Vec::new(),
+            room: (MOST_WORK / work).clamp(2, MOST_POINTS),
+        }
+    }
+
     pub(super) fn add(&mut self, point: Point) {
         if let Some((_, count)) = self
-            .0
+            .points
             .iter_mut()
             .find(|(known, _)| known.bits == point.bits)
         {
             *count += 1;
             return;
         }
-        let room = (MOST_BITS / point.bits.len().max(1)).clamp(2, MOST_POINTS);
         let place = self
-            .0
+            .points
             .partition_point(|(known, _)| known.energy <= point.energy);
-        self.0.insert(place, (point, 1));
-        self.0.truncate(room);
+        self.points.insert(place, (point, 1));
+        self.points.truncate(self.room);
     }
 
     pub(super) fn best(&self) -> Option<&Point> {
-        self.0.first().map(|(point, _)| point)
+        self.points.first().map(|(point, _)| point)
     }
 
     pub(super) fn into_reads(self) -> impl Iterator<Item = (Vec<bool>, usize)> {
-        self.0.into_iter().map(|(point, count)| (point.bits, count))
+        self.points
+            .into_iter()
+            .map(|(point, count)| (point.bits, count))
     }
 }

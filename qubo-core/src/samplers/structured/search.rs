@@ -1,10 +1,11 @@
 //! The ways in, for the samplers.
 
-use super::campaign::{Campaign, Method};
+use super::campaign::Campaign;
 use super::clusters::has_clusters;
 use super::enumerate::enumerate;
 use super::landscape::Landscape;
 use super::moves::Site;
+use super::portfolio::Method;
 use super::random::Random;
 use super::state::State;
 use super::walker::Walker;

@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::forms::Role;
-use super::grid::{Order, Shuffle};
 use super::landscape::Landscape;
+use super::order::{Order, Shuffle};
 use super::packed::Packed;
 use super::variables::Spelling;
 use crate::qubo::Bit;
@@ -24,6 +24,8 @@ pub(super) struct State<'a> {
     pub(super) bits: Packed,
     /// What the table gains when each bit goes on.
     fields: Vec<f64>,
+    /// See [`Forms::slopes`](super::forms::Forms::slopes).
+    slopes: Vec<f64>,
     /// The value of each form.
     pub(super) values: Vec<f64>,
     pub(super) levels: Vec<u64>,
@@ -64,6 +66,7 @@ impl<'a> State<'a> {
             land,
             bits: Packed::default(),
             fields: Vec::new(),
+            slopes: Vec::new(),
             values: Vec::new(),
             levels: Vec::new(),
             orders: Vec::new(),
@@ -127,6 +130,7 @@ impl<'a> State<'a> {
             self.broken += usize::from(rule.shortfall(value) != 0.0);
         }
         self.bits = Packed::new(&bits);
+        self.slopes = forms.slopes(self.bits.words());
         self.lowest = self.energy();
         self.work += 3 * self.land.size();
     }
@@ -148,37 +152,58 @@ impl<'a> State<'a> {
     /// form that a second change could relieve. `None` if a tie reads the bit: that takes a trial.
     #[inline]
     pub(super) fn peek(&mut self, bit: Bit) -> Option<(f64, bool)> {
-        let (forms, direction) = (&self.land.forms, self.bits.direction(bit));
-        let (mut rise, mut strains) = (direction * self.fields[bit as usize], false);
+        let (forms, ties) = (&self.land.forms, self.land.structure.ties.len());
         let touches = forms.touches(bit);
         if touches
             .first()
-            .is_some_and(|touch| (touch.form as usize) < self.land.structure.ties.len())
+            .is_some_and(|touch| (touch.form as usize) < ties)
         {
             return None;
         }
-        for touch in touches {
-            let form = touch.form as usize;
-            let (role, old) = (&forms.roles[form], self.values[form]);
-            let new = old + direction * forms.slope(touch, self.bits.words());
-            let part = role.rise(old, new, self.prices[form]);
-            rise += part;
-            strains |= part > 0.0 && role.shortfall(new) != 0.0;
+        if self.slopes.is_empty() {
+            self.work += 10 + forms.work(bit);
+            let slopes = touches
+                .iter()
+                .map(|touch| forms.slope(touch, self.bits.words()));
+            Some(self.judge(bit, slopes))
+        } else {
+            self.work += 10 + 3 * touches.len() / 2;
+            Some(self.judge(bit, self.slopes[forms.span(bit)].iter().copied()))
         }
-        self.work += 8 + forms.work(bit);
-        Some((rise, strains))
+    }
+
+    #[inline]
+    fn judge(&self, bit: Bit, slopes: impl Iterator<Item = f64>) -> (f64, bool) {
+        let (forms, direction) = (&self.land.forms, self.bits.direction(bit));
+        let (mut rise, mut strains) = (direction * self.fields[bit as usize], forms.has_balances);
+        for (touch, slope) in forms.touches(bit).iter().zip(slopes) {
+            let (form, step) = (touch.form as usize, direction * slope);
+            let (old, weight) = (self.values[form], forms.square_weights[form]);
+            if weight != 0.0 {
+                rise += weight * step * (2.0 * old + step);
+            } else if step != 0.0 {
+                let part = forms.roles[form].rise(old, old + step, self.prices[form]);
+                rise += part;
+                strains |= part > 0.0 && form < forms.num_rules;
+            }
+        }
+        (rise, strains)
     }
 
     /// Adds a flip to the trial.
-    #[inline]
     pub(super) fn flip(&mut self, bit: Bit) {
         let (land, trial, direction) = (self.land, &mut self.trial, self.bits.direction(bit));
         let (pull, work) = land.couplings.pull(bit, &trial.flips, &trial.shifts);
         trial.table_rise += direction * (self.fields[bit as usize] + pull);
-        for touch in land.forms.touches(bit) {
-            let (form, slope) = (
-                touch.form as usize,
-                land.forms.slope(touch, self.bits.words()),
+        let kept = self
+            .slopes
+            .get(land.forms.span(bit))
+            .filter(|_| trial.flips.is_empty());
+        for (index, touch) in land.forms.touches(bit).iter().enumerate() {
+            let form = touch.form as usize;
+            let slope = kept.map_or_else(
+                || land.forms.slope(touch, self.bits.words()),
+                |kept| kept[index],
             );
             if slope == 0.0 {
                 continue;
@@ -312,6 +337,7 @@ impl<'a> State<'a> {
         let (land, trial) = (self.land, &mut self.trial);
         for (bit, direction) in trial.flips.drain(..) {
             self.work += 8 + land.couplings.spread(bit, direction, &mut self.fields);
+            self.work += land.forms.spread(bit, direction, &mut self.slopes);
             self.bits.confirm(bit);
             trial.shifts[bit as usize] = 0;
         }

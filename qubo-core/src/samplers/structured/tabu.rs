@@ -34,7 +34,11 @@ impl Walker<'_> {
             }
             let rules = self.state.land.forms.num_rules;
             if rules > 0 {
-                self.adapt_prices(0.1, 0.5 / (rules as f64).sqrt(), heat.cold);
+                self.adapt_prices(
+                    self.gentlest_rate(0.1),
+                    0.5 / (rules as f64).sqrt(),
+                    heat.cold,
+                );
             }
         }
     }

@@ -71,45 +71,46 @@ impl<'a> Walker<'a> {
             || self.run.is_some_and(|run| run.meets_target(lowest))
     }
 
-    /// Makes the move if `accepts` likes its rise, if need be together with some remedies.
+    /// The Metropolis rule. At a temperature of 0 a level move is refused too, so descents end.
     #[inline]
-    pub(super) fn attempt(
-        &mut self,
-        change: Move,
-        accepts: impl Fn(&mut Random, f64) -> bool,
-    ) -> bool {
+    fn accepts(&mut self, rise: f64, temperature: f64) -> bool {
+        rise < 0.0 || (temperature > 0.0 && self.random.accepts(rise, temperature))
+    }
+
+    fn accepts_trial(&mut self, temperature: f64) -> bool {
+        let rise = self.state.rise();
+        self.accepts(rise, temperature)
+    }
+
+    /// Makes the move if its rise is accepted, if need be together with some remedies.
+    pub(super) fn attempt(&mut self, change: Move, temperature: f64) -> bool {
         let peeked = match change {
             Move::Flip(bit) => self.state.peek(bit),
             _ => None,
         };
         let mut is_accepted = false;
         if let Some((rise, strains)) = peeked {
-            is_accepted = accepts(&mut self.random, rise);
+            is_accepted = self.accepts(rise, temperature);
             if !(is_accepted || (strains && self.seeks_remedy())) {
                 return false;
             }
         }
         change.try_on(&mut self.state);
         if peeked.is_none() {
-            is_accepted = accepts(&mut self.random, self.state.rise());
+            is_accepted = self.accepts_trial(temperature);
             if !(is_accepted || self.seeks_remedy()) {
                 self.state.undo();
                 return false;
             }
         }
-        self.conclude(is_accepted, accepts)
+        self.conclude(is_accepted, temperature)
     }
 
     /// The same for a multiple of a direction.
-    pub(super) fn slide(
-        &mut self,
-        direction: &Direction,
-        multiple: i64,
-        accepts: impl Fn(&mut Random, f64) -> bool,
-    ) -> bool {
+    pub(super) fn slide(&mut self, direction: &Direction, multiple: i64, temperature: f64) -> bool {
         direction.try_on(multiple, &mut self.state);
-        let is_accepted = accepts(&mut self.random, self.state.rise());
-        self.conclude(is_accepted, accepts)
+        let is_accepted = self.accepts_trial(temperature);
+        self.conclude(is_accepted, temperature)
     }
 
     /// Squares gain less from remedies than rules do, and one bit is often in many of them.
@@ -121,11 +122,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Extends the trial until it is accepted, and keeps it; or gives up, and undoes it.
-    fn conclude(
-        &mut self,
-        mut is_accepted: bool,
-        accepts: impl Fn(&mut Random, f64) -> bool,
-    ) -> bool {
+    fn conclude(&mut self, mut is_accepted: bool, temperature: f64) -> bool {
         for link in 0..LONGEST_CHAIN {
             if is_accepted || (link > 0 && self.random.one_in(2)) {
                 break;
@@ -134,7 +131,7 @@ impl<'a> Walker<'a> {
                 break;
             };
             change.try_on(&mut self.state);
-            is_accepted = accepts(&mut self.random, self.state.rise());
+            is_accepted = self.accepts_trial(temperature);
         }
         if is_accepted {
             self.state.keep();
@@ -149,7 +146,7 @@ impl<'a> Walker<'a> {
         for &site in self.sites {
             for _ in 0..site.tries(&self.state.land.variables) {
                 let change = site.propose(&self.state, &mut self.random);
-                self.attempt(change, |random, rise| random.accepts(rise, temperature));
+                self.attempt(change, temperature);
             }
             if self.must_stop() {
                 return;
@@ -158,9 +155,7 @@ impl<'a> Walker<'a> {
         for direction in self.directions {
             for sign in [1, -1] {
                 let multiple = sign * self.random.any_size(direction.reach) as i64;
-                self.slide(direction, multiple, |random, rise| {
-                    random.accepts(rise, temperature)
-                });
+                self.slide(direction, multiple, temperature);
             }
         }
     }
@@ -170,6 +165,12 @@ impl<'a> Walker<'a> {
         for (price, stride) in self.state.prices.iter_mut().zip(&self.state.land.strides) {
             *price = energy / stride;
         }
+    }
+
+    /// A rate of adaptation up to `most`. A lone rule's price should settle at what the rule really
+    /// costs, which takes small steps; among many, each is broken too briefly for those.
+    pub(super) fn gentlest_rate(&self, most: f64) -> f64 {
+        (0.005 * self.state.land.forms.num_rules as f64).min(most)
     }
 
     /// Raises the prices of broken rules by `rate` and lowers the others, though no further than

@@ -1,0 +1,72 @@
+//! The kinds of read, and which of them to make next.
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Method {
+    Anneal,
+    /// Annealing only near the temperature at which whole anneals came lowest.
+    Quench,
+    /// The same, from the best point so far.
+    Reheat,
+    Tabu,
+    Temper,
+    /// Moves of clusters, from scratch.
+    Cluster,
+    /// The same, from the best point so far.
+    Recluster,
+}
+
+impl Method {
+    pub(super) fn starts_from_best(self) -> bool {
+        matches!(self, Self::Reheat | Self::Recluster)
+    }
+}
+
+/// Gives half of all reads to the method that has done best, and the others to each in turn.
+pub(super) struct Portfolio<'a> {
+    turns: &'a [Method],
+    next: usize,
+    /// For each method tried, the share of rival reads that it has beaten of late.
+    merits: Vec<(Method, f64)>,
+}
+
+impl<'a> Portfolio<'a> {
+    pub(super) fn new(turns: &'a [Method]) -> Self {
+        Self {
+            turns,
+            next: 0,
+            merits: Vec::new(),
+        }
+    }
+
+    pub(super) fn pick(&mut self, count: usize) -> Vec<Method> {
+        let leader = self.merits.iter().max_by(|a, b| a.1.total_cmp(&b.1));
+        let mut methods = leader.map_or(Vec::new(), |&(leader, _)| vec![leader; count / 2]);
+        while methods.len() < count {
+            methods.push(self.turns[self.next]);
+            self.next = (self.next + 1) % self.turns.len();
+        }
+        methods
+    }
+
+    /// Takes in a batch's energies. `record` is the best before it: to keep that is no merit.
+    pub(super) fn learn(&mut self, reads: &[(Method, f64)], record: f64) {
+        for &(method, energy) in reads {
+            let (mut wins, mut matches) = (0.0, 0.0);
+            for &(rival, other) in reads {
+                if rival != method && !rival.starts_from_best() {
+                    wins += (f64::from(energy < other) + f64::from(energy <= other)) / 2.0;
+                    matches += 1.0;
+                }
+            }
+            let merit = match method.starts_from_best() {
+                true => f64::from(energy < record),
+                false if matches > 0.0 => wins / matches,
+                false => continue,
+            };
+            match self.merits.iter_mut().find(|(known, _)| *known == method) {
+                Some((_, mean)) => *mean += (merit - *mean) / 4.0,
+                None => self.merits.push((method, merit.midpoint(0.5))),
+            }
+        }
+    }
+}
