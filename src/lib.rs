@@ -1,14 +1,54 @@
-//! QUBO.
+//! Write an objective as a Rust expression; get a QUBO, a proven error bound and a typed answer.
+//!
+//! ```
+//! use qubo::qubo;
+//!
+//! // Two triangles and a bridge.
+//! let (n, edges) = (6, [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5), (2, 3)]);
+//! let model = qubo!({
+//!     let side: [Binary; n];
+//!     let cut = edges.iter().map(|&(u, v)| (side[u] - side[v]).powi(2)).sum();
+//!     let size = side.iter().sum();
+//!     require(size >= 1 && size <= n - 1);
+//!     minimize(cut / size + cut / (n - size));
+//! })?;
+//!
+//! let best = model.solve()?;
+//! assert_ne!(best.side[2], best.side[3]);
+//! assert!((best.objective() - 2.0 / 3.0).abs() < 1e-12);
+//! # Ok::<(), qubo::Error>(())
+//! ```
+//!
+//! The objective stands as it does in a textbook. The library chooses the bits, derives the penalty
+//! weights, approximates what is no polynomial, and decodes the answer.
+//!
+//! | to | see |
+//! |---|---|
+//! | state a model | [`qubo!`], or [`Builder`] without the macro |
+//! | solve it | [`Model::solve`], which gives a [`Solution`] |
+//! | choose or write a solver | [`samplers`] |
+//! | hand the QUBO to other software or to hardware | [`Model::qubo`], [`Qubo`], [`Model::decode`] |
+//! | see what the model became, and its error bound | [`Model::report`] |
 
 pub use qubo_core::*;
 
 #[doc(hidden)]
 pub use qubo_macros::model as __model;
 
-/// States a model.
+/// States a model, and gives a <code>Result<[Model]\<T>, [Error]></code>.
+///
+#[doc = include_str!("../docs/language.md")]
 #[macro_export]
 macro_rules! qubo {
+    // Passing `$crate` on lets the expansion find this crate under any name.
     ($($body:tt)*) => {
         $crate::__model!($crate $($body)*)
     };
+}
+
+/// The examples in the manual run as tests. Those of `language.md` run with the macro's.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../docs/errors.md")]
+    struct Errors;
 }

@@ -6,8 +6,11 @@ pub(crate) const NESTING: usize = 128;
 /// Operators in one written-out chain, such as `a + b + c`.
 pub(crate) const CHAIN: usize = 4096;
 
-/// The order, degree or number of terms that a wrapper may ask for.
-pub(crate) const DEGREE: f64 = 64.0;
+/// The order or degree that a wrapper may ask for. This and the next three repeat limits of the builder.
+pub(crate) const DEGREE: f64 = 32.0;
+
+/// The terms of a Fourier series.
+pub(crate) const HARMONICS: f64 = 256.0;
 
 /// The pieces of a spline.
 pub(crate) const PIECES: f64 = 65_536.0;

@@ -1,6 +1,7 @@
 //! The language of `qubo!`: what it accepts, what that means, and what it refuses.
 
 mod build_errors;
+mod compile_errors;
 mod data;
 mod declarations;
 mod decoding;

@@ -203,6 +203,11 @@ fn structs_may_hold_variables_beside_data() {
             }
             total += shift.hours / 2 * shift.taken;
         }
+        let mut hours = 0;
+        for Shift { hours: own, .. } in &shifts {
+            hours += own;
+        }
+        require(hours / 2 + x[0] <= 10);
         maximize(
             total
                 + shifts
@@ -212,6 +217,41 @@ fn structs_may_hold_variables_beside_data() {
         );
     });
     assert_optimum(model, 2.0 + 12.0);
+}
+
+#[test]
+fn values_from_own_functions_may_be_data_or_terms() {
+    struct Job {
+        done: Expr,
+        size: usize,
+        name: String,
+    }
+    fn jobs(x: &[Expr]) -> Vec<Job> {
+        let job = |(size, &done)| Job {
+            done,
+            size,
+            name: format!("job {size}"),
+        };
+        x.iter().enumerate().map(job).collect()
+    }
+    let prices = [1.0, 10.0, 100.0];
+    let model = qubo!({
+        let x: [Binary; 3];
+        let jobs = jobs(x);
+        for job in &jobs {
+            if job.name == "job 1" {
+                continue;
+            }
+            if job.size > 0 && prices[job.size - 1] > 5.0 {
+                require(job.done == 0);
+            }
+        }
+        let worth = jobs
+            .iter()
+            .map(|job| if job.done >= 1 { prices[job.size] } else { 0.5 });
+        maximize(worth.sum() + jobs.iter().map(|job| job.size / 2).sum());
+    });
+    assert_optimum(model, 11.5 + 1.0);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::ops::{Bound, RangeBounds};
 
 use super::place::{Place, fail, quoted, with_integers};
 use super::term::Term;
-use crate::Expr;
+use crate::{Expr, Number};
 
 /// An integer of any type, behind any number of references.
 #[diagnostic::on_unimplemented(
@@ -217,6 +217,12 @@ fn selectors(length: usize, index: Expr, place: Place) -> impl Iterator<Item = E
         let is_first: Vec<_> = (0..length).map(|other| u8::from(other == 0)).collect();
         quoted(Expr::lookup(&is_first, index), place)
     })
+}
+
+/// [`lookup2`] on a table of numbers, which is read in place.
+pub fn table<R: List<Item: Number>>(rows: &[R], first: Expr, second: Expr, place: Place) -> Expr {
+    let rows: Vec<_> = rows.iter().map(R::items).collect();
+    quoted(Expr::lookup2(&rows, first, second), place)
 }
 
 /// `rows[first][second]`, for two symbolic indices.

@@ -84,7 +84,7 @@ impl<'a> Wrapper<'a> {
                 .iter()
                 .find(|given| given.0 == key)
                 .map(|given| given.1);
-            errors.extend(value.and_then(|value| absurd(name, key, value)));
+            errors.extend(value.and_then(|value| absurd(key, value)));
             match (key, value) {
                 ("at", value) => settings.push(Setting::Optional(value)),
                 ("period", Some(value)) => settings.push(Setting::Real(value)),
@@ -112,7 +112,7 @@ fn named(argument: &Expr) -> Option<(String, &Expr)> {
     }
 }
 
-fn absurd(wrapper: &str, key: &str, written: &Expr) -> Option<Error> {
+fn absurd(key: &str, written: &Expr) -> Option<Error> {
     let message = match (key, literal(written)) {
         ("points", _) => return absurd_points(bare(written)),
         ("at", _) | (_, None) => return None,
@@ -121,13 +121,12 @@ fn absurd(wrapper: &str, key: &str, written: &Expr) -> Option<Error> {
             "a period must be positive; give the length after which the term repeats".to_owned()
         }
         (_, Some(count)) => {
-            let least = u8::from(!(wrapper == "spline" && key == "degree"));
-            let most = if key == "pieces" {
-                limits::PIECES
-            } else {
-                limits::DEGREE
+            let (least, most) = match key {
+                "pieces" => (1.0, limits::PIECES),
+                "terms" => (1.0, limits::HARMONICS),
+                _ => (0.0, limits::DEGREE),
             };
-            if count.fract() == 0.0 && (f64::from(least)..=most).contains(&count) {
+            if count.fract() == 0.0 && (least..=most).contains(&count) {
                 return None;
             }
             format!("`{key}` cannot be {count}; give a whole number from {least} to {most}")

@@ -37,10 +37,7 @@ impl Expander<'_> {
             Expr::Field(field) => {
                 let (base, dot, member) =
                     (self.target(&field.base), field.dot_token, &field.member);
-                Term::new(
-                    quote!(#base #dot #member),
-                    super::indexing::field_kind(&base.kind, member),
-                )
+                Term::new(quote!(#base #dot #member), base.kind.field(member))
             }
             // The first value of a map's entry has the type of all the later ones.
             Expr::MethodCall(call) if call.method == "or_insert" && call.args.len() == 1 => {

@@ -4,9 +4,10 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{BinOp, Expr, ExprForLoop, ExprIf, ExprMatch, ExprWhile, Pat};
 
+use super::effects::Effects;
 use super::expander::Expander;
 use super::kind::{Key, Kind, key};
-use super::survey::{Effects, root, tail, yields_value};
+use super::survey::{root, tail, yields_value};
 use super::term::{Term, braced, is_bool_literal};
 use crate::parse::bare;
 use crate::report::text;
@@ -29,8 +30,9 @@ impl Expander<'_> {
         let mut test = self.written_test(&branch.cond);
         if !test.kind.is_plain() {
             self.claims.guard(test.form().as_ref());
-            let effects = Effects::of(branch);
-            if let (true, Some(step)) = (test.kind.is_condition(), &effects.irreversible) {
+            let effects = Effects::of_branches(branch, &self.names);
+            let (irreversible, assigns) = (effects.irreversible, effects.assigns);
+            if let (true, Some(step)) = (test.kind.is_condition(), &irreversible) {
                 let message = format!(
                     "both branches of an `if` on decision variables are built, so this cannot depend on `{}`; \
                      let the `if` give a value instead: `if c {{ term }} else {{ 0 }}`",
@@ -38,7 +40,7 @@ impl Expander<'_> {
                 );
                 test = self.reject(step, message);
             }
-            if test.kind.is_condition() || effects.irreversible.is_none() && !effects.assigns {
+            if test.kind.is_condition() || irreversible.is_none() && !assigns {
                 return self.symbolic_branch(branch, &test, &wanted);
             }
         }

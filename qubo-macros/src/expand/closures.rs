@@ -6,6 +6,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Expr, ExprClosure, Pat, ReturnType};
 
+use super::effects::Effects;
 use super::expander::Expander;
 use super::kind::{Kind, Signature, key};
 use super::term::{Term, local};
@@ -19,12 +20,14 @@ impl Expander<'_> {
         let parameters: Vec<_> = (closure.inputs.iter())
             .map(|input| (!is_typed(input)).then(|| key(input)))
             .collect();
+        let has_effects = Effects::of_closure(closure, &self.names);
         let signature = |result| {
             let (key, parameters) = (key(closure), parameters.clone());
             Kind::Function(Rc::new(Signature {
                 key,
                 parameters,
                 result,
+                has_effects,
             }))
         };
         if self.facts.is_owning(key(closure)) {

@@ -279,21 +279,24 @@ impl Expander<'_> {
                 (Member::Named(_), None) if !value.kind.is_scalar() => quote!(#field,),
                 _ => quote!(#(#attributes)* #member: #tokens,),
             });
-            kinds.push(value.kind);
+            kinds.push((quote!(#member).to_string(), value.kind));
         }
         let (dots, rest) = (
             record.dot2_token,
             record.rest.as_ref().map(|rest| self.expr(rest)),
         );
         fields.extend(quote!(#dots #rest));
-        kinds.extend(rest.map(|rest| rest.kind));
+        let kind = match Kind::made_from(kinds.iter().map(|field| &field.1)) {
+            Kind::Plain => Kind::made_from(rest.iter().map(|rest| &rest.kind)),
+            _ => Kind::Record(kinds.into()),
+        };
         let path = syn::ExprPath {
             attrs: Vec::new(),
             qself: record.qself.clone(),
             path: record.path.clone(),
         };
         let fields = braced(&record.brace_token, fields);
-        Term::new(quote!(#path #fields), Kind::made_from(&kinds))
+        Term::new(quote!(#path #fields), kind)
     }
 }
 

@@ -61,6 +61,10 @@ impl Expander<'_> {
         );
         let rest = &steps[first + 1..];
         let tokens = match rest.iter().position(Step::is_symbolic) {
+            Some(0) if rest.len() == 1 && item.kind.is_plain() => {
+                let column = self.position(&rest[0]);
+                code!(#rt::table(#list, #index, #column, #place))
+            }
             Some(second) if !rest[second + 1..].iter().any(Step::is_symbolic) => {
                 let row = rest[..second]
                     .iter()
@@ -211,21 +215,11 @@ fn is_key(index: &Expr) -> bool {
 
 fn step_kind(base: &Kind, step: &Step) -> Kind {
     match step {
-        Step::Field(field) => field_kind(base, &field.member),
+        Step::Field(field) => base.field(&field.member),
         Step::Index(_, index) => match (base, &index.kind) {
             (_, Kind::Range) => base.clone(),
             (Kind::Plain, Kind::Unknown) => Kind::Unknown,
             _ => base.item(),
         },
-    }
-}
-
-pub(super) fn field_kind(base: &Kind, member: &Member) -> Kind {
-    match (base, member) {
-        (Kind::Tuple(kinds), Member::Unnamed(position)) => kinds
-            .get(position.index as usize)
-            .cloned()
-            .unwrap_or(Kind::Unknown),
-        _ => Kind::made_from([base]),
     }
 }

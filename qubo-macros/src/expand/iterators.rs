@@ -6,12 +6,12 @@ use proc_macro2::TokenStream;
 use syn::{Expr, ExprMethodCall};
 
 use super::expander::Expander;
-use super::kind::{Kind, key};
+use super::kind::{Kind, is_primitive, key};
 use super::methods::rebuilt;
 use super::survey::is_untyped_total;
 use super::term::{Term, local};
 use crate::check::Form;
-use crate::parse::bare;
+use crate::parse::{bare, name_of};
 use crate::report::{place, text};
 
 /// Methods that give the same items, some of them, or an `Option` of one.
@@ -122,10 +122,15 @@ impl Expander<'_> {
                 "the items here are whole rows, and not numbers; \
                 add `.flatten()` before this, or add up each row in a `.map(..)`"
             }
-            _ if is_untyped_total(call) => {
-                let total = rebuilt(call, &code!(items), &[]);
-                let tokens =
-                    code!((match #receiver { items => #rt::summands(&items).total(#total) }));
+            _ if is_untyped_total(call) || item == Kind::Unknown && has_number_turbofish(call) => {
+                // A name is not moved, since its `sum` may be one that only borrows it.
+                let (method, by_name) = (&call.method, name_of(&call.receiver));
+                let tokens = match by_name {
+                    Some(items) => code!(#rt::summands(&#items).total(#items.#method())),
+                    None => code!((match #receiver {
+                        items => #rt::summands(&items).total(items.#method()),
+                    })),
+                };
                 return Some(Term::new(tokens, Kind::made_from([&item])));
             }
             _ => return None,
@@ -344,4 +349,13 @@ impl Expander<'_> {
         };
         Some(Term::new(rebuilt(call, &source, &arguments), kind))
     }
+}
+
+/// `.sum::<f64>()` is a habit from plain Rust, and the items decide what it really gives.
+fn has_number_turbofish(call: &ExprMethodCall) -> bool {
+    let first = call
+        .turbofish
+        .as_ref()
+        .and_then(|arguments| arguments.args.first());
+    first.is_some_and(|written| is_primitive(&text(written)))
 }

@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
+use quote::ToTokens;
 use syn::visit::Visit;
-use syn::{GenericArgument, PathArguments, Type};
+use syn::{GenericArgument, Member, PathArguments, Type};
 
 use crate::check::Form;
 
@@ -29,6 +30,8 @@ pub(super) enum Kind {
     /// Any other collection, iterator or `Option` of symbolic items.
     Sequence(Rc<Kind>),
     Tuple(Rc<[Kind]>),
+    /// A struct that the model has built, by the fields that it named.
+    Record(Rc<[(String, Kind)]>),
     /// A closure or function that the model defines.
     Function(Rc<Signature>),
     /// It was computed from decision variables, and may or may not be symbolic itself.
@@ -41,6 +44,8 @@ pub(super) struct Signature {
     /// For each parameter, its key if it has no type, so that calls have to supply its kind.
     pub(super) parameters: Vec<Option<Key>>,
     pub(super) result: Kind,
+    /// Whether a call changes what the closure has captured.
+    pub(super) has_effects: bool,
 }
 
 impl Kind {
@@ -105,6 +110,24 @@ impl Kind {
         }
     }
 
+    pub(super) fn field(&self, member: &Member) -> Self {
+        match (self, member) {
+            (Self::Tuple(kinds), Member::Unnamed(position)) => kinds
+                .get(position.index as usize)
+                .cloned()
+                .unwrap_or(Self::Unknown),
+            _ => self.named_field(&member.to_token_stream().to_string()),
+        }
+    }
+
+    fn named_field(&self, name: &str) -> Self {
+        let Self::Record(fields) = self else {
+            return Self::made_from([self]);
+        };
+        let field = fields.iter().find(|field| field.0 == name);
+        field.map_or(Self::Unknown, |field| field.1.clone())
+    }
+
     pub(super) fn form(&self) -> Option<Form> {
         match self {
             Self::Scalar(form) | Self::Condition(form) => form.clone(),
@@ -114,7 +137,7 @@ impl Kind {
 
     /// The kind of a place that holds either; data in it is made symbolic. No form survives.
     pub(super) fn join(&self, other: &Self) -> Self {
-        use Kind::{Array, Condition, Plain, Range, Scalar, Sequence, Tuple, Unknown};
+        use Kind::{Array, Condition, Plain, Range, Record, Scalar, Sequence, Tuple, Unknown};
         match (self, other) {
             (Scalar(_), _) | (_, Scalar(_)) => Self::SCALAR,
             (Condition(_), _) | (_, Condition(_)) => Self::CONDITION,
@@ -123,6 +146,13 @@ impl Kind {
             (Tuple(a), Tuple(b)) if a.len() == b.len() => {
                 Self::tuple(a.iter().zip(b.iter()).map(|(a, b)| a.join(b)))
             }
+            (Record(a), Record(b)) if a.len() == b.len() => {
+                let field = |(name, kind): &(String, Self)| {
+                    (name.clone(), kind.join(&other.named_field(name)))
+                };
+                Record(a.iter().map(field).collect())
+            }
+            (record @ Record(_), Plain) | (Plain, record @ Record(_)) => record.join(record),
             (known @ (Array(_) | Sequence(_) | Tuple(_)), Plain | Range | Unknown)
             | (Plain | Range | Unknown, known @ (Array(_) | Sequence(_) | Tuple(_))) => {
                 known.join(known)

@@ -20,6 +20,7 @@ mod closures;
 mod conversions;
 mod declarations;
 mod directives;
+mod effects;
 mod ending;
 mod expander;
 mod expressions;

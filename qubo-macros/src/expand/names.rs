@@ -171,7 +171,7 @@ impl Names {
                 record
                     .fields
                     .iter()
-                    .for_each(|field| self.bind(&field.pat, &part, facts));
+                    .for_each(|field| self.bind(&field.pat, &kind.field(&field.member), facts));
             }
             _ => {}
         }

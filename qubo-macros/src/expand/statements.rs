@@ -57,6 +57,7 @@ impl Expander<'_> {
                 key,
                 parameters,
                 result,
+                has_effects: false,
             }))
         });
         self.names

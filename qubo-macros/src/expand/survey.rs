@@ -1,7 +1,6 @@
 //! Quick looks at an expression that rewrite nothing.
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
-use quote::ToTokens;
 use syn::visit::{self, Visit};
 use syn::{BinOp, Block, Expr, Stmt};
 
@@ -124,12 +123,15 @@ fn is_of_symbolic_type(path: &syn::Path) -> bool {
     (path.segments.iter()).any(|segment| segment.ident == "Expr" || segment.ident == "Condition")
 }
 
-/// `.sum()` or `.product()` without a turbofish, on something that was just computed.
+/// `.sum()` or `.product()` without a turbofish.
 pub(super) fn is_untyped_total(call: &syn::ExprMethodCall) -> bool {
     (call.method == "sum" || call.method == "product")
         && call.turbofish.is_none()
         && call.args.is_empty()
-        && matches!(bare(&call.receiver), Expr::MethodCall(_) | Expr::Range(_))
+        && !matches!(
+            bare(&call.receiver),
+            Expr::Index(_) | Expr::Field(_) | Expr::Unary(_)
+        )
 }
 
 /// Whether the operator panics on some small integers.
@@ -211,71 +213,4 @@ pub(super) fn root(expr: &Expr) -> Option<&Ident> {
         Expr::MethodCall(call) => root(&call.receiver),
         other => name_of(other),
     }
-}
-
-/// What the branches of an `if` do, besides giving a value and stating requirements.
-#[derive(Default)]
-pub(super) struct Effects {
-    /// The first step that cannot be made to depend on a decision variable.
-    pub(super) irreversible: Option<TokenStream>,
-    pub(super) assigns: bool,
-    loops: usize,
-    own: Vec<Ident>,
-}
-
-impl Effects {
-    pub(super) fn of(branch: &syn::ExprIf) -> Self {
-        let mut effects = Self::default();
-        effects.visit_block(&branch.then_branch);
-        if let Some((_, other)) = &branch.else_branch {
-            effects.visit_expr(other);
-        }
-        effects
-    }
-
-    fn is_outer(&self, place: &Expr) -> bool {
-        root(place).is_none_or(|name| !self.own.contains(name))
-    }
-}
-
-impl Visit<'_> for Effects {
-    fn visit_expr(&mut self, expr: &Expr) {
-        let is_irreversible = match expr {
-            Expr::Break(jump) => self.loops == 0 || jump.label.is_some(),
-            Expr::Continue(jump) => self.loops == 0 || jump.label.is_some(),
-            Expr::Return(_) => self.loops == 0,
-            Expr::MethodCall(call) => {
-                GROWING.iter().any(|name| call.method == name) && self.is_outer(&call.receiver)
-            }
-            _ => false,
-        };
-        if is_irreversible {
-            self.irreversible
-                .get_or_insert_with(|| expr.to_token_stream());
-        }
-        self.assigns |= match expr {
-            Expr::Assign(assignment) => self.is_outer(&assignment.left),
-            Expr::Binary(binary) => is_assignment(&binary.op) && self.is_outer(&binary.left),
-            _ => false,
-        };
-        let is_loop = matches!(
-            expr,
-            Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_) | Expr::Closure(_)
-        );
-        self.loops += usize::from(is_loop);
-        match expr {
-            // The `order = 2` of a wrapper is no assignment.
-            Expr::Call(call) => (call.args.iter())
-                .filter(|argument| !matches!(argument, Expr::Assign(_)))
-                .for_each(|argument| self.visit_expr(argument)),
-            _ => visit::visit_expr(self, expr),
-        }
-        self.loops -= usize::from(is_loop);
-    }
-
-    fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {
-        self.own.push(pattern.ident.clone());
-    }
-
-    fn visit_item(&mut self, _: &syn::Item) {}
 }

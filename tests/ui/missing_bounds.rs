@@ -1,0 +1,8 @@
+use qubo::qubo;
+
+fn main() {
+    let _ = qubo!({
+        let k: Int;
+        minimize(k);
+    });
+}

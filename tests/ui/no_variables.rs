@@ -1,0 +1,7 @@
+use qubo::qubo;
+
+fn main() {
+    let _ = qubo!({
+        minimize(3);
+    });
+}

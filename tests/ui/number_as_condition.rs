@@ -1,0 +1,9 @@
+use qubo::qubo;
+
+fn main() {
+    let _ = qubo!({
+        let a: Binary;
+        let b: Binary;
+        require(a + b);
+    });
+}

@@ -1,0 +1,8 @@
+use qubo::qubo;
+
+fn main() {
+    let _ = qubo!({
+        let k: Int<0, 7> = 3;
+        minimize(k);
+    });
+}

@@ -1,0 +1,8 @@
+use qubo::qubo;
+
+fn main() {
+    let _ = qubo!({
+        let x: [Binary; 4];
+        minimize(x.iter().map(|v| v == 1).sum());
+    });
+}
