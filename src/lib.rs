@@ -33,7 +33,7 @@
 pub use qubo_core::*;
 
 #[doc(hidden)]
-pub use qubo_macros::model as __model;
+pub use qubo_macros::model as expand_model;
 
 /// States a model, and gives a <code>Result<[Model]\<T>, [Error]></code>.
 ///
@@ -42,7 +42,7 @@ pub use qubo_macros::model as __model;
 macro_rules! qubo {
     // Passing `$crate` on lets the expansion find this crate under any name.
     ($($body:tt)*) => {
-        $crate::__model!($crate $($body)*)
+        $crate::expand_model!($crate $($body)*)
     };
 }
 

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::place::{PENDING, Place, site};
+use super::place::{PENDING, Place, quoted, site};
 use super::truth::{Logic, select_condition};
 use crate::{Builder, Condition, Error, Expr, Model, Values, limits};
 
@@ -82,13 +82,13 @@ impl Scope {
     }
 
     /// `new` wherever the current statement is reached, and `old` elsewhere.
-    pub fn assigned(&self, new: Expr, old: Expr) -> Expr {
+    pub fn assigned(&self, new: Expr, old: Expr, place: Place) -> Expr {
         self.reached()
-            .map_or(new, |reached| reached.select(new, old))
+            .map_or(new, |reached| quoted(reached.select(new, old), place))
     }
 
     /// [`Scope::assigned`] for conditions.
-    pub fn assigned_condition(&self, new: Condition, old: Condition) -> Condition {
+    pub fn assigned_condition(&self, new: Condition, old: Condition, _: Place) -> Condition {
         self.reached().map_or(new, |reached| {
             select_condition(reached, Some(new), Some(old))
         })

@@ -1,5 +1,6 @@
 //! Assignments, through which a name that began as data comes to hold terms.
 
+use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{BinOp, Expr, ExprAssign, ExprBinary, UnOp};
 
@@ -145,18 +146,23 @@ impl Expander<'_> {
         };
         self.stores(left, &kind);
         let value = self.coerce(value, &kind);
-        Self::guarded(&target, &value, code!(value))
+        Self::guarded(&target, &value, &code!(value), &place(assignment))
     }
 
     /// Sets `target` to `new`, which may use `value` and `*target`, wherever this is reached.
-    fn guarded(target: &Term, value: &Term, new: proc_macro2::TokenStream) -> Term<'static> {
+    fn guarded(
+        target: &Term,
+        value: &Term,
+        new: &TokenStream,
+        place: &TokenStream,
+    ) -> Term<'static> {
         let method = local(if value.kind.is_condition() {
             "assigned_condition"
         } else {
             "assigned"
         });
         let tokens = code!((match (#value, &mut #target) {
-            (value, target) => *target = scope.#method(#new, *target),
+            (value, target) => *target = scope.#method(#new, *target, #place),
         }));
         Term::new(tokens, Kind::Plain)
     }
@@ -197,13 +203,14 @@ impl Expander<'_> {
         if !is_guarded && kind.is_scalar() {
             return Term::new(quote!(#target #operator #value), Kind::Plain);
         }
+        let place = place(binary);
         // Gating what is added keeps a sum flat, where gating the result would nest it.
         if matches!(operator, BinOp::AddAssign(_) | BinOp::SubAssign(_)) {
-            let gated = code!(scope.assigned(#value, ::core::default::Default::default()));
+            let gated = code!(scope.assigned(#value, ::core::default::Default::default(), #place));
             return Term::new(quote!(#target #operator #gated), Kind::Plain);
         }
         if is_guarded {
-            return Self::guarded(&target, &value, code!(*target #simple value));
+            return Self::guarded(&target, &value, &code!(*target #simple value), &place);
         }
         let tokens = code!((match (#value, &mut #target) {
             (value, target) => *target = *target #simple value,
@@ -229,7 +236,8 @@ impl Expander<'_> {
             self.target(&index.expr),
             self.wanted(&binary.right, &Kind::SCALAR),
         );
-        let amount = code!(scope.assigned(#sign #amount, ::core::default::Default::default()));
+        let amount =
+            code!(scope.assigned(#sign #amount, ::core::default::Default::default(), #place));
         let tokens = code!(#rt::scatter(#position, #amount, &mut #totals, #place));
         Some(Term::new(tokens, Kind::Plain))
     }
