@@ -2,7 +2,7 @@ use qubo::{Error, Model, qubo};
 
 #[track_caller]
 fn assert_refused<T>(model: Result<Model<T>, Error>, parts: &[&str]) {
-    let message = model.err().expect("the model is faulty").to_string();
+    let message = model.map(drop).unwrap_err().to_string();
     for part in parts {
         assert!(message.contains(part), "no `{part}` in: {message}");
     }
@@ -99,10 +99,7 @@ fn an_undefined_term_with_a_run_time_bound_is_quoted() {
         let n: Int<low, 8>;
         minimize(n + 9 / n);
     });
-    assert_refused(
-        model.and_then(|model| model.qubo().map(drop).map(|()| model)),
-        &["9 / n"],
-    );
+    assert_refused(model, &["can be 0", "| 9 / n"]);
 }
 
 #[test]

@@ -108,6 +108,7 @@ fn the_outer_parentheses_are_optional() {
 }
 
 #[test]
+#[expect(clippy::needless_late_init, reason = "it is what is tested")]
 fn a_let_that_is_assigned_later_is_no_declaration() {
     let is_large = true;
     let model = qubo!({

@@ -7,6 +7,6 @@ fn cost(amount: f64) -> f64 {
 fn main() {
     let _ = qubo!({
         let x: Int<0, 7>;
-        minimize(cost(x));
+        minimize(cost(x) + 1);
     });
 }

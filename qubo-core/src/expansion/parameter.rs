@@ -64,3 +64,31 @@ impl<T> Argument<T> for T {
         argument
     }
 }
+
+/// A probe on the result of a function of terms.
+pub struct Returned<T: ?Sized>(OtherResult, PhantomData<T>);
+/// The end of [`Returned`].
+pub struct OtherResult;
+
+falls_back!(Returned<T> => OtherResult);
+
+/// The probe for a result.
+#[inline]
+pub fn returned<T>(_: &T) -> Returned<T> {
+    Returned(OtherResult, PhantomData)
+}
+
+impl Returned<f64> {
+    /// The result as a term.
+    pub fn settle(&self, result: f64) -> Expr {
+        result.into()
+    }
+}
+
+impl OtherResult {
+    /// The result as it is.
+    #[inline]
+    pub fn settle<T>(&self, result: T) -> T {
+        result
+    }
+}

@@ -10,4 +10,4 @@ pub(crate) use domains::{Values, domain, encoding};
 pub(crate) use form::Form;
 pub(crate) use functions::{arity, misspelt_directive, unknown_method};
 pub(crate) use undefined::{Claim, Claimed, Claims, Variable};
-pub(crate) use wrappers::{Setting, Wrapper, is_wrapper};
+pub(crate) use wrappers::{Setting, Wrapper, is_wrapper, unknown_wrapper};

@@ -30,6 +30,16 @@ pub(crate) fn is_wrapper(name: &str) -> bool {
     SIGNATURES.iter().any(|signature| signature.0 == name)
 }
 
+/// The message for a call with named settings that is of no wrapper.
+pub(crate) fn unknown_wrapper(name: &str) -> String {
+    let mut known = SIGNATURES.map(|signature| signature.0).to_vec();
+    known.dedup();
+    format!(
+        "`{name}` is not a wrapper, so it takes no `name = value`; {}",
+        suggestion(name, &known)
+    )
+}
+
 /// A call of a wrapper with sound arguments.
 pub(crate) struct Wrapper<'a> {
     /// The builder's method.

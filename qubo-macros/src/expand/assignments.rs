@@ -213,7 +213,7 @@ impl Expander<'_> {
             return Self::guarded(&target, &value, &code!(*target #simple value), &place);
         }
         let tokens = code!((match (#value, &mut #target) {
-            (value, target) => *target = *target #simple value,
+            (value, target) => *target = ::core::convert::identity(*target #simple value),
         }));
         Term::new(tokens, Kind::Plain)
     }

@@ -8,7 +8,9 @@ use super::expander::Expander;
 use super::kind::{Kind, Signature, is_primitive};
 use super::survey::Survey;
 use super::term::{Term, call_at, local, located, parenthesized, through};
-use crate::check::{Claim, Form, Setting, Wrapper, arity, is_wrapper, unknown_method};
+use crate::check::{
+    Claim, Form, Setting, Wrapper, arity, is_wrapper, unknown_method, unknown_wrapper,
+};
 use crate::parse::{bare, literal, name_of};
 use crate::report::{place, text};
 
@@ -26,6 +28,13 @@ impl Expander<'_> {
             } else {
                 self.wrapper(&name, call)
             };
+        }
+        let has_setting = |argument: &Expr| matches!(argument, Expr::Assign(_));
+        if !name.is_empty()
+            && call.args.iter().any(has_setting)
+            && call.args.iter().any(is_symbolic)
+        {
+            return self.reject(&call.func, unknown_wrapper(&name));
         }
         let arguments = self.arguments(call.args.iter(), &Kind::Plain);
         self.call_with(&call.func, arguments, call, Some(&call.paren_token))
@@ -96,6 +105,7 @@ impl Expander<'_> {
             }
         }
         let callee = self.expr(function);
+        let takes_term = arguments.iter().any(|argument| argument.kind.is_scalar());
         let first = arguments
             .first()
             .map_or(Kind::Plain, |first| first.kind.clone());
@@ -128,7 +138,19 @@ impl Expander<'_> {
             || code!((#passed)),
             |parens| parenthesized(parens, passed.clone()),
         );
-        Term::new(quote!(#callee #passed), kind)
+        let call = Term::new(quote!(#callee #passed), kind);
+        if takes_term { self.settled(call) } else { call }
+    }
+
+    /// A function of terms that gives a float is a mistake, reported at its argument. Making a term
+    /// of the result keeps errors from following.
+    pub(super) fn settled(&self, call: Term<'static>) -> Term<'static> {
+        let rt = self.rt;
+        if call.kind != Kind::Unknown {
+            return call;
+        }
+        let tokens = code!((match #call { result => #rt::returned(&result).settle(result) }));
+        Term::new(tokens, call.kind)
     }
 
     /// The last two names of a path that the model has not bound.

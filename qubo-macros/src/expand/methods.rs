@@ -61,7 +61,8 @@ impl Expander<'_> {
             .iter()
             .map(|argument| self.passed(argument))
             .collect();
-        Term::new(rebuilt(call, &receiver.tokens, &arguments), kind)
+        let call = Term::new(rebuilt(call, &receiver.tokens, &arguments), kind);
+        if has_term { self.settled(call) } else { call }
     }
 
     /// An index whose value is a range looks like any other, until a slice's method follows it.

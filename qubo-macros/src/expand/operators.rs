@@ -36,7 +36,8 @@ impl Expander<'_> {
             if is_long && !left.kind.is_plain() {
                 let kind = Some(std::mem::discriminant(&left.kind)).filter(|_| left.is_exact);
                 let declare = (kind.is_none() || kind != stored).then(|| code!(let mut));
-                statements.extend(code!(#declare chain = #left;));
+                // Without the call, Clippy would ask the user to write `+=`.
+                statements.extend(code!(#declare chain = ::core::convert::identity(#left);));
                 (left.tokens, stored) = (code!(chain), kind);
             }
         }
@@ -55,6 +56,21 @@ impl Expander<'_> {
         let operator = binary.op;
         if matches!(operator, BinOp::And(_) | BinOp::Or(_)) {
             return self.logic(binary, left);
+        }
+        if let (BinOp::Mul(_), Expr::Unary(star)) = (operator, &*binary.right)
+            && matches!(star.op, UnOp::Deref(_))
+            && let Some(exponent) = literal(&star.expr)
+            && !left.kind.is_plain()
+        {
+            let method = if exponent.fract() == 0.0 {
+                "powi"
+            } else {
+                "powf"
+            };
+            return self.reject(
+                binary,
+                format!("`**` is not a power in Rust; write `.{method}({exponent})`"),
+            );
         }
         let right = self.expr(&binary.right);
         let is_sure = |term: &Term| term.kind.is_symbolic() || term.kind.is_collection();

@@ -95,6 +95,9 @@ fn explain(error: Error, tokens: &TokenStream) -> Error {
     if message.starts_with("unexpected end of input") {
         return Error::new_spanned(tokens, format!("this is unfinished: {message}"));
     }
+    if message == "expected `;`" && !has_semicolon(tokens) {
+        return Error::new_spanned(tokens, "a `;` is missing after this");
+    }
     if !message.contains("cannot be chained") {
         return error;
     }

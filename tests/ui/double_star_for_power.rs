@@ -1,0 +1,8 @@
+use qubo::qubo;
+
+fn main() {
+    let _ = qubo!({
+        let x: Int<0, 7>;
+        minimize(x ** 2);
+    });
+}

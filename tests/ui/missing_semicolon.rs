@@ -1,0 +1,9 @@
+use qubo::qubo;
+
+fn main() {
+    let _ = qubo!({
+        let x: Int<0, 7>
+        let y: Binary;
+        minimize(x + y);
+    });
+}
