@@ -49,6 +49,32 @@ macro_rules! qubo {
 /// The examples in the manual run as tests. Those of `language.md` run with the macro's.
 #[cfg(doctest)]
 mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+
+    #[doc = include_str!("../docs/alternatives.md")]
+    struct Alternatives;
+
+    #[doc = include_str!("../docs/architecture.md")]
+    struct Architecture;
+
+    #[doc = include_str!("../docs/constraints.md")]
+    struct Constraints;
+
     #[doc = include_str!("../docs/errors.md")]
     struct Errors;
+
+    #[cfg(feature = "formats")]
+    #[doc = include_str!("../docs/formats.md")]
+    struct Formats;
+
+    #[cfg(feature = "formats")]
+    #[doc = include_str!("../docs/quantum.md")]
+    struct Quantum;
+
+    #[doc = include_str!("../docs/samplers.md")]
+    struct Samplers;
+
+    #[doc = include_str!("../docs/solving.md")]
+    struct Solving;
 }
