@@ -122,7 +122,7 @@ mod own_functions_of_numbers {
     #[test]
     fn are_called_on_data_alone() {
         let model = qubo!({
-            let x: Int<1, 3>;
+            let x: Int<2, 3>;
             minimize(ln(x) + ln(0.0) * max(x, 2) * max(0, 1));
         });
         assert_optimum(model, -3.0 + 3.0_f64.ln());
