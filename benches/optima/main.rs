@@ -11,6 +11,8 @@ mod edge_list;
 #[expect(dead_code, reason = "the example also prints graphs")]
 mod graph;
 mod models;
+#[path = "../../examples/ratio_cut/rows.rs"]
+mod rows;
 #[path = "../support/mod.rs"]
 #[expect(dead_code, reason = "no peer runs here")]
 mod support;

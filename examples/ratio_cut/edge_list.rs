@@ -4,22 +4,11 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use crate::graph::Graph;
+use crate::rows::{Row, rows, select_by_titles};
 use crate::text::read_text;
 
 /// The most vertices that a header may announce.
 const MOST_VERTICES: usize = 1 << 24;
-
-/// How the titles of the first two columns begin.
-const TITLES: [(&str, &str); 8] = [
-    ("source", "target"),
-    ("source", "dest"),
-    ("src", "dst"),
-    ("from", "to"),
-    ("node1", "node2"),
-    ("nodea", "nodeb"),
-    ("vertex1", "vertex2"),
-    ("id1", "id2"),
-];
 
 #[derive(clap::Args, Default)]
 pub(crate) struct Reading {
@@ -33,11 +22,6 @@ pub(crate) struct Reading {
 
 /// A line's number, or 0 for the whole file, and what there is to say about it.
 pub(crate) type Remark = (usize, String);
-
-struct Row {
-    line: usize,
-    fields: Vec<String>,
-}
 
 /// Reads the file, and prints any warnings.
 pub(crate) fn read(path: &Path, reading: &Reading) -> Result<Graph, String> {
@@ -53,15 +37,10 @@ pub(crate) fn read(path: &Path, reading: &Reading) -> Result<Graph, String> {
 }
 
 pub(crate) fn parse(text: &str, reading: &Reading) -> Result<(Graph, Vec<Remark>), Remark> {
-    let mut rows = rows(text)?;
+    let mut rows = rows(text);
     let (mut warnings, mut announced) = (Vec::new(), None);
     if !reading.no_header {
-        if let Some(titles) = rows.iter().take(3).position(is_titles) {
-            let is_caption = |row: &Row| row.fields.len() != rows[titles].fields.len();
-            if rows[..titles].iter().all(is_caption) {
-                rows.drain(..=titles);
-            }
-        }
+        select_by_titles(&mut rows);
         announced = header(&rows, &mut warnings)?;
     }
     let edges = &rows[usize::from(announced.is_some())..];
@@ -74,6 +53,7 @@ pub(crate) fn parse(text: &str, reading: &Reading) -> Result<(Graph, Vec<Remark>
         warnings.push((rows[0].line, message));
         add_lone_vertices(&mut graph, count);
     }
+    warnings.extend(look_alikes(&graph.names));
     if graph.names.len() < 2 {
         return Err((
             0,
@@ -83,82 +63,8 @@ pub(crate) fn parse(text: &str, reading: &Reading) -> Result<(Graph, Vec<Remark>
     Ok((graph, warnings))
 }
 
-/// The lines that hold anything but a comment, cut into fields.
-fn rows(text: &str) -> Result<Vec<Row>, Remark> {
-    let is_comment = |line: &str| {
-        ["#", "%", "//", "sep="]
-            .iter()
-            .any(|mark| line.starts_with(mark))
-    };
-    let lines: Vec<(usize, &str)> = ((1..).zip(text.lines()))
-        .map(|(number, line)| (number, line.trim().trim_start_matches('\u{feff}')))
-        .map(|(number, line)| (number, line.split(" # ").next().unwrap_or(line)))
-        .filter(|(_, line)| !line.is_empty() && !is_comment(line))
-        .collect();
-    let is_usual = |&mark: &u8| {
-        2 * lines
-            .iter()
-            .filter(|(_, line)| line.contains(char::from(mark)))
-            .count()
-            > lines.len()
-    };
-    let separator = b"\t;,|".iter().copied().find(is_usual);
-    let mut rows = Vec::new();
-    for &(line, text) in &lines {
-        let mut fields = match separator.filter(|&mark| text.contains(char::from(mark))) {
-            Some(mark) => split(text, mark),
-            None => split(&text.replace('\t', " "), b' '),
-        };
-        if separator == Some(b'\t') || separator.is_none_or(|mark| !text.contains(char::from(mark)))
-        {
-            fields.retain(|field| !field.is_empty());
-        }
-        let comment = fields.iter().skip(2).position(|field| is_comment(field));
-        fields.truncate(comment.map_or(usize::MAX, |at| at + 2));
-        while fields.pop_if(|field| field.is_empty()).is_some() {}
-        if fields.iter().any(String::is_empty) {
-            return Err((line, format!("`{}` has an empty field", excerpt(text))));
-        }
-        rows.extend((!fields.is_empty()).then_some(Row { line, fields }));
-    }
-    Ok(rows)
-}
-
-/// Cuts a line at each separator outside double quotes, within which `""` stands for one.
-fn split(line: &str, separator: u8) -> Vec<String> {
-    let mut is_quoted = false;
-    let is_cut = |letter: char| {
-        is_quoted ^= letter == '"';
-        letter == char::from(separator) && !is_quoted
-    };
-    let unquote = |field: &str| match field
-        .strip_prefix('"')
-        .and_then(|rest| rest.strip_suffix('"'))
-    {
-        Some(inner) => inner.trim().replace("\"\"", "\""),
-        None => field.to_owned(),
-    };
-    line.split(is_cut).map(str::trim).map(unquote).collect()
-}
-
 fn excerpt(text: &str) -> String {
     text.chars().take(60).collect()
-}
-
-fn is_titles(row: &Row) -> bool {
-    let plain = |field: &String| field.to_lowercase().replace([' ', '_', '-'], "");
-    let fields: Vec<String> = row.fields.iter().map(plain).collect();
-    let fits = |field: &str, title: &str| {
-        (field.strip_prefix(title))
-            .is_some_and(|rest| ["", "id", "node", "nodeid", "vertex", "ination"].contains(&rest))
-    };
-    match &fields[..] {
-        [_, _, third] if third == "weight" => true,
-        [first, second, ..] => TITLES
-            .iter()
-            .any(|title| fits(first, title.0) && fits(second, title.1)),
-        _ => false,
-    }
 }
 
 /// The number of vertices, if the first row gives the size of the graph that follows.
@@ -257,6 +163,9 @@ fn collect(rows: &[Row], reading: &Reading, warnings: &mut Vec<Remark>) -> Resul
 
 /// Checks the row's shape, and gives its weight if it has one that counts.
 fn weight(row: &Row, reading: &Reading) -> Result<Option<f64>, String> {
+    if row.fields.iter().take(2).any(String::is_empty) {
+        return Err("a vertex name is empty".into());
+    }
     let field = match &row.fields[..] {
         [_, _] => return Ok(None),
         [_, _, ..] if reading.unweighted => return Ok(None),
@@ -286,4 +195,13 @@ fn add_lone_vertices(graph: &mut Graph, count: usize) {
             .filter(|name| !used.contains(name))
             .take(count - used.len()),
     );
+}
+
+/// A warning about the first two names that differ only in case or in closing punctuation.
+fn look_alikes(names: &[String]) -> Option<Remark> {
+    let mut seen = HashMap::new();
+    names.iter().find_map(|name| {
+        let other = seen.insert(name.trim_end_matches(['.', ',', ';']).to_lowercase(), name)?;
+        Some((0, format!("`{other}` and `{name}` count as two vertices")))
+    })
 }

@@ -7,6 +7,7 @@ mod graph;
 mod network;
 mod paper;
 mod print;
+mod rows;
 #[path = "../support/search.rs"]
 mod search;
 #[cfg(test)]

@@ -57,7 +57,8 @@ fn separators_comments_and_headers_change_nothing() {
     for text in [
         "# a comment\n\n4 3\n a  b 2 # another\nb\tc\t0.5\n% and one more\nc d 1",
         "My graph\nSource,Target,Weight\na,b,2\n\"b\", c ,0.5\n,,\nc,d,1,\n",
-        "a;b;2\nb;c;5e-1\nc;d;1\n",
+        "a;b;2\nb;c;0,5\nc;d;1\n",
+        "weight,note,to,from\n2,,b,a\n0.5,checked,c,b\n1,,d,c\n",
     ] {
         assert_eq!(graph(text), clean, "{text}");
     }
@@ -93,7 +94,7 @@ fn malformed_lines_are_named() {
         ("a b 1\n\nb c heavy\n", 3, "`heavy`"),
         ("a b NaN\n", 1, "`NaN`"),
         ("a b -1\n", 1, "0 or more"),
-        ("a,,1\n", 1, "empty field"),
+        ("a,,1\n", 1, "name is empty"),
         ("3 5\n1 2 1\n2 3 1\n", 1, "5 edges"),
         ("# nothing\n", 0, "two vertices"),
     ] {

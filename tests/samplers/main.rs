@@ -7,6 +7,7 @@ mod decompose;
 mod exact;
 mod heuristics;
 mod qaoa;
+mod structured;
 mod tables;
 
 use qubo::samplers::{
