@@ -19,5 +19,6 @@ mod solve;
 pub use builder::Builder;
 pub use error::{Error, ErrorKind, Site};
 pub use model::{Condition, Domain, Encoding, Expr, Number};
+pub use nalgebra;
 pub use qubo::{Ising, Qubo, Rounded};
 pub use solve::{Model, Report, Solution, Values, Violation};

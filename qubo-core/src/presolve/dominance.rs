@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::qubo::{Bit, Code, Constraint, Group, Penalty, Structure, Table};
+use crate::qubo::{Bit, Code, Constraint, Group, Number, Penalty, Structure, Table};
 
 /// Bounds on what a bit adds to the energy by being on rather than off.
 #[derive(Clone, Copy, Default)]
@@ -93,15 +93,16 @@ fn base_effects(structure: &Structure) -> Vec<Effect> {
     for &bit in structure.ties.iter().flat_map(|tie| tie.form.bits()) {
         effects[bit as usize] = Effect::UNKNOWN;
     }
-    for group in structure.groups.iter().filter(|group| has_penalty(group)) {
+    for group in structure.groups.iter().filter(|group| !can_be_fixed(group)) {
         effects[group.bits()].fill(Effect::UNKNOWN);
     }
     effects[structure.decision_bits..].fill(Effect::UNKNOWN);
     effects
 }
 
-fn has_penalty(group: &Group) -> bool {
-    !matches!(group, Group::Number(number) if matches!(number.code, Code::Weighted(_)))
+/// A group is checked whole for each of its bits, so a long unary one would take quadratic time.
+fn can_be_fixed(group: &Group) -> bool {
+    matches!(group, Group::Number(Number { code: Code::Weighted(weights), .. }) if weights.len() <= 128)
 }
 
 /// A bit is only fixed to a value that cannot bring the constraint nearer to breaking.

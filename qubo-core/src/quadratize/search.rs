@@ -17,6 +17,10 @@ const SHORT_FORM: usize = 16;
 /// The products that expanding the longer squares of one structure may form in all.
 const EXPANSION_BUDGET: usize = 1 << 20;
 
+/// An expansion with more long terms than this, which far outgrows its source, is covered by
+/// classes only.
+const GREEDY_EXPANSION: usize = 1 << 15;
+
 /// The QUBO whose first bits are those of `structure`.
 ///
 /// Take any assignment of those bits, and the least energy over the new ones. It equals the cost
@@ -94,7 +98,8 @@ impl Search {
     fn best_cover(&self, cluster: &Cluster<'_>, demand: &Demand<'_>) -> Cover {
         let first_try = Cover::new(demand, self.first);
         let (size, items) = (cluster.bits.len(), first_try.items.len());
-        let affordable = is_affordable(&first_try);
+        let is_expanded = demand.named.len() < cluster.parabolas.len();
+        let affordable = is_affordable(&first_try) && !(is_expanded && items > GREEDY_EXPANSION);
         let mut best = Best {
             bits: first_try.bits(),
             cover: None,

@@ -59,14 +59,14 @@ impl Qubo {
         Self::flattened(structure, Flattening::default())
     }
 
-    /// For a structure that needs no helper bits; any other goes through `quadratize`.
-    pub(crate) fn from_structure(structure: Structure) -> Self {
-        Self::assemble(structure, Flattening::default())
-    }
-
     /// It is an error if there are too many bits, or if an energy could overflow.
     pub(crate) fn flattened(structure: Structure, flattening: Flattening) -> Result<Self> {
-        let qubo = Self::assemble(structure, flattening);
+        let qubo = Self {
+            totals: Totals::of(&structure, &flattening),
+            structure,
+            flattening,
+            namer: None,
+        };
         check_bits(qubo.num_bits())?;
         if !qubo.totals.magnitude.is_finite() {
             return Err(Error::too_large(
@@ -74,15 +74,6 @@ impl Qubo {
             ));
         }
         Ok(qubo)
-    }
-
-    fn assemble(structure: Structure, flattening: Flattening) -> Self {
-        Self {
-            totals: Totals::of(&structure, &flattening),
-            structure,
-            flattening,
-            namer: None,
-        }
     }
 
     /// Names the first `names.len()` bits.

@@ -67,10 +67,13 @@ pub(super) fn coefficient_range(
     })
 }
 
+/// How many entries of a run have been scanned, and the column and size of its two extremes.
+type Scanned = (usize, [(Bit, f64); 2]);
+
 fn sample(rows: &Rows<'_>, extremes: &mut Extremes) {
     // The tails of one form end at the same address and grow as the walk goes backwards, so the
     // extremes of each are found by scanning only its new entries.
-    let mut known: HashMap<*const f64, (usize, [(Bit, f64); 2])> = HashMap::default();
+    let mut known: HashMap<*const f64, Scanned> = HashMap::default();
     let mut columns = Vec::new();
     for bit in (0..rows.len()).rev() {
         extremes.note(bit as Bit, bit as Bit, rows.linear(bit));

@@ -162,7 +162,7 @@ pub(crate) struct TableBuilder {
 
 impl TableBuilder {
     /// Adds `weight·xᵢ·xⱼ`, which is a linear term when `i == j`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(&mut self, i: Bit, j: Bit, weight: f64) {
         if i == j {
             if self.linear.len() <= i as usize {
