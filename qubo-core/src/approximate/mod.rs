@@ -6,6 +6,7 @@
 mod analysis;
 mod approximation;
 mod checks;
+mod differences;
 mod local;
 mod lowering;
 mod methods;
@@ -13,6 +14,8 @@ mod numerics;
 mod pass;
 mod quadratic;
 mod substitute;
+#[cfg(test)]
+mod tests;
 mod tolerance;
 
 pub(crate) use approximation::{Approximation, Choice, Purpose};

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::approximation::{Approximation, Purpose};
+use super::approximation::{Approximation, Choice, Purpose};
+use super::differences::take_differences;
 use super::local::take_series;
 use super::lowering::Lowering;
 use super::quadratic::collect;
@@ -86,7 +87,12 @@ fn is_polynomial(problem: &Problem) -> bool {
 fn for_round(mut problem: Problem, purpose: Purpose) -> Result<Approximation<'static>> {
     let objective = &mut problem.objective;
     objective.node = objective.transformed.take().unwrap_or(objective.node);
-    let has_series = take_series(&mut problem, purpose.centre);
+    let has_differences = take_differences(&mut problem, purpose.centre);
+    if has_differences {
+        let root = problem.objective.node;
+        problem.objective.node = collect(&mut problem, root);
+    }
+    let has_series = take_series(&mut problem, purpose.centre) || has_differences;
     let mut approximation = if is_polynomial(&problem) {
         Approximation::exact(Cow::Owned(problem))
     } else {
@@ -157,7 +163,7 @@ fn lower(problem: Problem, purpose: Purpose, share: f64) -> Result<(Approximatio
 }
 
 fn missed(problem: &Problem, best: &Approximation, tolerance: f64) -> Error {
-    let error = |choice: &&super::approximation::Choice| choice.error.unwrap_or(f64::INFINITY);
+    let error = |choice: &&Choice| choice.error.unwrap_or(f64::INFINITY);
     let worst = best
         .choices
         .iter()

@@ -1,5 +1,7 @@
 //! Collects many squares and products of linear forms in few variables into one small quadratic.
 
+use std::collections::BTreeMap;
+
 use foldhash::HashMap;
 use nalgebra::{DMatrix, DVector};
 
@@ -87,7 +89,7 @@ fn clusters(problem: &Problem, lines: &[Line], products: Vec<Product>) -> Vec<Ve
             leaders[other as usize] = leader;
         }
     }
-    let mut clusters = std::collections::BTreeMap::<VariableId, Vec<Product>>::new();
+    let mut clusters = BTreeMap::<VariableId, Vec<Product>>::new();
     for product in products {
         clusters
             .entry(find(&mut leaders, first(&product)))

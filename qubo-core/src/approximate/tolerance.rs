@@ -3,7 +3,7 @@
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use crate::model::{Evaluation, Interval, NodeId, Problem};
+use crate::model::{Evaluation, Interval, NodeId, Problem, Variable};
 
 /// The default tolerance, as a share of the objective's range.
 const SHARE: f64 = 1e-3;
@@ -16,7 +16,7 @@ const POINTS: [usize; 2] = [6, 48];
 pub(super) fn scattered_points(problem: &Problem, count: usize) -> impl Iterator<Item = Vec<f64>> {
     let mut random = SplitMix64::seed_from_u64(0);
     (0..count).map(move |index| {
-        let value = |variable: &crate::model::Variable| {
+        let value = |variable: &Variable| {
             let top = variable.levels.top();
             variable.levels.value(match index {
                 0 => 0,

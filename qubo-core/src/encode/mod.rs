@@ -4,7 +4,6 @@ mod base;
 mod classes;
 mod cost;
 mod expand;
-mod lattice;
 mod layout;
 mod pass;
 mod penalty;

@@ -1,7 +1,7 @@
 //! A requirement as a window on a polynomial with whole coefficients.
 
-use super::{lattice, truth_table};
-use crate::model::Relation;
+use super::truth_table;
+use crate::model::{Relation, unit};
 use crate::qubo::Polynomial;
 
 /// With at most this many bits, a requirement without a lattice is settled by enumeration.
@@ -23,7 +23,7 @@ pub(super) struct Window {
 impl Window {
     /// The window for `difference` in `relation` to 0. `slack` gives its allowed rounding error.
     pub(super) fn new(difference: Polynomial, relation: Relation, slack: impl Fn() -> f64) -> Self {
-        let unit = lattice::unit(difference.terms().map(|term| term.0));
+        let unit = unit(difference.terms().map(|term| term.0));
         let mut window = match unit {
             _ if difference.is_empty() => Self::on_lattice(difference, 1.0, relation, slack),
             Some(unit) => Self::on_lattice(difference, unit, relation, slack),

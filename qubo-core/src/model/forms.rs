@@ -11,6 +11,10 @@ use smallvec::SmallVec;
 use super::graph::Graph;
 use super::node::{Affine, Node, NodeId, ONE, cancelling_sum};
 
+/// A longer sum that has a class is not opened again inside others, or a recurrence such as
+/// `s += f(s)` would take quadratic time.
+const SHORT_SUM: usize = 48;
+
 /// Every node as an image of its class's *representative*.
 ///
 /// A sum joins a class only once something other than a sum reads it, or on [`Forms::classify`]:
@@ -18,7 +22,7 @@ use super::node::{Affine, Node, NodeId, ONE, cancelling_sum};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Forms {
     images: Vec<Option<Affine>>,
-    /// The summands of each sum that is a representative. They are representatives, and not sums.
+    /// The summands of each sum that is a representative. They are representatives, or long sums.
     opened: HashMap<NodeId, Opened>,
     sums: HashMap<u64, NodeId>,
     operations: HashMap<Operation, NodeId>,
@@ -40,8 +44,17 @@ fn hash(value: impl Hash) -> u64 {
 impl Opened {
     /// `root` as a sum of distinct nodes, in order, each replaced by its `image`.
     pub(crate) fn new(graph: &Graph, root: NodeId, image: impl Fn(NodeId) -> NodeId) -> Self {
+        Self::as_far_as(graph, root, |_| true, image)
+    }
+
+    fn as_far_as(
+        graph: &Graph,
+        root: NodeId,
+        opens: impl Fn(NodeId) -> bool,
+        image: impl Fn(NodeId) -> NodeId,
+    ) -> Self {
         let mut sum = Self::default();
-        graph.flatten(root, |node, weight| match node {
+        graph.flatten_where(root, opens, |node, weight| match node {
             ONE => sum.constant = cancelling_sum(sum.constant, weight),
             _ => sum.terms.push((image(node), weight)),
         });
@@ -100,10 +113,21 @@ impl Forms {
     }
 
     fn classify_sum(&mut self, graph: &Graph, id: NodeId) -> Affine {
-        let sum = Opened::new(graph, id, |node| self.image(node).node);
+        let is_short = |inner| {
+            self.opened(self.image(inner).node)
+                .is_none_or(|sum| sum.terms.len() <= SHORT_SUM)
+        };
+        let is_sum = |node| matches!(graph[node], Node::Sum { .. });
+        let sum = Opened::as_far_as(graph, id, is_short, |node| {
+            if is_sum(node) {
+                node
+            } else {
+                self.image(node).node
+            }
+        });
         let image = match sum.terms[..] {
             [] => Affine::constant(sum.constant),
-            [(node, weight)] => Affine::from(node).scaled(weight).shifted(sum.constant),
+            [(node, weight)] => self.image(node).scaled(weight).shifted(sum.constant),
             _ => self.image_of_sum(id, sum),
         };
         self.images[id as usize] = Some(image);

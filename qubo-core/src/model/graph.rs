@@ -175,7 +175,17 @@ impl Graph {
 
     /// Visits `root` as a weighted sum of nodes that are not sums; a node may come more than once.
     /// Inner sums are opened from the last to the first, so a shared one is opened only once.
-    pub(crate) fn flatten(&self, root: NodeId, mut visit: impl FnMut(NodeId, f64)) {
+    pub(crate) fn flatten(&self, root: NodeId, visit: impl FnMut(NodeId, f64)) {
+        self.flatten_where(root, |_| true, visit);
+    }
+
+    /// As [`Graph::flatten`], but an inner sum that `opens` turns down is visited whole.
+    pub(crate) fn flatten_where(
+        &self,
+        root: NodeId,
+        opens: impl Fn(NodeId) -> bool,
+        mut visit: impl FnMut(NodeId, f64),
+    ) {
         if !matches!(self[root], Node::Sum { .. }) {
             return visit(root, 1.0);
         }
@@ -189,7 +199,9 @@ impl Graph {
             }
             for &(operand, factor) in self.summands(sum) {
                 match self[operand] {
-                    Node::Sum { .. } => waiting.push((operand, (weight * factor).to_bits())),
+                    Node::Sum { .. } if opens(operand) => {
+                        waiting.push((operand, (weight * factor).to_bits()))
+                    }
                     _ => visit(operand, weight * factor),
                 }
             }

@@ -2,9 +2,7 @@
 
 use super::interval::Interval;
 use super::levels::Levels;
-
-/// Two steps have a common one only if their ratio is a fraction with terms below this.
-const FINEST: f64 = 1e9;
+use super::unit::unit;
 
 /// The numbers `anchor + step·k` for whole `k`. A constant has the step 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,25 +20,7 @@ pub(crate) fn common_step(a: f64, b: f64) -> Option<f64> {
     if small == 0.0 || small == large {
         return Some(large);
     }
-    if large.fract() == 0.0 && small.fract() == 0.0 {
-        let (mut a, mut b) = (large, small);
-        while b > 0.0 {
-            (a, b) = (b, a % b);
-        }
-        return Some(a);
-    }
-    // The denominators of the ratio's continued fraction.
-    let ratio = large / small;
-    let (mut rest, mut previous, mut parts) = (ratio, 0.0, 1.0);
-    while ratio * parts * parts < FINEST * FINEST.cbrt() && ratio * parts < FINEST {
-        let multiple = ratio * parts;
-        if (multiple - multiple.round()).abs() <= 2e-14 * multiple {
-            return Some(small / parts);
-        }
-        rest = rest.fract().recip();
-        (previous, parts) = (parts, rest.floor() * parts + previous);
-    }
-    None
+    unit([large, small].into_iter())
 }
 
 impl Lattice {

@@ -20,6 +20,7 @@ mod operation;
 pub(crate) mod print;
 mod problem;
 mod ranges;
+mod unit;
 mod wrappers;
 
 pub use condition::Condition;
@@ -38,3 +39,4 @@ pub use number::Number;
 pub(crate) use operation::{Binary, Relation, Unary, rounding};
 pub(crate) use problem::{Declaration, Definition, Objective, Problem, Requirement, Variable};
 pub(crate) use ranges::{Facts, Ranges, affine_range};
+pub(crate) use unit::unit;

@@ -44,6 +44,11 @@ pub struct Model<T> {
 }
 
 impl<T> Model<T> {
+    #[cfg(test)]
+    pub(crate) fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
     pub(crate) fn new(id: ModelId, problem: Problem, decoder: Decoder<T>) -> Self {
         Self {
             id,

@@ -64,6 +64,7 @@ impl Expander<'_> {
             }
             Node::Product(a, b) => self.product(&known[&a], &known[&b])?,
             Node::Power(a, exponent) => {
+                self.spend(products_of_levels(&known[&a], exponent))?;
                 let mut power = known[&a].clone();
                 for _ in 1..exponent {
                     power = merged(self.product(&power, &known[&a])?);
@@ -135,6 +136,16 @@ impl Expander<'_> {
         atoms.reverse();
         (coefficient != 0.0).then_some((atoms, coefficient))
     }
+}
+
+/// A lower bound on the monomials in a power of `base`.
+fn products_of_levels(base: &Monomials, exponent: u32) -> usize {
+    let levels = base
+        .iter()
+        .filter(|term| matches!(term.0[..], [(_, None)]))
+        .count();
+    let factors = 0..(exponent as usize).min(levels / 2);
+    factors.fold(1.0, |ways, k| ways * (levels - k) as f64 / (k + 1) as f64) as usize
 }
 
 fn merged(mut monomials: Monomials) -> Monomials {

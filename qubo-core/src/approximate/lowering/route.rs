@@ -54,7 +54,7 @@ impl Lowering<'_> {
         if support.is_polynomial() {
             return Route::Polynomial;
         }
-        if self.plain_indices(id).is_some() {
+        if self.plain_indices(id).is_some() || self.factors_of_logarithm(id).is_some() {
             return Route::Operation;
         }
         if let Some(variables) = support.variables().filter(|list| list.len() != 1)
@@ -63,7 +63,7 @@ impl Lowering<'_> {
             return Route::Table(variables.into());
         }
         let reading = self.reading(id);
-        if reading.kinds.is_empty() || self.factors_of_logarithm(id).is_some() {
+        if reading.kinds.is_empty() {
             return Route::Operation;
         }
         Route::Function(reading.argument)
@@ -97,7 +97,10 @@ impl Lowering<'_> {
         let most = match variable {
             _ if !deepest.kinds.has(Kinds::KINK) => return deepest,
             Some(variable) if self.is_listed(variable) => return deepest,
-            Some(_) if deepest.kinds.has(Kinds::EQUALITY) => EXACT_VALUES,
+            // Each `==` would take two sign bits with their offsets, where all can share a table.
+            Some(_) if deepest.kinds.has(Kinds::EQUALITY) => (24.0 * self.equalities as f64)
+                .max(self.table_limit().min(ROUND_TABLE[0]))
+                .min(EXACT_VALUES),
             _ if deepest.kinds.has(Kinds::CURVE) => self.table_limit(),
             Some(_) if self.purpose.is_round => ROUND_TABLE[0],
             Some(_) => 24.0,

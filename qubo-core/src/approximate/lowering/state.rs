@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::approximate::analysis::{Readings, Supports};
+use crate::approximate::analysis::{Kinds, Readings, Supports};
 use crate::approximate::approximation::{Choice, Purpose};
 use crate::approximate::numerics::{Function, Region, Span};
 use crate::error::{Error, Quote, Site};
@@ -59,6 +59,8 @@ pub(crate) struct Lowering<'a> {
     pub(super) is_requirement: bool,
     /// The operations in the problem that are not polynomial.
     pub(super) operations: usize,
+    /// Its comparisons by `==` and `!=`.
+    pub(super) equalities: usize,
     pub(super) ranges: Ranges,
     pub(super) supports: Supports,
     pub(super) readings: Readings,
@@ -79,6 +81,8 @@ pub(crate) struct Lowering<'a> {
 
 impl<'a> Lowering<'a> {
     pub(crate) fn new(problem: Problem, purpose: Purpose<'a>) -> Self {
+        let is_equality =
+            |&(id, _): &(NodeId, Node)| Kinds::of(&problem.graph, id).has(Kinds::EQUALITY);
         let mut lowering = Self {
             choices: Vec::new(),
             inexact_requirements: Vec::new(),
@@ -89,6 +93,7 @@ impl<'a> Lowering<'a> {
             statement: problem.objective.site,
             is_requirement: false,
             operations: problem.graph.sites.len().max(1),
+            equalities: problem.graph.nodes().filter(is_equality).count(),
             ranges: Ranges::on_grid(&problem),
             supports: Supports::default(),
             readings: Readings::default(),

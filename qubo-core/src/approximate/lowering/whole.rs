@@ -10,7 +10,7 @@ use super::state::{Lowering, Value, Whole};
 use crate::approximate::analysis::levels_of;
 use crate::approximate::numerics::Span;
 use crate::error::{Error, Result};
-use crate::model::{Affine, Data, Interval, Node, NodeId, ONE, VariableId, common_step};
+use crate::model::{Affine, Data, Interval, Node, NodeId, ONE, VariableId, common_step, unit};
 
 /// A definition's penalty is a square, so an `f64` energy holds only half as many bits of it. An
 /// argument is rounded to at most this many values: by default, and for the user's tolerance or a
@@ -110,9 +110,11 @@ impl Lowering<'_> {
         } else {
             0.0
         };
-        let exact_step = monomials
-            .iter()
-            .try_fold(0.0, |step, term| common_step(step, term.1));
+        let exact_step = if monomials.is_empty() {
+            Some(1.0)
+        } else {
+            unit(monomials.iter().map(|term| term.1))
+        };
         let families = self.families(monomials);
         let range = range_of(&families, |c| c).within(range - constant);
         if !range.width().is_finite() {
@@ -159,7 +161,7 @@ impl Lowering<'_> {
         } else {
             ROUNDED_VALUES
         };
-        let exact_step = exact_step.map(|step| if step > 0.0 { step } else { 1.0 });
+
         if let Some(step) = exact_step {
             let is_decimal = common_step(step, 1.0).is_some_and(|common| common > 9e-7);
             let most = match (prefers_exact || budget == 0.0, is_decimal) {

@@ -68,9 +68,10 @@ impl Piece {
     pub(crate) fn build(&self, graph: &mut Graph, argument: Affine) -> Affine {
         let u = Affine::from(graph.node(argument.shifted(-self.centre))).divided(self.radius);
         let mut sum = Vec::new();
-        for (power, &coefficient) in (0..).zip(&self.coefficients) {
+        // The highest power comes first, so that one that is too large is refused at once.
+        for (power, &coefficient) in self.coefficients.iter().enumerate().rev() {
             if coefficient != 0.0 {
-                sum.push(graph.power(u, power).scaled(coefficient));
+                sum.push(graph.power(u, power as u32).scaled(coefficient));
             }
         }
         graph.sum(sum)

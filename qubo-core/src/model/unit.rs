@@ -10,7 +10,7 @@ const LARGEST_DENOMINATOR: f64 = 1e6;
 const ROUNDING: f64 = 2e-14;
 
 /// The unit, if there is one, for numbers that are not 0.
-pub(super) fn unit(numbers: impl Iterator<Item = f64> + Clone) -> Option<f64> {
+pub(crate) fn unit(numbers: impl Iterator<Item = f64> + Clone) -> Option<f64> {
     let sizes = numbers.map(f64::abs);
     let total: f64 = sizes.clone().sum();
     let smallest = sizes.clone().fold(f64::INFINITY, f64::min);
