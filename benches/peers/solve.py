@@ -42,7 +42,8 @@ def annealer(peer: str, model: Any, sweeps: int) -> Callable[[int, int], Any]:
 
     from dwave.samplers import SimulatedAnnealingSampler
 
-    dwave = SimulatedAnnealingSampler()
+    untyped: Any = SimulatedAnnealingSampler
+    dwave = untyped()
     return lambda reads, seed: dwave.sample(
         model, num_reads=reads, num_sweeps=sweeps, seed=seed
     )

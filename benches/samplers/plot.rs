@@ -16,6 +16,7 @@ const COLOURS: [RGBColor; 3] = [
 
 pub(crate) struct Panel {
     pub(crate) title: &'static str,
+    /// Ours first.
     pub(crate) curves: Vec<Curve>,
 }
 
@@ -43,8 +44,9 @@ fn draw_panel(
     seconds: f64,
     legend: bool,
 ) -> Outcome<()> {
-    let points = panel.curves.iter().flat_map(|curve| &curve.points);
-    let worst = points.fold(0.01, |worst, point| point.1.max(worst));
+    // The peers set the scale. Our shortest runs end before the first sweep, and would dwarf them.
+    let theirs = panel.curves[1..].iter().flat_map(|curve| &curve.points);
+    let worst = 1.5 * theirs.fold(0.05, |worst, point| point.1.max(worst));
     let mut chart = ChartBuilder::on(area)
         .caption(panel.title, ("sans-serif", 16))
         .margin(10)
@@ -60,19 +62,14 @@ fn draw_panel(
         .y_label_formatter(&|gap| format!("{gap:.2}%"))
         .draw()?;
     for (curve, colour) in panel.curves.iter().zip(COLOURS) {
-        let line = LineSeries::new(
-            curve.points.iter().copied(),
-            colour.filled().stroke_width(2),
-        );
+        let shown = curve.points.iter().copied().filter(|p| p.1 <= worst);
+        let line = LineSeries::new(shown, colour.filled().stroke_width(2));
         (chart.draw_series(line.point_size(2))?.label(curve.name))
             .legend(move |(x, y)| PathElement::new([(x, y), (x + 16, y)], colour.stroke_width(2)));
     }
     if legend {
         let mut labels = chart.configure_series_labels();
-        (labels
-            .position(SeriesLabelPosition::UpperRight)
-            .background_style(WHITE))
-        .draw()?;
+        labels.position(SeriesLabelPosition::UpperRight).draw()?;
     }
     Ok(())
 }

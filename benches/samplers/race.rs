@@ -109,6 +109,7 @@ fn panel(setup: &Setup, graph: &Instance, heats: &[Heat]) -> Outcome<Panel> {
         let seconds = median(runs.iter().map(|run| run.seconds)).max(limit.as_secs_f64());
         ours.push((seconds, gap(median(runs.iter().map(Timed::value)))));
     }
+    ours.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut curves = vec![Curve {
         name: "qubo",
         points: ours,

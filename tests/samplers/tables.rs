@@ -11,10 +11,13 @@ pub(crate) type Terms = Vec<(usize, usize, f64)>;
 pub(crate) fn terms(bits: usize, density: f64, seed: u64, weight: impl Fn(f64) -> f64) -> Terms {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let mut uniform = || f64::from(random.next_u32()) / 2f64.powi(32);
-    (0..bits)
-        .flat_map(|i| (i..bits).map(move |j| (i, j)))
-        .filter_map(|(i, j)| (uniform() < density).then(|| (i, j, weight(2.0 * uniform() - 1.0))))
-        .collect()
+    let mut terms = Vec::new();
+    for (i, j) in (0..bits).flat_map(|i| (i..bits).map(move |j| (i, j))) {
+        if uniform() < density {
+            terms.push((i, j, weight(2.0 * uniform() - 1.0)));
+        }
+    }
+    terms
 }
 
 /// A table of whole numbers from −9 to 9.
