@@ -122,6 +122,33 @@ fn accumulators_start_as_data() {
 }
 
 #[test]
+fn an_accumulator_may_read_its_own_collection() {
+    let model = qubo!({
+        let x: [Binary; 3];
+        let mut running = x.to_vec();
+        for i in 1..3 {
+            running[i] += running[i - 1];
+        }
+        maximize(running.iter().chain(&[10]).sum());
+    });
+    assert_optimum(model, 16.0);
+}
+
+#[test]
+fn an_own_function_may_give_the_condition() {
+    fn is_high(x: Expr) -> qubo::Condition {
+        x.ge(2)
+    }
+    let model = qubo!({
+        let x: Int<0, 3>;
+        let fee = if is_high(x) { 5 } else { 1 };
+        require(fee > 1);
+        minimize(fee + x);
+    });
+    assert_optimum(model, 7.0);
+}
+
+#[test]
 fn folds_and_extremes_take_terms() {
     let model = qubo!({
         let x: [Int<1, 2>; 2];

@@ -200,14 +200,21 @@ impl Expander<'_> {
         };
         self.stores(left, &kind);
         let value = self.coerce(value, &kind);
+        // As for numbers, the value comes first, so that it may read the collection it is added to.
+        let update = |value| {
+            Term::new(
+                code!((match #value { value => #target #operator value })),
+                Kind::Plain,
+            )
+        };
         if !is_guarded && kind.is_scalar() {
-            return Term::new(quote!(#target #operator #value), Kind::Plain);
+            return update(value.tokens);
         }
         let place = place(binary);
         // Gating what is added keeps a sum flat, where gating the result would nest it.
         if matches!(operator, BinOp::AddAssign(_) | BinOp::SubAssign(_)) {
             let gated = code!(scope.assigned(#value, ::core::default::Default::default(), #place));
-            return Term::new(quote!(#target #operator #gated), Kind::Plain);
+            return update(gated);
         }
         if is_guarded {
             return Self::guarded(&target, &value, &code!(*target #simple value), &place);

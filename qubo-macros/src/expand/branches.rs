@@ -10,7 +10,7 @@ use super::kind::{Key, Kind, key};
 use super::survey::{root, tail, yields_value};
 use super::term::{Term, braced, is_bool_literal};
 use crate::parse::bare;
-use crate::report::text;
+use crate::report::{place, text};
 
 impl Expander<'_> {
     pub(super) fn branch(&mut self, branch: &ExprIf, wanted: &Kind) -> Term<'static> {
@@ -93,8 +93,7 @@ impl Expander<'_> {
     fn symbolic_branch(&mut self, branch: &ExprIf, test: &Term, wanted: &Kind) -> Term<'static> {
         let rt = self.rt;
         let written_else = branch.else_branch.as_ref().map(|(_, other)| &**other);
-        let then_tail = tail(&branch.then_branch);
-        let has_value = then_tail.is_some_and(yields_value);
+        let has_value = tail(&branch.then_branch).is_some_and(yields_value);
         if has_value && written_else.is_none() && test.kind.is_condition() {
             let message = "this `if` gives a value only when its condition holds; add `else { 0 }`";
             return self.reject(branch, message);
@@ -113,7 +112,7 @@ impl Expander<'_> {
                 ::core::option::Option::None
             })
         };
-        let mut kind = other
+        let kind = other
             .iter()
             .fold(then.kind.clone(), |kind, other| kind.join(&other.kind));
         let then = open(true, then.tokens);
@@ -123,41 +122,29 @@ impl Expander<'_> {
                 code!({ let test = #value; #[allow(unreachable_code)] let _ = (#then, #other); });
             return Term::new(tokens, Kind::Plain);
         }
-        if test.kind.is_condition() {
-            let is_truth = then_tail
-                .into_iter()
-                .chain(written_else)
-                .any(is_bool_literal);
-            kind = match kind {
-                Kind::Plain | Kind::Unknown if is_truth => Kind::CONDITION,
-                Kind::Plain | Kind::Unknown => Kind::SCALAR,
-                kind if kind.is_symbolic() => kind,
-                _ => {
-                    let message = "an `if` on decision variables gives one number or one condition; \
-                        write an `if` for each part";
-                    return self.reject(branch, message);
-                }
-            };
-        }
+        let Some(kind) = yielded(branch, &test.kind, kind) else {
+            let message = "an `if` on decision variables gives one number or one condition; \
+                write an `if` for each part";
+            return self.reject(branch, message);
+        };
         self.learn_result(key(branch), &kind);
         let select = match kind {
-            Kind::Scalar(_) => code!(#rt::select),
-            Kind::Condition(_) => code!(#rt::select_condition),
-            _ => code!(#rt::branches(test, &then, &other).mode().select),
+            Kind::Scalar(_) => {
+                let place = place(branch);
+                code!(#rt::quoted(#rt::select(test, then, other), #place))
+            }
+            Kind::Condition(_) => code!(#rt::select_condition(test, then, other)),
+            _ => code!(#rt::branches(test, &then, &other).mode().select(test, then, other)),
         };
-        let mut tokens = code!(({
+        let tokens = code!(({
             let test = #value;
             #[allow(unreachable_code)]
             let (then, other) = (#then, #other);
-            #select(test, then, other)
+            #select
         }));
-        if kind.is_scalar() {
-            let place = crate::report::place(branch);
-            tokens = code!(#rt::quoted(#tokens, #place));
-        }
         Term {
             is_exact: kind.is_symbolic(),
-            ..Term::new(tokens, kind.join(&kind))
+            ..Term::new(tokens, kind)
         }
     }
 
@@ -273,6 +260,20 @@ impl Expander<'_> {
             )
         });
         Term::new(quote!(#label #keyword #test #body), Kind::Plain)
+    }
+}
+
+/// The kind of an `if` on a `test` that is not plain, whose `branches` give these values.
+fn yielded(branch: &ExprIf, test: &Kind, branches: Kind) -> Option<Kind> {
+    let other = branch.else_branch.iter().map(|(_, other)| &**other);
+    let is_truth = other.chain(tail(&branch.then_branch)).any(is_bool_literal);
+    match branches {
+        kind if kind.is_symbolic() => Some(kind),
+        Kind::Plain if !test.is_condition() => Some(Kind::Unknown),
+        kind if !test.is_condition() => Some(kind),
+        Kind::Plain | Kind::Unknown if is_truth => Some(Kind::CONDITION),
+        Kind::Plain | Kind::Unknown => Some(Kind::SCALAR),
+        _ => None,
     }
 }
 

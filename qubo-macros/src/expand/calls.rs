@@ -80,58 +80,21 @@ impl Expander<'_> {
         whole: &dyn ToTokens,
         parens: Option<&syn::token::Paren>,
     ) -> Term<'static> {
-        let made = Kind::made_from(arguments.iter().map(|argument| &argument.kind));
         let (owner, name) = self.free_path(function).unzip();
         let owner = owner.flatten().map(ToString::to_string);
-        let is_of_numbers = owner
-            .as_deref()
-            .is_none_or(|owner| owner == "Expr" || owner == "cmp" || is_primitive(owner));
-        if let Some(name) = name.filter(|_| is_of_numbers && !made.is_plain()) {
-            let is_symbolic = arguments.iter().any(|argument| argument.kind.is_scalar());
-            let known = arity(&name.to_string());
-            if let (Some(1), [argument], None) = (known, arguments.as_slice(), &owner) {
-                return self.shadowable_function(name, argument, whole);
-            } else if known.is_some() {
-                return self.function(name, &arguments, whole);
-            } else if owner.as_deref().is_some_and(is_primitive) && is_symbolic {
-                let message = match name.to_string().as_str() {
-                    "from" => {
-                        "a decision variable mixes with every type of number; remove the conversion"
-                            .to_owned()
-                    }
-                    name => unknown_method(name, &text(&arguments[0].written())),
-                };
-                return self.reject(whole, message);
-            }
+        let owner = owner.as_deref();
+        if let Some(known) = name.and_then(|name| self.known_call(owner, name, &arguments, whole)) {
+            return known;
         }
         let callee = self.expr(function);
         let takes_term = arguments.iter().any(|argument| argument.kind.is_scalar());
-        let first = arguments
-            .first()
-            .map_or(Kind::Plain, |first| first.kind.clone());
-        let (passed, kind) = match (&callee.kind, owner.as_deref(), name) {
-            (Kind::Function(signature), ..) => (
-                self.own_arguments(signature, arguments),
-                signature.result.clone(),
-            ),
-            (_, owner, name) => {
-                let is = |known: &str| name.is_some_and(|name| name == known);
-                let kind = match owner {
-                    Some("Expr") if is("from") || is("default") => Kind::SCALAR,
-                    Some("Condition") if is("from") => Kind::CONDITION,
-                    Some("Expr" | "Condition") => Kind::Unknown,
-                    None if is("Some") => Kind::sequence(first),
-                    Some("iter") if is("once") => Kind::sequence(first),
-                    _ => Kind::made_from([&made, &callee.kind]),
-                };
-                (
-                    arguments
-                        .iter()
-                        .map(|argument| self.passed(argument))
-                        .collect(),
-                    kind,
-                )
-            }
+        let kind = result(owner, name, &callee.kind, &arguments);
+        let passed = match &callee.kind {
+            Kind::Function(signature) => self.own_arguments(signature, arguments),
+            _ => arguments
+                .iter()
+                .map(|argument| self.passed(argument))
+                .collect(),
         };
         let passed = quote!(#(#passed),*);
         let passed = parens.map_or_else(
@@ -140,6 +103,39 @@ impl Expander<'_> {
         );
         let call = Term::new(quote!(#callee #passed), kind);
         if takes_term { self.settled(call) } else { call }
+    }
+
+    /// `ln(x)`, `f64::max(x, y)` and their like, on arguments that are not all data.
+    fn known_call(
+        &mut self,
+        owner: Option<&str>,
+        name: &Ident,
+        arguments: &[Term],
+        whole: &dyn ToTokens,
+    ) -> Option<Term<'static>> {
+        let is_of_numbers =
+            owner.is_none_or(|owner| matches!(owner, "Expr" | "cmp") || is_primitive(owner));
+        if !is_of_numbers || arguments.iter().all(|argument| argument.kind.is_plain()) {
+            return None;
+        }
+        let known = name.to_string();
+        let message = match (arity(&known), arguments, owner) {
+            (Some(1), [argument], None) => {
+                return Some(self.shadowable_function(name, argument, whole));
+            }
+            (Some(_), ..) => return Some(self.function(name, arguments, whole)),
+            (None, [first, ..], Some(owner)) if is_primitive(owner) && first.kind.is_scalar() => {
+                match known.as_str() {
+                    "from" => {
+                        "a decision variable mixes with every type of number; remove the conversion"
+                            .to_owned()
+                    }
+                    _ => unknown_method(&known, &text(&first.written())),
+                }
+            }
+            _ => return None,
+        };
+        Some(self.reject(whole, message))
     }
 
     /// A function of terms that gives a float is a mistake, reported at its argument. Making a term
@@ -303,6 +299,26 @@ impl Expander<'_> {
     pub(super) fn lent(&mut self, written: &Expr, what: &str) -> TokenStream {
         let data = self.data(bare(written), what);
         located(&data.written(), &code!(&(#data)))
+    }
+}
+
+/// What a call of `callee`, whose path ends in `owner::name`, gives.
+fn result(owner: Option<&str>, name: Option<&Ident>, callee: &Kind, arguments: &[Term]) -> Kind {
+    let name = name.map(ToString::to_string).unwrap_or_default();
+    match (callee, owner, name.as_str(), arguments) {
+        (Kind::Function(signature), ..) => signature.result.clone(),
+        (_, Some("Expr"), "from" | "default", _) => Kind::SCALAR,
+        (_, Some("Condition"), "from", _) => Kind::CONDITION,
+        (_, Some("Expr" | "Condition"), ..) => Kind::Unknown,
+        (_, None, "Some", [item]) | (_, Some("iter"), "once", [item]) => {
+            Kind::sequence(item.kind.clone())
+        }
+        _ => Kind::made_from(
+            arguments
+                .iter()
+                .map(|argument| &argument.kind)
+                .chain([callee]),
+        ),
     }
 }
 

@@ -2,12 +2,12 @@
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use syn::{BinOp, Expr, UnOp};
+use syn::{BinOp, Expr, ExprBinary, UnOp};
 
 use super::expander::Expander;
 use super::kind::Kind;
 use super::survey::{can_fault, is_assignment, yields_value};
-use super::term::{Term, local, through, typed_literal};
+use super::term::{Term, through, typed_literal};
 use crate::check::Form;
 use crate::parse::{bare, is_comparison, literal};
 use crate::report::{place, text};
@@ -195,44 +195,18 @@ impl Expander<'_> {
         may_leave: &mut Option<bool>,
         depth: usize,
     ) -> Option<TokenStream> {
-        let rt = self.rt;
         let depth = depth.checked_sub(1)?;
         let mut inner = |this: &mut Self, expr: &Expr| this.checked(expr, may_leave, depth);
         Some(match bare(expr) {
             Expr::Binary(binary) if !is_arithmetic(&binary.op) => return None,
             Expr::Binary(binary) => {
-                let is_safe = match binary.op {
-                    BinOp::Sub(_) => {
-                        literal(&binary.left).is_some() && literal(&binary.right).is_some()
-                    }
-                    _ => {
-                        !can_fault(&binary.op)
-                            || literal(&binary.right).is_some_and(|divisor| divisor != 0.0)
-                    }
-                };
                 let (left, right) = (inner(self, &binary.left), inner(self, &binary.right));
-                if is_safe && left.is_none() && right.is_none() {
+                if !may_fault(binary) && left.is_none() && right.is_none() {
                     return None;
                 }
-                let (left, right) = (
-                    self.or_plain(left, &binary.left),
-                    self.or_plain(right, &binary.right),
-                );
-                let (operator, place) = (binary.op, place(binary));
-                if is_safe {
-                    return Some(code!((#left #operator #right)));
-                }
-                let check = local(if matches!(operator, BinOp::Sub(_)) {
-                    "subtrahend"
-                } else {
-                    "divisor"
-                });
-                code!((match (#left, #right) {
-                    (left, right) => {
-                        let right = #rt::arithmetic(&left, &right).#check(&left, right, #place);
-                        left #operator right
-                    }
-                }))
+                let left = self.or_plain(left, &binary.left);
+                let right = self.or_plain(right, &binary.right);
+                self.checked_operation(binary, &left, &right)
             }
             Expr::Index(index) => {
                 let (data, key) = (inner(self, &index.expr), inner(self, &index.index));
@@ -259,6 +233,27 @@ impl Expander<'_> {
             }
             _ => return None,
         })
+    }
+
+    fn checked_operation(
+        &self,
+        binary: &ExprBinary,
+        left: &TokenStream,
+        right: &TokenStream,
+    ) -> TokenStream {
+        let (rt, operator) = (self.rt, binary.op);
+        let check = match operator {
+            _ if !may_fault(binary) => return code!((#left #operator #right)),
+            BinOp::Sub(_) => code!(subtrahend),
+            _ => code!(divisor),
+        };
+        let place = place(binary);
+        code!((match (#left, #right) {
+            (left, right) => {
+                let right = #rt::arithmetic(&left, &right).#check(&left, right, #place);
+                left #operator right
+            }
+        }))
     }
 
     fn or_plain(&mut self, checked: Option<TokenStream>, expr: &Expr) -> TokenStream {
@@ -291,6 +286,13 @@ impl Expander<'_> {
                 &#item
             }
         }))
+    }
+}
+
+fn may_fault(binary: &ExprBinary) -> bool {
+    match (binary.op, literal(&binary.right)) {
+        (BinOp::Sub(_), Some(_)) => literal(&binary.left).is_none(),
+        (operator, divisor) => can_fault(&operator) && divisor.is_none_or(|divisor| divisor == 0.0),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Indices and fields: variables picked by data, and anything picked by variables.
 
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{ToTokens, quote};
 use syn::{Expr, ExprField, ExprIndex, Member};
 
 use super::expander::Expander;
@@ -162,14 +162,10 @@ impl Expander<'_> {
                     an array is declared as `[Binary; n]`, and a table as `[[Binary; m]; n]`";
                 self.reject(&written.expr, message)
             }
-            (Kind::Array(_), Kind::Range, _) => {
-                let (range, place) = (index.argument(), place(written));
-                Term::new(code!(#rt::slice(&#base, #range, #place)), kind)
-            }
-            (Kind::Array(_), Kind::Unknown, _) if kind.is_scalar() => {
-                let (index, place) = (self.number(index), place(written));
-                Term::exact(code!(#rt::pick(&#base, #index, #place)), kind)
-            }
+            (Kind::Array(_), _, _) => Term {
+                is_exact: kind.is_scalar(),
+                ..Term::new(self.variables_at(&base, written, index), kind)
+            },
             (Kind::Plain | Kind::Sequence(_) | Kind::Unknown, Kind::Unknown, _)
                 if !is_key(&written.index) =>
             {
@@ -181,20 +177,6 @@ impl Expander<'_> {
                 }));
                 Term::new(tokens, kind)
             }
-            (Kind::Array(_), _, _) => {
-                let position = match literal(&written.index) {
-                    Some(whole) if whole.fract() == 0.0 => {
-                        let whole = whole as i128;
-                        code!(#whole)
-                    }
-                    _ => self.converted(index, code!(#rt::Position::position)),
-                };
-                let place = place(written);
-                if kind.is_scalar() {
-                    return Term::exact(code!(#rt::element(&#base, #position, #place)), kind);
-                }
-                Term::new(code!(#rt::row(&#base, #position, #place)), kind)
-            }
             (_, _, Some(may_leave)) => {
                 *may_leave = true;
                 let key = self.checked_arithmetic(index);
@@ -205,6 +187,23 @@ impl Expander<'_> {
                 Term::new(quote!(#base #index), kind)
             }
         }
+    }
+
+    /// The variable, the row or the slice at an index into declared variables.
+    fn variables_at(&mut self, array: &Term, written: &ExprIndex, index: &Term) -> TokenStream {
+        let (rt, place, is_last) = (self.rt, place(written), array.kind.item().is_scalar());
+        let (function, index) = match (&index.kind, literal(&written.index)) {
+            (Kind::Range, _) => (code!(slice), index.argument()),
+            (Kind::Unknown, _) if is_last => (code!(pick), self.number(index)),
+            (_, number) => {
+                let position = match number.filter(|number| number.fract() == 0.0) {
+                    Some(whole) => (whole as i128).into_token_stream(),
+                    None => self.converted(index, code!(#rt::Position::position)),
+                };
+                (if is_last { code!(element) } else { code!(row) }, position)
+            }
+        };
+        code!(#rt::#function(&#array, #index, #place))
     }
 }
 

@@ -1,8 +1,5 @@
 //! The methods of iterators, slices and `Option`, through which kinds are followed.
 
-use std::rc::Rc;
-
-use proc_macro2::TokenStream;
 use syn::{Expr, ExprMethodCall};
 
 use super::expander::Expander;
@@ -15,33 +12,18 @@ use crate::parse::{bare, name_of};
 use crate::report::{place, text};
 
 /// Methods that give the same items, some of them, or an `Option` of one.
+#[rustfmt::skip]
 const SAME_ITEMS: [&str; 26] = [
-    "iter",
-    "iter_mut",
-    "into_iter",
-    "copied",
-    "cloned",
-    "rev",
-    "skip",
-    "take",
-    "step_by",
-    "to_vec",
-    "clone",
-    "to_owned",
-    "peekable",
-    "by_ref",
-    "cycle",
-    "fuse",
-    "as_slice",
-    "as_ref",
-    "first",
-    "last",
-    "next",
-    "get",
-    "nth",
-    "pop",
-    "drain",
-    "collect",
+    "iter", "iter_mut", "into_iter", "copied", "cloned", "rev", "skip", "take", "step_by", "to_vec",
+    "clone", "to_owned", "peekable", "by_ref", "cycle", "fuse", "as_slice", "as_ref", "first",
+    "last", "next", "get", "nth", "pop", "drain", "collect",
+];
+
+/// The other methods that take no function and whose result is known.
+#[rustfmt::skip]
+const RESHAPING: [&str; 14] = [
+    "enumerate", "zip", "chain", "flatten", "concat", "windows", "chunks", "chunks_exact",
+    "split_at", "unwrap", "expect", "unwrap_or_default", "then_some", "unzip",
 ];
 
 /// Methods that test each item in order to choose among them.
@@ -272,23 +254,7 @@ impl Expander<'_> {
         name: &str,
         receiver: &Term,
     ) -> Option<Term<'static>> {
-        const OTHERS: [&str; 14] = [
-            "enumerate",
-            "zip",
-            "chain",
-            "flatten",
-            "concat",
-            "windows",
-            "chunks",
-            "chunks_exact",
-            "split_at",
-            "unwrap",
-            "expect",
-            "unwrap_or_default",
-            "then_some",
-            "unzip",
-        ];
-        if !SAME_ITEMS.contains(&name) && !OTHERS.contains(&name) {
+        if !SAME_ITEMS.contains(&name) && !RESHAPING.contains(&name) {
             return None;
         }
         let takes_items = matches!(name, "zip" | "chain" | "then_some")
@@ -301,53 +267,50 @@ impl Expander<'_> {
             }
         });
         let arguments: Vec<_> = arguments.collect();
-        let (item, other) = (
-            receiver.kind.item(),
-            arguments
-                .first()
-                .map_or(Kind::Plain, |first| first.kind.clone()),
-        );
-        let part = match &receiver.kind {
-            Kind::Array(_) => Kind::Array(Rc::new(item.clone())),
-            _ => Kind::sequence(item.clone()),
-        };
-        let mut arguments: Vec<TokenStream> = arguments
+        let other = arguments.first().map_or(&Kind::Plain, |first| &first.kind);
+        let kind = adapted(call, name, &receiver.kind, other);
+        if let ("chain", [more], true) = (name, arguments.as_slice(), kind.item().is_scalar()) {
+            // The two may hold terms, references to terms, or data.
+            let rt = self.rt;
+            let more = code!(::core::iter::IntoIterator::into_iter(#more).map(#rt::term));
+            return Some(Term::new(
+                rebuilt(call, &code!(#receiver.map(#rt::term)), &[more]),
+                kind,
+            ));
+        }
+        let arguments: Vec<_> = arguments
             .iter()
             .map(|argument| self.passed(argument))
             .collect();
-        let mut source = receiver.tokens.clone();
-        let kind = match name {
-            "enumerate" => Kind::sequence(Kind::tuple([Kind::Plain, item])),
-            "zip" => Kind::sequence(Kind::tuple([item, other.item()])),
-            "chain" if item.join(&other.item()).is_scalar() && arguments.len() == 1 => {
-                let (rt, more) = (self.rt, &arguments[0]);
-                arguments[0] = code!(::core::iter::IntoIterator::into_iter(#more).map(#rt::term));
-                source = code!(#source.map(#rt::term));
-                Kind::sequence(Kind::SCALAR)
-            }
-            "chain" => Kind::sequence(item.join(&other.item())),
-            "then_some" => Kind::sequence(other),
-            "flatten" | "concat" => Kind::sequence(item.item()),
-            "windows" | "chunks" | "chunks_exact" => Kind::sequence(part),
-            "split_at" => Kind::tuple([part.clone(), part]),
-            "unwrap" | "expect" | "unwrap_or_default" => item,
-            "clone" | "to_owned" if !matches!(receiver.kind, Kind::Array(_)) => {
-                receiver.kind.clone()
-            }
-            // Pairs may be collected into a map, whose items are not what iterating gave.
-            "collect"
-                if matches!(&item, Kind::Tuple(pair) if pair.len() == 2)
-                    && !text(&call.turbofish).contains("Vec") =>
-            {
-                Kind::Unknown
-            }
-            _ if name == "unzip" || receiver.kind == Kind::Unknown || !other.is_plain() => {
-                Kind::made_from([&receiver.kind, &other])
-            }
-            "get" if other == Kind::Range => Kind::sequence(part),
-            _ => Kind::sequence(item),
-        };
-        Some(Term::new(rebuilt(call, &source, &arguments), kind))
+        Some(Term::new(rebuilt(call, &receiver.tokens, &arguments), kind))
+    }
+}
+
+/// What the method `name` gives; `other` is its first argument.
+fn adapted(call: &ExprMethodCall, name: &str, receiver: &Kind, other: &Kind) -> Kind {
+    let item = receiver.item();
+    let part = match receiver {
+        Kind::Array(_) => receiver.clone(),
+        _ => Kind::sequence(item.clone()),
+    };
+    let has_pairs = matches!(&item, Kind::Tuple(pair) if pair.len() == 2);
+    match name {
+        "enumerate" => Kind::sequence(Kind::tuple([Kind::Plain, item])),
+        "zip" => Kind::sequence(Kind::tuple([item, other.item()])),
+        "chain" => Kind::sequence(item.join(&other.item())),
+        "then_some" => Kind::sequence(other.clone()),
+        "flatten" | "concat" => Kind::sequence(item.item()),
+        "windows" | "chunks" | "chunks_exact" => Kind::sequence(part),
+        "split_at" => Kind::tuple([part.clone(), part]),
+        "unwrap" | "expect" | "unwrap_or_default" => item,
+        "clone" | "to_owned" if !matches!(receiver, Kind::Array(_)) => receiver.clone(),
+        // Pairs may be collected into a map, whose items are not what iterating gave.
+        "collect" if has_pairs && !text(&call.turbofish).contains("Vec") => Kind::Unknown,
+        _ if name == "unzip" || *receiver == Kind::Unknown || !other.is_plain() => {
+            Kind::made_from([receiver, other])
+        }
+        "get" if *other == Kind::Range => Kind::sequence(part),
+        _ => Kind::sequence(item),
     }
 }
 
