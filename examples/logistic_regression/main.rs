@@ -68,7 +68,7 @@ struct Flags {
     #[arg(long, default_value_t = 200, value_parser = clap::value_parser!(u32).range(1..=100_000))]
     runs: u32,
     /// The largest size of a refined weight, on standardised features
-    #[arg(long, default_value_t = 16.0)]
+    #[arg(long, default_value_t = 50.0)]
     bound: f64,
     /// Print JSON
     #[arg(long)]

@@ -7,12 +7,13 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::dataset::{Dataset, dot};
 use crate::{experiment, series_model, table, text, true_model};
 
-const BOUND: f64 = 16.0;
+const BOUND: f64 = 50.0;
 const CLEAN: &str = "1.5,2,a\n-0.25,3,b\n4,5.75,a\n6,7,b\n";
 
 fn loss(data: &Dataset, theta: &[f64]) -> f64 {
     let term = |(x, _, y): (&[f64], usize, f64)| {
-        (-dot(theta, x)).exp().ln_1p() + (1.0 - y) * dot(theta, x)
+        let z = dot(theta, x);
+        z.max(0.0) + (-z.abs()).exp().ln_1p() - y * z
     };
     data.cases().map(term).sum::<f64>() / data.len() as f64
 }

@@ -10,6 +10,7 @@ pub mod expansion;
 pub mod formats;
 mod limits;
 mod model;
+mod order;
 mod presolve;
 mod quadratize;
 mod qubo;

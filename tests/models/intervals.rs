@@ -99,13 +99,6 @@ optimum!(
     }
 );
 
-optimum!(curved_equality, 2.0 * 6f64.sqrt(), {
-    let x: Real<0.1, 5.0>;
-    let y: Real<0.1, 5.0>;
-    require(x * y == 3);
-    minimize(2 * x + y);
-});
-
 optimum!(root_of_an_equation, 2f64.sqrt(), {
     let x: Real<0.0, 3.0>;
     require(x * x == 2);
@@ -131,5 +124,40 @@ fn long_grid_is_searched_to_its_last_step() -> Outcome {
         minimize(k - 1_234_567 * ln(k));
     })?;
     assert_eq!(model.solve()?.k, 1_234_567);
+    Ok(())
+}
+
+#[test]
+fn curved_equality_is_met_and_followed() -> Outcome {
+    let model = qubo!({
+        let x: Real<0.1, 5.0>;
+        let y: Real<0.1, 5.0>;
+        require(x * y == 3);
+        minimize(2 * x + y);
+    })?;
+    let best = model.solve()?;
+    assert!((best.x * best.y - 3.0).abs() < 1e-10);
+    assert!((best.objective() - 2.0 * 6f64.sqrt()).abs() < 1e-4);
+    Ok(())
+}
+
+#[test]
+fn round_optimum_comes_back_round() -> Outcome {
+    let model = qubo!({
+        let x: Real<0.0, 11.0>;
+        require(2 * x <= 15);
+        maximize(x);
+    })?;
+    assert_eq!(model.solve()?.x, 7.5);
+    Ok(())
+}
+
+#[test]
+fn logarithm_of_one_plus_an_exponential_does_not_overflow() -> Outcome {
+    let model = qubo!({
+        let x: Real<0.0, 2000.0>;
+        maximize(ln(1 + exp(x)));
+    })?;
+    assert_eq!(model.solve()?.objective(), 2000.0);
     Ok(())
 }

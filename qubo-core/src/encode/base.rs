@@ -6,6 +6,7 @@ use super::truth_table;
 use crate::error::{Error, Result};
 use crate::model::print::number;
 use crate::model::{Levels, rounding};
+use crate::order::Order;
 use crate::qubo::{Bit, Code, Polynomial};
 
 /// Weights whose sums skip values, or hit some outside the domain. Each sum is tabulated.
@@ -29,7 +30,7 @@ impl Base {
             fits.then_some(whole as i64)
         };
         let mut steps: Vec<i64> = weights.iter().map(in_steps).collect::<Option<_>>()?;
-        steps.sort_by_key(|weight| weight.abs());
+        steps.order_by_key(|weight| weight.abs());
         let reach = steps.iter().try_fold(0u64, |reach, weight| {
             let weight = weight.unsigned_abs();
             (weight <= reach + 1 && reach < 1 << 52).then_some(reach + weight)

@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use super::classes::{Classes, Monomial};
 use super::layout::Layout;
 use super::plain::PlainBits;
+use super::truth_table;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Data, Node, NodeId, Problem, VariableId};
@@ -16,6 +17,9 @@ const DEPTH: usize = 48;
 /// Results that took more steps than this are remembered. Repeating cheaper ones costs less than
 /// storing them, and cannot add up to exponential time on shared nodes.
 const WORTH_KEEPING: usize = 64;
+
+/// Products with fewer pairs of terms than this are quick by any method.
+const DENSE_PAIRS: usize = 32;
 
 pub(super) struct Expander<'a> {
     pub(super) problem: &'a Problem,
@@ -194,37 +198,59 @@ impl<'a> Expander<'a> {
     }
 
     pub(super) fn multiply(&mut self, a: &Polynomial, b: &Polynomial) -> Result<Polynomial> {
+        let is_one_table = self.is_one_table(a, b);
+        let pairs = if is_one_table {
+            a.len()
+        } else {
+            a.len().saturating_mul(b.len())
+        };
+        if pairs > limits::PRODUCT_TERMS {
+            return Err(Error::too_large(format!(
+                "multiplying this out gives {pairs} terms, past the limit of {}; lower its degree, or give the inner sum a variable of its own with `require(total == ...)`",
+                limits::PRODUCT_TERMS
+            )));
+        }
+        self.steps += pairs;
+        let all_free = |p: &Polynomial| p.bits().iter().all(|&bit| self.classes.is_free(bit));
+        let may_be_dense = pairs > DENSE_PAIRS && all_free(a) && all_free(b);
+        let mut product = match may_be_dense
+            .then(|| truth_table::dense_product(a, b))
+            .flatten()
+        {
+            Some(product) => product,
+            None => self.sparse_product(a, b, is_one_table)?,
+        };
+        product.merge();
+        Ok(product)
+    }
+
+    fn sparse_product(
+        &self,
+        a: &Polynomial,
+        b: &Polynomial,
+        is_one_table: bool,
+    ) -> Result<Polynomial> {
         let mut product = Polynomial::constant(a.constant * b.constant);
         for (factor, other) in [(a, b), (b, a)] {
             factor
                 .terms()
                 .for_each(|(c, bits)| product.push(c * other.constant, bits));
         }
-        if self.is_one_table(a, b) {
+        if is_one_table {
             let entries: HashMap<&[Bit], f64> = b.terms().map(|(c, bits)| (bits, c)).collect();
             a.terms()
                 .for_each(|(c, bits)| product.push(c * entries.get(bits).unwrap_or(&0.0), bits));
-            self.steps += a.len();
-        } else {
-            let pairs = a.len().saturating_mul(b.len());
-            if pairs > limits::PRODUCT_TERMS {
-                return Err(Error::too_large(format!(
-                    "multiplying this out gives {pairs} terms, past the limit of {}; lower its degree, or give the inner sum a variable of its own with `require(total == ...)`",
-                    limits::PRODUCT_TERMS
-                )));
-            }
-            self.steps += pairs;
-            let mut bits = Monomial::new();
-            for (c, left) in a.terms() {
-                for (d, right) in b.terms() {
-                    if self.classes.multiply(left, right, &mut bits) {
-                        check_degree(bits.len())?;
-                        product.push(c * d, &bits);
-                    }
+            return Ok(product);
+        }
+        let mut bits = Monomial::new();
+        for (c, left) in a.terms() {
+            for (d, right) in b.terms() {
+                if self.classes.multiply(left, right, &mut bits) {
+                    check_degree(bits.len())?;
+                    product.push(c * d, &bits);
                 }
             }
         }
-        product.merge();
         Ok(product)
     }
 

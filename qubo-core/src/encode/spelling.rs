@@ -7,6 +7,7 @@ use super::truth_table;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Encoding, Levels};
+use crate::order::Order;
 use crate::qubo::{Bit, Code, Number, Polynomial};
 
 #[derive(Clone, Debug)]
@@ -187,6 +188,6 @@ fn signed(zero: u64, top: u64) -> Code {
     let up = Code::binary_weights(top - zero).into_iter();
     let down = Code::binary_weights(zero).into_iter().map(|weight| -weight);
     let mut weights: Vec<i64> = up.chain(down).collect();
-    weights.sort_by_key(|weight| weight.abs());
+    weights.order_by_key(|weight| weight.abs());
     Code::Weighted(weights)
 }

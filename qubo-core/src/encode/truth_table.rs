@@ -25,18 +25,69 @@ pub(super) fn add_polynomial(mut values: Vec<f64>, first: Bit, sum: &mut Polynom
         8.0 * f64::EPSILON * largest
     };
     transform(&mut values, -1.0);
+    let support: Vec<Bit> = (first..first + width).collect();
+    add_terms(&values, &support, dust, sum);
+}
+
+/// Adds the terms larger than `dust`, from coefficients that are indexed by masks of `support`.
+fn add_terms(coefficients: &[f64], support: &[Bit], dust: f64, sum: &mut Polynomial) {
     let mut bits = Vec::new();
-    for (mask, &coefficient) in values.iter().enumerate() {
-        if mask == 0 || coefficient.abs() > dust {
+    for (mask, &coefficient) in coefficients.iter().enumerate() {
+        if mask == 0 || coefficient.abs() > dust || coefficient.is_nan() {
+            let on = support
+                .iter()
+                .enumerate()
+                .filter(|(place, _)| mask >> place & 1 == 1);
             bits.clear();
-            bits.extend(
-                (0..width)
-                    .filter(|place| mask >> place & 1 == 1)
-                    .map(|place| first + place),
-            );
+            bits.extend(on.map(|(_, &bit)| bit));
             sum.push(coefficient, &bits);
         }
     }
+}
+
+/// The distinct bits among `bits` in order, if there are at most `most`.
+fn support<'a>(bits: impl IntoIterator<Item = &'a Bit>, most: usize) -> Option<Vec<Bit>> {
+    let mut support = Vec::new();
+    for &bit in bits {
+        match support.binary_search(&bit) {
+            Err(_) if support.len() == most => return None,
+            Err(place) => support.insert(place, bit),
+            Ok(_) => {}
+        }
+    }
+    Some(support)
+}
+
+/// The terms of `polynomial`, the constant first, with their bits as masks of `support`.
+fn masked(polynomial: &Polynomial, support: &[Bit]) -> Vec<(usize, f64)> {
+    let mask = |bits: &[Bit]| {
+        bits.iter()
+            .map(|bit| 1 << support.partition_point(|known| known < bit))
+            .sum()
+    };
+    let terms = polynomial
+        .terms()
+        .map(|(coefficient, bits)| (mask(bits), coefficient));
+    [(0, polynomial.constant)]
+        .into_iter()
+        .chain(terms)
+        .collect()
+}
+
+/// The unmerged product, if the factors have more pairs of terms than their bits have subsets.
+/// Each pair is then added straight into its place, and nothing is stored or sorted for it.
+pub(super) fn dense_product(a: &Polynomial, b: &Polynomial) -> Option<Polynomial> {
+    let most = (a.len() * b.len()).checked_ilog2()? as usize;
+    let support = support(a.bits().iter().chain(b.bits()), most.min(MOST_BITS))?;
+    let (mut coefficients, right) = (vec![0.0; 1 << support.len()], masked(b, &support));
+    for (mask, c) in masked(a, &support) {
+        right
+            .iter()
+            .for_each(|(other, d)| coefficients[mask | other] += c * d);
+    }
+    let mut product = Polynomial::default();
+    add_terms(&coefficients, &support, 0.0, &mut product);
+    Some(product)
 }
 
 /// The value at every assignment of the polynomial's bits, if there are at most `most` of them.
@@ -50,29 +101,15 @@ pub(super) fn values_with(
     most: usize,
     map: impl Fn(f64) -> f64,
 ) -> Option<Vec<f64>> {
-    let mut support = Vec::new();
-    let mut terms = Vec::new();
-    for (coefficient, bits) in polynomial.terms() {
-        let mut mask = 0;
-        for bit in bits {
-            let place = support
-                .iter()
-                .position(|known| known == bit)
-                .unwrap_or(support.len());
-            if place == most {
-                return None;
-            } else if place == support.len() {
-                support.push(*bit);
-            }
-            mask |= 1 << place;
-        }
-        terms.push((mask, map(coefficient)));
-    }
+    let support = support(polynomial.bits(), most)?;
     let mut values = vec![0.0; 1 << support.len()];
-    values[0] = polynomial.constant;
-    terms
-        .into_iter()
-        .for_each(|(mask, coefficient)| values[mask] += coefficient);
+    for (mask, coefficient) in masked(polynomial, &support) {
+        values[mask] += if mask == 0 {
+            coefficient
+        } else {
+            map(coefficient)
+        };
+    }
     transform(&mut values, 1.0);
     Some(values)
 }

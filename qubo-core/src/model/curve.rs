@@ -7,6 +7,7 @@ use super::node::cancelling_sum;
 use super::operation::rounding;
 use super::print::number;
 use crate::limits;
+use crate::order::Order;
 
 /// The interpolant through the user's points, which is the term's true value.
 #[derive(Clone, Debug)]
@@ -190,7 +191,7 @@ fn sorted(
             "the point ({x}, {y}) of this `{name}` is not finite; check the data that it comes from"
         ));
     }
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    points.order_by(|a, b| a.0.total_cmp(&b.0));
     if let Some(pair) = points.windows(2).find(|pair| pair[0].0 == pair[1].0) {
         return Err(format!(
             "this `{name}` has duplicate points at x = {}; keep one point for each x",

@@ -4,6 +4,7 @@ use super::levels::Levels;
 use super::number::Number;
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::order::Order;
 
 /// The steps into which `qubo()` divides a real interval: all that eight bits can spell.
 const DEFAULT_STEPS: u64 = 255;
@@ -168,7 +169,7 @@ fn listed(name: &str, mut values: Vec<f64>) -> Result<Levels> {
     if let Some(value) = values.iter().find(|value| !value.is_finite()) {
         return fault(format!("holds {value}; list finite numbers only"));
     }
-    values.sort_by(f64::total_cmp);
+    values.order_by(f64::total_cmp);
     if let Some(pair) = values.windows(2).find(|pair| pair[0] == pair[1]) {
         return fault(format!("repeats {}; list each value once", pair[0]));
     }

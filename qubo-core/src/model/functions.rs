@@ -58,7 +58,19 @@ impl Expr {
     fn unary(self, function: Unary) -> Self {
         match self.as_constant() {
             Some(x) => function.value(x).into(),
-            None => Self::operation([self], |_, [a]| Node::Unary(function, a)),
+            None => Self::operation([self], |graph, [a]| {
+                // `exp` overflows long before `ln(1 + exp(z))` does.
+                let added = match function {
+                    Unary::Ln => Some(1.0),
+                    Unary::Ln1p => Some(0.0),
+                    _ => None,
+                };
+                let is_plain = self.term.scale == 1.0 && Some(self.term.offset) == added;
+                match graph[self.term.node] {
+                    Node::Unary(Unary::Exp, z) if is_plain => Node::Unary(Unary::Softplus, z),
+                    _ => Node::Unary(function, a),
+                }
+            }),
         }
     }
 

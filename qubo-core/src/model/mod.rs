@@ -37,6 +37,6 @@ pub(crate) use levels::Levels;
 pub(crate) use node::{Affine, Data, Node, NodeId, ONE, VariableId, Wrapper};
 pub use number::Number;
 pub(crate) use operation::{Binary, Relation, Unary, rounding};
-pub(crate) use problem::{Declaration, Definition, Objective, Problem, Requirement, Variable};
+pub(crate) use problem::{Declaration, Definition, Problem, Requirement, Variable};
 pub(crate) use ranges::{Facts, Ranges, affine_range};
 pub(crate) use unit::unit;

@@ -4,6 +4,7 @@ use super::node::{Node, NodeId, ONE};
 use super::operation::Binary;
 use super::problem::Problem;
 use crate::error::{Quote, Site};
+use crate::order::Order;
 
 /// Deeper terms and longer sums are cut short with an ellipsis.
 const DEPTH: usize = 6;
@@ -127,7 +128,7 @@ impl Problem {
             ONE => constant += weight,
             _ => terms.push((node, weight)),
         });
-        terms.sort_by_key(|&(node, _)| node);
+        terms.order_by_key(|&(node, _)| node);
         terms.extend((constant != 0.0).then_some((ONE, constant)));
         terms
     }

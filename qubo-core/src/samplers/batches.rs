@@ -7,6 +7,7 @@ use super::run::Run;
 use super::samples::{Read, Samples};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::order::Order;
 use crate::qubo::Qubo;
 
 /// How many reads a sampler makes.
@@ -89,7 +90,7 @@ impl Batches {
         });
         let mut kept = kept.into_inner().unwrap_or_default();
         kept.retain(|&(number, _)| number < end.load(Relaxed));
-        kept.sort_by_key(|&(number, _)| number);
+        kept.order_by_key(|&(number, _)| number);
         let mut reads: Vec<Read> = kept.into_iter().map(|(_, read)| read).collect();
         let unbeaten = start.filter(|start| reads.iter().all(|read| start.energy < read.energy));
         reads.extend(unbeaten);
@@ -104,7 +105,7 @@ impl Batches {
     fn keep(&self, kept: &mut Vec<(usize, Read)>, reads: Vec<(usize, Read)>) {
         kept.extend(reads);
         if kept.len() > self.reads {
-            kept.sort_by(|a, b| a.1.energy.total_cmp(&b.1.energy).then(a.0.cmp(&b.0)));
+            kept.order_by(|a, b| a.1.energy.total_cmp(&b.1.energy).then(a.0.cmp(&b.0)));
             kept.truncate(self.reads);
         }
     }

@@ -10,6 +10,7 @@ use super::sampler::impl_sampler;
 use super::samples::{Read, Samples};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::order::Order;
 use crate::qubo::Qubo;
 
 /// Visits every assignment of up to 32 bits, and returns the lowest.
@@ -73,7 +74,7 @@ impl Exact {
         let start = run.controls.start.clone();
         states.extend(start.filter(|start| !states.contains(start)));
         let mut reads: Vec<Read> = (states.into_iter().map(|bits| Read::new(qubo, bits))).collect();
-        reads.sort_by(|a, b| a.energy.total_cmp(&b.energy));
+        reads.order_by(|a, b| a.energy.total_cmp(&b.energy));
         reads.truncate(keep);
         Ok(Samples::scored(reads))
     }

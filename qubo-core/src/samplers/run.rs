@@ -167,15 +167,25 @@ impl<'a> Run<'a> {
         if workers <= 1 {
             return (0..count).map(job).collect();
         }
-        let jobs = Mutex::new(0..count);
-        let next = || jobs.lock().ok()?.next();
-        let mut results: Vec<(usize, T)> = (0..workers)
-            .into_par_iter()
-            .flat_map_iter(|_| std::iter::from_fn(next).map(|index| (index, job(index))))
-            .collect();
-        results.sort_by_key(|&(index, _)| index);
-        results.into_iter().map(|(_, result)| result).collect()
+        let results: Vec<Mutex<Option<T>>> = (0..count).map(|_| Mutex::new(None)).collect();
+        share_out(count, workers, &|index| {
+            let result = job(index);
+            if let Ok(mut slot) = results[index].lock() {
+                *slot = Some(result);
+            }
+        });
+        let results = results.into_iter();
+        results.filter_map(|slot| slot.into_inner().ok()?).collect()
     }
+}
+
+/// Runs the jobs in order on `workers` threads. It is not generic, so that it is compiled once.
+fn share_out(count: usize, workers: usize, job: &(dyn Fn(usize) + Sync)) {
+    let jobs = Mutex::new(0..count);
+    let next = || jobs.lock().ok()?.next();
+    (0..workers)
+        .into_par_iter()
+        .for_each(|_| std::iter::from_fn(next).for_each(job));
 }
 
 /// The progress, from 0 to 1, at each step of a schedule. It skips ahead when the time limit would

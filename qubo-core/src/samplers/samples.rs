@@ -1,6 +1,7 @@
 //! What every sampler returns.
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::order::Order;
 use crate::qubo::Qubo;
 
 /// One assignment of a QUBO's bits.
@@ -82,17 +83,17 @@ impl Samples {
                 }),
             }
         }
-        samples.sort_by(|a, b| a.energy.total_cmp(&b.energy));
+        samples.order_by(|a, b| a.energy.total_cmp(&b.energy));
         Ok(Self(samples))
     }
 
     /// From reads whose energies are those of [`Qubo::energy`]. There must be at least one. Among
     /// equal energies the earlier read stays first, as it may be lower by less than a float shows.
     pub(crate) fn scored(mut reads: Vec<Read>) -> Self {
-        reads.sort_by(|a, b| a.energy.total_cmp(&b.energy));
+        reads.order_by(|a, b| a.energy.total_cmp(&b.energy));
         let mut samples: Vec<Sample> = Vec::with_capacity(reads.len());
         let mut order: Vec<usize> = (0..reads.len()).collect();
-        order.sort_by_key(|&index| &reads[index].bits);
+        order.order_by_key(|&index| &reads[index].bits);
         let mut counts = vec![0; reads.len()];
         for equal in order.chunk_by(|&a, &b| reads[a].bits == reads[b].bits) {
             counts[equal[0]] = equal.len();

@@ -29,7 +29,13 @@ pub(super) fn iterate(session: &mut Session, fraction: Fraction) -> Result<()> {
         problem.objective.node = problem.graph.node(gap);
         let round = Round::new(&problem, start.as_deref())?;
         round.check_possible()?;
-        round.run(session, effort, start.as_deref(), false)?;
+        // A round without a ratio to beat only has to find one.
+        let allowed = if before.is_some() {
+            effort
+        } else {
+            Effort::up_to(effort.share / 4.0)
+        };
+        round.run(session, allowed, start.as_deref(), false)?;
         if session.is_over() {
             break;
         }

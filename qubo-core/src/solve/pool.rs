@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Evaluation, Problem};
+use crate::order::Order;
 
 /// How good a point is. Feasibility comes first.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -106,7 +107,7 @@ impl Pool {
                     .collect::<Vec<_>>(),
             )
         });
-        all.sort_by(|a, b| a.score.rank(b.score));
+        all.order_by(|a, b| a.score.rank(b.score));
         all
     }
 }

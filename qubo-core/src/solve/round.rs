@@ -7,6 +7,7 @@ use crate::approximate::{Approximation, Purpose, approximate};
 use crate::encode::{Encoded, encode};
 use crate::error::Result;
 use crate::model::Problem;
+use crate::order::Order;
 use crate::presolve::{Part, Presolved, presolve};
 use crate::quadratize::quadratize;
 use crate::qubo::{Bit, Qubo, Structure};
@@ -87,7 +88,7 @@ impl<'a> Round<'a> {
             point.truncate(session.problem.variables.len());
             candidates.push(session.consider(point)?);
         }
-        candidates.sort_by(|a, b| a.score.rank(b.score));
+        candidates.order_by(|a, b| a.score.rank(b.score));
         Ok(candidates)
     }
 }

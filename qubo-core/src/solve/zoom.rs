@@ -6,6 +6,7 @@ use super::session::{Effort, Session};
 use super::viewport::Viewport;
 use crate::error::{ErrorKind, Result};
 use crate::model::Problem;
+use crate::order::Order;
 
 /// The first round divides each interval into 2⁸ steps, or fewer if that is too much.
 const FIRST_DEPTH: i32 = 8;
@@ -70,10 +71,26 @@ pub(super) fn over_intervals(session: &mut Session) -> Result<()> {
                     viewport,
                     window_depth: depth.min(WINDOW_DEPTH),
                 };
-                return zoom.follow(session, found, depth, follows_centre.then_some(&centre));
+                zoom.follow(session, found, depth, follows_centre.then_some(&centre))?;
+                return tidy(session);
             }
         }
     }
+}
+
+/// Tries the best point with fewer digits, since an optimum at 7.5 is approached but seldom hit.
+fn tidy(session: &mut Session) -> Result<()> {
+    let Some(best) = session.best_point() else {
+        return Ok(());
+    };
+    for unit in [1e3, 1e6] {
+        session.consider(
+            best.iter()
+                .map(|value| (value * unit).round() / unit + 0.0)
+                .collect(),
+        )?;
+    }
+    Ok(())
 }
 
 /// Refines what a first round `found` on long grids, where its approximation may have misled it.
@@ -101,7 +118,7 @@ fn rescore(candidates: &mut [Candidate], view: &Problem) {
     for candidate in candidates.iter_mut() {
         candidate.score = Score::at(view, &candidate.point).unwrap_or(candidate.score);
     }
-    candidates.sort_by(|a, b| a.score.rank(b.score));
+    candidates.order_by(|a, b| a.score.rank(b.score));
 }
 
 impl Zoom<'_> {
@@ -135,7 +152,7 @@ impl Zoom<'_> {
         }
         for round in 0..MOST_ROUNDS {
             if round == TRIAL_ROUNDS {
-                tracks.sort_by(|a, b| a.centre.score.rank(b.centre.score));
+                tracks.order_by(|a, b| a.centre.score.rank(b.centre.score));
                 tracks.truncate(1);
             }
             for track in tracks.iter_mut().filter(|track| !track.is_done) {

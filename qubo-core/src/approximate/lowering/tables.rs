@@ -92,7 +92,7 @@ impl Lowering<'_> {
         {
             return Ok(());
         }
-        let message = "this is too large for an `f64` somewhere in its domain; scale its argument down, narrow the domain, or write `ln(1 + exp(z))` as `softplus(z)`";
+        let message = "this is too large for an `f64` somewhere in its domain; scale its argument down, or narrow the domain";
         Err(Error::new(ErrorKind::Undefined, message))
     }
 

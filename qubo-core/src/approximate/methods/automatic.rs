@@ -3,6 +3,7 @@
 use super::chebyshev;
 use super::spline::Spline;
 use crate::approximate::numerics::{Function, Piece, Span};
+use crate::order::Order;
 
 /// The highest degrees that are tried for one polynomial, and for the pieces of a spline.
 const POLYNOMIAL_DEGREE: usize = 6;
@@ -49,7 +50,7 @@ pub(crate) fn cheapest(function: Function, span: Span, allowance: Allowance) -> 
         let degrees = 0..=SPLINE_DEGREE.min(width as usize - 1);
         candidates.extend(degrees.map(|degree| (width, degree)));
     }
-    candidates.sort_by_key(|&(width, degree)| bits(count, width, degree, allowance.has_bits));
+    candidates.order_by_key(|&(width, degree)| bits(count, width, degree, allowance.has_bits));
     let is_close = |&(width, degree): &(u64, usize)| {
         let probes = (PROBES / count.div_ceil(width) as usize).max(PIECE_PROBES);
         width == 1

@@ -4,6 +4,7 @@ use rand_xoshiro::rand_core::Rng;
 
 use super::descent::descend;
 use super::temperatures::Temperatures;
+use crate::order::Order;
 use crate::samplers::graph::Graph;
 use crate::samplers::kernels::{Heat, Kernel, LANES, Replicas, Sweeper};
 use crate::samplers::run::{Pace, Run};
@@ -71,7 +72,7 @@ impl<'a> Furnace<'a> {
         }
         let energies = sweeper.energies(&mut replicas);
         let mut ranking = std::array::from_fn(|lane| lane);
-        ranking.sort_by(|&a, &b| energies[a].total_cmp(&energies[b]));
+        ranking.order_by(|&a, &b| energies[a].total_cmp(&energies[b]));
         Cooled {
             furnace: self,
             replicas,

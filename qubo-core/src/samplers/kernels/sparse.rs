@@ -7,6 +7,7 @@ use fearless_simd::prelude::*;
 
 use super::fields::{Field, Fields, mask};
 use super::lane::Lane;
+use crate::order::Order;
 use crate::qubo::Bit;
 use crate::samplers::graph::Graph;
 
@@ -30,7 +31,7 @@ impl<T: Lane> Rows<T> {
         let mut order: Vec<usize> = (0..graph.num_bits()).collect();
         // Runs of equal degree make the length of the inner loop predictable.
         for block in order.chunks_mut(BLOCK) {
-            block.sort_by_key(|&bit| graph.degree(bit));
+            block.order_by_key(|&bit| graph.degree(bit));
         }
         let mut links = Vec::with_capacity(graph.num_links());
         let head = |bit| {

@@ -1,5 +1,6 @@
 //! Nelder and Mead's search for a minimum, which needs no derivatives.
 
+use crate::order::Order;
 use nalgebra::DVector;
 
 pub(super) type Point = DVector<f64>;
@@ -23,7 +24,7 @@ pub(super) fn minimize(
         corners.push(scored(corner)?);
     }
     loop {
-        corners.sort_by(|a, b| a.0.total_cmp(&b.0));
+        corners.order_by(|a, b| a.0.total_cmp(&b.0));
         let (best, worst) = (corners[0].clone(), corners[size].clone());
         if corners
             .iter()

@@ -4,6 +4,7 @@ use super::forms::Rule;
 use super::repair::remedy;
 use super::state::Point;
 use super::walker::Walker;
+use crate::order::Order;
 
 /// The moves that are sampled to measure a scale.
 const SAMPLES: usize = 200;
@@ -28,7 +29,7 @@ impl Heat {
         let mut fine = cost_changes(walker);
         // What lies this far below the mean is rounding.
         fine.retain(|&change| change > mean * 1e-14);
-        fine.sort_by(f64::total_cmp);
+        fine.order_by(f64::total_cmp);
         let weights = walker.state.land.forms.rules().map(Rule::weight);
         let lightest = weights.filter(|&weight| weight > 0.0).reduce(f64::min);
         let heat = match fine

@@ -11,6 +11,7 @@ use super::portfolio::{Method, Portfolio};
 use super::random::Random;
 use super::state::{Point, State};
 use super::walker::Walker;
+use crate::order::Order;
 use crate::samplers::run::Run;
 
 /// The work that a run without a time limit may do.
@@ -120,7 +121,7 @@ impl<'a> Campaign<'a> {
             self.fruitful.extend(read.fruitful);
             points.push(read.point);
         }
-        self.fruitful.sort_by(f64::total_cmp);
+        self.fruitful.order_by(f64::total_cmp);
         points
     }
 

@@ -1,6 +1,7 @@
 //! Costs between the neighbours in an ordering.
 
 use super::order::{Kind, Shuffle};
+use crate::order::Order;
 
 /// How many of an item's cheapest neighbours the moves try to bring next to it.
 const NEAREST: usize = 8;
@@ -20,7 +21,7 @@ impl Chain {
     pub(super) fn new(size: usize, steps: Vec<f64>, is_closed: bool) -> Self {
         let nearest = |from: usize| {
             let mut others: Vec<usize> = (0..size).filter(|&to| to != from).collect();
-            others.sort_by(|&a, &b| steps[from * size + a].total_cmp(&steps[from * size + b]));
+            others.order_by(|&a, &b| steps[from * size + a].total_cmp(&steps[from * size + b]));
             others[..NEAREST.min(size - 1)].to_vec()
         };
         let mirrors = |at: usize| steps[at] == steps[at % size * size + at / size];

@@ -4,6 +4,7 @@ use super::landscape::Landscape;
 use super::moves::Move;
 use super::order::{Kind, Shuffle};
 use super::state::{Point, State};
+use crate::order::Order;
 use crate::qubo::Bit;
 use crate::samplers::run::Run;
 
@@ -42,7 +43,7 @@ pub(super) fn enumerate(land: &Landscape, run: &Run) -> Option<Vec<Point>> {
     let mut minima: Vec<usize> = (0..energies.len())
         .filter(|&index| counter.is_minimum(index, &energies))
         .collect();
-    minima.sort_by(|&a, &b| energies[a].total_cmp(&energies[b]));
+    minima.order_by(|&a, &b| energies[a].total_cmp(&energies[b]));
     let point = |&index: &usize| {
         state.load(origin.clone());
         counter.go_to(index, &mut state);

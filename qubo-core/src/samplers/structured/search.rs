@@ -10,6 +10,7 @@ use super::random::Random;
 use super::state::State;
 use super::walker::Walker;
 use crate::error::Result;
+use crate::order::Order;
 use crate::qubo::Qubo;
 use crate::samplers::Samples;
 use crate::samplers::run::Run;
@@ -99,7 +100,7 @@ fn explore(
     if matches!(strategy, Strategy::Auto)
         && let Some(mut points) = enumerate(land, run)
     {
-        points.sort_by(|a, b| a.energy.total_cmp(&b.energy));
+        points.order_by(|a, b| a.energy.total_cmp(&b.energy));
         run.record(points[0].energy, share);
         // Where coefficients differ by more than an `f64` resolves, the energies tie but moves tell.
         descend(land, Some(run), &mut points[0].bits);
