@@ -55,6 +55,9 @@ mod manual {
     #[doc = include_str!("../docs/alternatives.md")]
     struct Alternatives;
 
+    #[doc = include_str!("../docs/approximation.md")]
+    struct Approximation;
+
     #[doc = include_str!("../docs/architecture.md")]
     struct Architecture;
 
