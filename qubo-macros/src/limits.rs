@@ -1,4 +1,4 @@
-//! Every limit of the macro. `docs/errors.md` states them for users.
+//! Every limit of the macro. `docs/limits.md` states them for users.
 
 /// Levels of brackets, closures, prefix operators and method calls around any one token.
 pub(crate) const NESTING: usize = 128;

@@ -4,6 +4,7 @@ mod bad_input;
 mod constraints;
 mod encodings;
 mod intervals;
+mod limits;
 mod polynomial;
 mod promise;
 mod ratios;
