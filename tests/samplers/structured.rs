@@ -91,7 +91,7 @@ fn numbers_keep_to_an_equation() {
 
 #[test]
 fn a_model_without_a_cost_ends_at_its_first_feasible_point() {
-    let n = 12;
+    let n: usize = 12;
     let model = qubo!({
         let queen: [[Binary; n]; n];
         for k in 0..n {
