@@ -2,11 +2,16 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::layers::{Sink, visit};
 use super::{Bit, Flattening, Origin, Parabola, Structure, Table, TableBuilder};
 
 /// Scanning this many words of a bitmap costs about as much as sorting one entry into place.
 const WORDS_PER_SORTED_ENTRY: usize = 16;
+
+/// The most stretches into which the runs of a row are cut, before they are added up another way.
+const STRETCHES: usize = 8;
 
 /// The linear forms of all squares, end to end.
 #[derive(Default)]
@@ -156,6 +161,9 @@ impl Row {
             last = last.max(columns[columns.len() - 1]);
             count += columns.len();
         });
+        if !in_order && count >= STRETCHES * STRETCHES && self.splice(rows, bit) {
+            return;
+        }
         let words = bit / 64..last as usize / 64 + 1;
         if !in_order && words.len() <= WORDS_PER_SORTED_ENTRY * count {
             self.sums.resize(rows.len(), 0.0);
@@ -163,13 +171,44 @@ impl Row {
             rows.for_runs(bit, |run| self.scatter(run));
             return self.gather(words);
         }
-        rows.for_runs(bit, |(columns, weights, scale)| {
-            let scaled = columns.iter().zip(weights).map(|(&j, w)| (j, scale * w));
-            self.entries.extend(scaled);
-        });
+        rows.for_runs(bit, |run| self.append(run));
         if !in_order {
             self.sort();
         }
+    }
+
+    #[inline]
+    fn append(&mut self, (columns, weights, scale): Run<'_>) {
+        let scaled = columns.iter().zip(weights).map(|(&j, w)| (j, scale * w));
+        self.entries.extend(scaled);
+    }
+
+    /// Copies stretches from runs that seldom cross, such as those of a permutation. Returns false,
+    /// having added nothing, if they cross often.
+    fn splice(&mut self, rows: &Rows<'_>, bit: usize) -> bool {
+        let mut runs = SmallVec::<[Run<'_>; STRETCHES]>::new();
+        rows.for_runs(bit, |run| runs.push(run));
+        if runs.len() > STRETCHES / 2 {
+            return false;
+        }
+        for _ in 0..STRETCHES {
+            runs.sort_by_key(|run| run.0[0]);
+            let until = runs.get(1).map_or(Bit::MAX, |next| next.0[0]);
+            let (columns, weights, scale) = runs[0];
+            let end = columns.partition_point(|&column| column <= until);
+            let mut start = 0;
+            if let Some(last) = self.entries.last_mut().filter(|last| last.0 == columns[0]) {
+                (last.1, start) = (last.1 + scale * weights[0], 1);
+            }
+            self.append((&columns[start..end], &weights[start..end], scale));
+            runs[0] = (&columns[end..], &weights[end..], scale);
+            runs.retain(|run| !run.0.is_empty());
+            if runs.is_empty() {
+                return true;
+            }
+        }
+        self.entries.truncate(1);
+        false
     }
 
     fn sort(&mut self) {

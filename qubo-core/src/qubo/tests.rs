@@ -109,6 +109,30 @@ fn merging_orders_products_by_degree_and_then_by_bits() {
 }
 
 #[test]
+fn long_rows_are_merged_however_often_their_runs_cross() {
+    for seed in 0..60 {
+        let mut dice = Dice::new(seed);
+        let mut square = |most: usize| {
+            let mut form = polynomial(1.0, &[(1.0, &[0])]);
+            let (start, step) = (1 + dice.below(100), 1 + dice.below(most));
+            for bit in (start..200).step_by(step).take(70) {
+                form.push(dice.signed(3), &[bit as Bit]);
+            }
+            Square { weight: 1.0, form }
+        };
+        let structure = Structure {
+            squares: vec![square(1), square(1 + seed as usize), square(90)],
+            ..unconstrained(200, &Polynomial::default())
+        };
+        let qubo = quadratize(structure).unwrap();
+        assert!(qubo.terms().is_sorted_by(|a, b| (a.0, a.1) < (b.0, b.1)));
+        let mut bits = random_bits(&qubo, &mut dice);
+        bits[0] = true;
+        assert_eq!(sum_of_terms(&qubo, &bits), qubo.energy(&bits));
+    }
+}
+
+#[test]
 fn rows_that_span_many_bits_are_merged() {
     let cost = polynomial(0.0, &[(-2.0, &[0, 90_000]), (5.0, &[0, 7])]);
     let form = polynomial(0.0, &[(1.0, &[0]), (1.0, &[7]), (1.0, &[90_000])]);
