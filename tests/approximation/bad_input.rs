@@ -123,6 +123,12 @@ fn function_that_returns_nan() {
         ErrorKind::Undefined,
         "NaN or an infinity at 777",
     );
+    let of_a_sum: fn(&[Expr]) -> Expr = |x| Expr::apply(|v| 1.0 / (v[0] - 77.0), &[x.iter().sum()]);
+    assert_refused(
+        lower(Domain::binary(), None, of_a_sum),
+        ErrorKind::Undefined,
+        "NaN or an infinity at",
+    );
 }
 
 #[test]

@@ -112,6 +112,28 @@ fn default_tolerance_is_a_small_share_of_the_range() -> Outcome {
 }
 
 #[test]
+fn distance_in_the_plane_is_one_exact_table() -> Outcome {
+    let model = qubo!({
+        let x: [Real<-1.0, 1.0>; 2];
+        minimize(sqrt((x[0] - 0.3).powi(2) + x[1].powi(2)) + cos(x[0]));
+    })?;
+    assert_eq!((model.qubo()?.num_bits(), bound(&model)?), (512, 0.0));
+    Ok(())
+}
+
+#[test]
+fn long_variables_with_irrational_weights_are_rounded_finely() -> Outcome {
+    let model = qubo!({
+        let x: [Int<0, 1_000_000>; 2];
+        minimize(abs(std::f64::consts::PI * x[0]
+            - std::f64::consts::E * x[1]
+            - 1));
+    })?;
+    assert!(bound(&model)? < 1e-3 * 3.2e6);
+    Ok(())
+}
+
+#[test]
 fn report_names_each_method() -> Outcome {
     let model = qubo!({
         let x: [Int<1, 60>; 3];

@@ -6,6 +6,7 @@ use super::lowering::pair_limit;
 use super::numerics::Expansion;
 use super::quadratic::collect;
 use super::tolerance::scattered_points;
+use crate::error::Quote;
 use crate::model::{Affine, Evaluation, Interval, Node, NodeId, Opened, Problem, Ranges};
 
 /// Terms are lowered faithfully up to this size, and up to this many operations: over real
@@ -17,8 +18,12 @@ const FAITHFUL_OPERATIONS: [f32; 2] = [12.0, 64.0];
 const PROBES: usize = 8;
 const ACCURATE: f64 = 0.02;
 
-/// Returns whether any term was replaced.
-pub(super) fn take_series(problem: &mut Problem, centre: Option<&[f64]>) -> bool {
+/// Returns whether any term was replaced, and notes the requirements that had one as `inexact`.
+pub(super) fn take_series(
+    problem: &mut Problem,
+    centre: Option<&[f64]>,
+    inexact: &mut Vec<Quote>,
+) -> bool {
     let mut supports = Supports::default();
     supports.extend(problem);
     let mut is_taken = false;
@@ -30,6 +35,8 @@ pub(super) fn take_series(problem: &mut Problem, centre: Option<&[f64]>) -> bool
             problem.graph[problem.requirements[index].condition]
             && let Some(series) = with_series(problem, &supports, difference, centre)
         {
+            let requirement = &problem.requirements[index];
+            inexact.push(problem.quote(requirement.condition, requirement.site));
             problem.requirements[index].condition =
                 problem.graph.push(Node::Compare(relation, series));
             is_taken = true;

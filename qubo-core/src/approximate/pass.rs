@@ -92,12 +92,14 @@ fn for_round(mut problem: Problem, purpose: Purpose) -> Result<Approximation<'st
         let root = problem.objective.node;
         problem.objective.node = collect(&mut problem, root);
     }
-    let has_series = take_series(&mut problem, purpose.centre) || has_differences;
+    let mut inexact = Vec::new();
+    let has_series = take_series(&mut problem, purpose.centre, &mut inexact) || has_differences;
     let mut approximation = if is_polynomial(&problem) {
         Approximation::exact(Cow::Owned(problem))
     } else {
         lower(problem, purpose, 1.0)?.0
     };
+    approximation.inexact_requirements.extend(inexact);
     if has_series {
         (approximation.error_bound, approximation.follows_centre) = (None, true);
     }

@@ -124,6 +124,11 @@ fn domains(kind: u8) -> [Domain; 3] {
             Domain::int(0, 2),
         ],
         3 => [Domain::real(-2, 3), Domain::spin(), Domain::int(1, 1)],
+        4 => [
+            Domain::int(-100, 100),
+            Domain::grid(0, 1, 0.5),
+            Domain::int(1, 1),
+        ],
         _ => [
             Domain::grid(-3, 3, 0.125),
             Domain::int(0, 8),
@@ -211,7 +216,7 @@ proptest! {
 
     #[test]
     fn energy_stays_within_the_bound(
-        kind in 0..5u8,
+        kind in 0..6u8,
         objective in tree(),
         (relation, left, right) in (0..10u8, tree(), tree()),
     ) {

@@ -25,6 +25,9 @@ pub(crate) struct NodeReadings {
     pub(crate) is_partial: bool,
     /// Whether lowering it operation by operation would take a fit, or round an argument.
     pub(crate) is_rough: bool,
+    /// Whether it holds a curve of several variables that is not linear in them, which takes many
+    /// bits to follow.
+    pub(crate) is_tangled: bool,
 }
 
 #[derive(Debug, Default)]
@@ -58,15 +61,21 @@ impl Readings {
                 },
                 is_partial: !kinds.is_empty() && ranges.may_fail(graph, id, |a| ranges.of(a)),
                 is_rough: false,
+                is_tangled: false,
             };
             readings.is_partial &= !matches!(graph[id], Node::Apply(_));
             graph.for_operands(id, |a| {
                 readings.is_partial |= self[a].is_partial;
                 readings.is_rough |= self[a].is_rough;
+                readings.is_tangled |= self[a].is_tangled;
                 if kinds.is_empty() || matches!(graph[id], Node::Quotient(top, _) if top == a) {
                     return;
                 }
-                let count = ranges.count(self.as_function(ranges, a).argument);
+                let argument = self.as_function(ranges, a).argument;
+                let (count, inner) = (ranges.count(argument), &supports[argument]);
+                readings.is_tangled |= count > FEW_VALUES
+                    && kinds.has(Kinds::CURVE)
+                    && (inner.degree > 1.0 || !inner.is_polynomial());
                 let most = if kinds.has(Kinds::CURVE) {
                     FEW_VALUES
                 } else {

@@ -4,8 +4,12 @@ use std::collections::VecDeque;
 
 use foldhash::HashMap;
 
+use super::cells::{Cell, Space};
 use super::guards::Assumption;
-use crate::model::{Binary, Facts, Interval, Node, NodeId, Problem, Ranges, Unary, VariableId};
+use crate::approximate::numerics::Span;
+use crate::model::{
+    Binary, Facts, Interval, Node, NodeId, Problem, Ranges, Unary, VariableId, rounding,
+};
 
 /// The nodes that may be evaluated for one model, and for one of its terms.
 const MODEL_WORK: usize = 20_000_000;
@@ -26,9 +30,6 @@ pub(super) struct Failure {
     pub(super) is_certain: bool,
 }
 
-/// A range for each variable of a [`Question`].
-type Cell = Vec<Interval>;
-
 /// One term under one guard, and the part of the model that bears on it.
 struct Question {
     term: NodeId,
@@ -39,6 +40,18 @@ struct Question {
     /// The first `own` are those of the term and its guard.
     variables: Vec<VariableId>,
     own: usize,
+    /// For a user's function of one sum, the values at which it was seen to fail.
+    suspects: Option<Vec<f64>>,
+}
+
+impl Question {
+    fn space<'a>(&'a self, problem: &'a Problem) -> Space<'a> {
+        Space {
+            problem,
+            variables: &self.variables,
+            own: self.own,
+        }
+    }
 }
 
 pub(super) struct Search<'a> {
@@ -71,12 +84,44 @@ impl<'a> Search<'a> {
         }
         let requirements = self.requirements_near(&question);
         question = self.question(term, question.conditions, &requirements);
+        question.suspects = self.suspects(&question);
         self.subdivide(&question)
+    }
+
+    /// Tries a user's function on the values of its one argument, which are far fewer than the
+    /// points of the many variables behind them.
+    fn suspects(&mut self, question: &Question) -> Option<Vec<f64>> {
+        let Node::Apply(call) = self.problem.graph[question.term] else {
+            return None;
+        };
+        let call = &self.problem.graph.calls[call as usize];
+        let ([argument], 3..) = (&call.arguments[..], question.own) else {
+            return None;
+        };
+        let (range, count) = (self.ranges.of(*argument), self.ranges.count(*argument));
+        let most = if count.is_finite() {
+            self.calls_left / 4
+        } else {
+            (self.calls_left / 4).min(1024)
+        };
+        let steps = (count - 1.0).min(most as f64).max(1.0);
+        let step = self
+            .ranges
+            .lattice(*argument)
+            .map_or(0.0, |lattice| lattice.step);
+        let span = Span { range, step };
+        self.calls_left = self.calls_left.saturating_sub(steps as usize);
+        let values = (0..=steps as u64).map(|step| span.at(step as f64 / steps));
+        let fails = |value: &f64| !(call.function)(&[*value]).is_finite();
+        range
+            .width()
+            .is_finite()
+            .then(|| values.filter(fails).collect())
     }
 
     fn subdivide(&mut self, question: &Question) -> Option<Failure> {
         let node = self.problem.graph[question.term];
-        let is_sampled = matches!(node, Node::Apply(_));
+        let is_sampled = matches!(node, Node::Apply(_)) && question.suspects.is_none();
         // Only a pole hides between the points that can be tried.
         let has_poles = !is_sampled && !matches!(node, Node::Unary(Unary::Sqrt, _));
         let narrowest = if is_sampled {
@@ -98,7 +143,7 @@ impl<'a> Search<'a> {
             }?;
             self.work_left = self.work_left.saturating_sub(cost);
             self.calls_left = self.calls_left.saturating_sub(3 * usize::from(is_sampled));
-            let halves = self.split(question, &cell, narrowest);
+            let halves = question.space(self.problem).split(&cell, narrowest);
             if !self.is_doubtful(question, &cell, halves.is_none() && has_poles) {
                 continue;
             }
@@ -140,6 +185,7 @@ impl<'a> Search<'a> {
             nodes,
             variables,
             own,
+            suspects: None,
         }
     }
 
@@ -237,8 +283,21 @@ impl<'a> Search<'a> {
         let may_hold = |&(id, truth): &Assumption| of(id).contains(truth.into());
         question.conditions.iter().all(may_hold)
             && self.ranges.may_fail(graph, question.term, of)
+            && self.holds_a_suspect(question)
             && !self.avoids_pole(question)
-            && !self.repeats_an_item(question, cell)
+            && !question.space(self.problem).repeats_an_item(cell)
+    }
+
+    fn holds_a_suspect(&self, question: &Question) -> bool {
+        question.suspects.as_ref().is_none_or(|suspects| {
+            let mut range = Interval::WHOLE;
+            (self.problem.graph).for_operands(question.term, |a| range = self.values[a as usize]);
+            let range = range.widened(rounding(range.magnitude()));
+            let first = suspects.partition_point(|&suspect| suspect < range.low);
+            suspects
+                .get(first)
+                .is_some_and(|&suspect| suspect <= range.high)
+        })
     }
 
     fn narrow(&self, question: &Question, id: NodeId, range: Interval) -> Interval {
@@ -284,79 +343,15 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Whether two places of one permutation hold the same item.
-    fn repeats_an_item(&self, question: &Question, cell: &[Interval]) -> bool {
-        let mut items = Vec::new();
-        for (&variable, range) in question.variables.iter().zip(cell) {
-            if self.problem.declaration_of(variable).is_permutation {
-                let declaration = self.problem.variable(variable).declaration;
-                items.extend(range.as_point().map(|item| (declaration, item as u64)));
-            }
-        }
-        items.sort_unstable();
-        items.windows(2).any(|pair| pair[0] == pair[1])
-    }
-
     fn fails_at_a_point(&mut self, question: &Question, cell: &[Interval]) -> bool {
         let picks: [fn(Interval) -> f64; 3] = [|r| r.low, |r| r.high, Interval::middle];
         picks.into_iter().any(|pick| {
             let places = question.variables.iter().zip(cell);
             let point: Cell = places
-                .map(|(&v, &range)| self.nearest(v, pick(range)).into())
+                .map(|(&v, &range)| question.space(self.problem).nearest(v, pick(range)).into())
                 .collect();
             self.is_doubtful(question, &point, true)
         })
-    }
-
-    fn nearest(&self, variable: VariableId, value: f64) -> f64 {
-        let levels = &self.problem.variable(variable).levels;
-        match self.problem.declaration_of(variable).interval {
-            Some(_) => value,
-            None => levels.value(levels.nearest(value)),
-        }
-    }
-
-    /// The halves of `cell` across its relatively widest variable; the term's own come first.
-    fn split(&self, question: &Question, cell: &Cell, narrowest: f64) -> Option<[Cell; 2]> {
-        let share = |place: usize| {
-            let variable = question.variables[place];
-            let (levels, range) = (&self.problem.variable(variable).levels, cell[place]);
-            let share = range.width() / (levels.high() - levels.low());
-            let is_wide = match self.problem.declaration_of(variable).interval {
-                Some(_) => share > narrowest && range.low.next_up() < range.high,
-                None => levels.nearest(range.low) < levels.nearest(range.high),
-            };
-            is_wide.then_some((place, share))
-        };
-        let widest = |places: std::ops::Range<usize>| {
-            places
-                .rev()
-                .filter_map(share)
-                .max_by(|a, b| a.1.total_cmp(&b.1))
-        };
-        // A real variable could be split for long before any other gets its turn.
-        let own = widest(0..question.own).filter(|&(_, share)| share > 1e-3);
-        let (place, _) = own.or_else(|| widest(0..cell.len()))?;
-        let (variable, range) = (question.variables[place], cell[place]);
-        let levels = &self.problem.variable(variable).levels;
-        let (below, above) = match self.problem.declaration_of(variable).interval {
-            Some(_) => (range.middle(), range.middle()),
-            None => {
-                let level = levels
-                    .nearest(range.low)
-                    .midpoint(levels.nearest(range.high));
-                (levels.value(level), levels.value(level + 1))
-            }
-        };
-        let halves = [
-            Interval::new(above, range.high),
-            Interval::new(range.low, below),
-        ];
-        Some(halves.map(|half| {
-            let mut cell = cell.clone();
-            cell[place] = half;
-            cell
-        }))
     }
 
     fn has_linear_operands(&self, term: NodeId) -> bool {

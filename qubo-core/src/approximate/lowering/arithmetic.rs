@@ -62,8 +62,8 @@ impl Lowering<'_> {
             };
             let is_long = size * other_size > most && size > SHORT_FACTOR && other_size > 1.0;
             if is_long || degree > HIGH_DEGREE {
-                factors[place] =
-                    self.shortened(id, factor, budget / 2.0 / other.range.magnitude())?;
+                let budget = budget / 2.0 / other.range.magnitude();
+                factors[place] = self.shortened(id, factor, budget, size * other_size)?;
             }
         }
         let [a, b] = factors;
@@ -86,7 +86,12 @@ impl Lowering<'_> {
         let is_long =
             exponent > 2 && size > SHORT_FACTOR && size.powf(exponent as f32) > LONG_HIGH_PRODUCT;
         if is_long || degree > HIGH_DEGREE {
-            base = self.shortened(id, base, budget / slope(base.range.magnitude()))?;
+            base = self.shortened(
+                id,
+                base,
+                budget / slope(base.range.magnitude()),
+                size.powf(exponent as f32),
+            )?;
         }
         let error = times(slope(base.range.magnitude() + base.error), base.error);
         let term = self.problem.graph.power(base.term, exponent);
@@ -119,10 +124,11 @@ impl Lowering<'_> {
         Ok(self.value_in(term, change.error + a.error.max(b.error), range))
     }
 
-    /// `value` as a binary number of its own, which follows it.
-    fn shortened(&mut self, id: NodeId, value: Value, budget: f64) -> Result<Value> {
+    /// `value` as a binary number of its own, which follows it. It is rounded by more than `budget`
+    /// only if the product would otherwise have too many `terms`.
+    fn shortened(&mut self, id: NodeId, value: Value, budget: f64, terms: f32) -> Result<Value> {
         let whole = self.whole(value, budget, true)?;
-        if whole.error > budget && self.bulk(value).0 < LONG_PRODUCT {
+        if whole.error > budget && terms < 16.0 * LONG_PRODUCT {
             return Ok(value);
         }
         let [_, level] = self.divide(

@@ -17,7 +17,10 @@ pub(super) type Monomial = SmallVec<[Atom; 2]>;
 /// Distinct monomials in order, so that the constant comes first.
 pub(super) type Monomials = Vec<(Monomial, f64)>;
 
-pub(super) fn multiply_out(problem: &Problem, root: NodeId) -> Result<Monomials> {
+/// For some variables, smaller ones and their weights, which add up to its level.
+pub(super) type Digits = HashMap<VariableId, Vec<(VariableId, f64)>>;
+
+pub(super) fn multiply_out(problem: &Problem, root: NodeId, digits: &Digits) -> Result<Monomials> {
     let graph = &problem.graph;
     let nodes = graph.descendants([root], |_| true);
     let is_sum = |id: NodeId| matches!(graph[id], Node::Sum { .. });
@@ -30,7 +33,11 @@ pub(super) fn multiply_out(problem: &Problem, root: NodeId) -> Result<Monomials>
     wanted.sort_unstable();
     wanted.dedup();
     let mut known = HashMap::<NodeId, Monomials>::default();
-    let mut expander = Expander { problem, work: 0 };
+    let mut expander = Expander {
+        problem,
+        digits,
+        work: 0,
+    };
     for id in wanted {
         let monomials = expander.expand(id, &known)?;
         known.insert(id, monomials);
@@ -40,6 +47,7 @@ pub(super) fn multiply_out(problem: &Problem, root: NodeId) -> Result<Monomials>
 
 struct Expander<'a> {
     problem: &'a Problem,
+    digits: &'a Digits,
     work: usize,
 }
 
@@ -53,7 +61,14 @@ impl Expander<'_> {
                     |(level, value)| (smallvec![(variable, Some(level))], value - levels.low());
                 let mut monomials = match levels.step() {
                     _ if levels.top() == 0 => Vec::new(),
-                    Some(step) => vec![(smallvec![(variable, None)], step)],
+                    Some(step) => {
+                        let whole = [(variable, 1.0)];
+                        let digits = self.digits.get(&variable).map_or(&whole[..], Vec::as_slice);
+                        digits
+                            .iter()
+                            .map(|&(digit, weight)| (smallvec![(digit, None)], weight * step))
+                            .collect()
+                    }
                     None => (0..).zip(levels.values()).map(test).collect(),
                 };
                 monomials.push((smallvec![], levels.low()));

@@ -11,6 +11,9 @@ const ROUND_ENTRIES: f64 = (1 << 20) as f64;
 const ROUND_TABLE: [f64; 2] = [300.0, 8192.0];
 const ROUND_PAIR: [f64; 2] = [1024.0, 70_000.0];
 
+/// The self-contained QUBO is built once, and may have the tables of this many rounds.
+const TANGLED_ROUNDS: usize = 16;
+
 /// The values up to which a requirement, or an `==` on a variable, is tabulated.
 const EXACT_VALUES: f64 = 4096.0;
 
@@ -138,6 +141,12 @@ impl Lowering<'_> {
                 entries <= pair_limit(self.operations) || !support.has_interval && within(4.0)
             }
             2 if support.kinds.has(Kinds::EQUALITY) && !support.has_interval => within(FEW_VALUES),
+            2 if !is_round
+                && self.readings[id].is_tangled
+                && entries <= pair_limit(self.operations.div_ceil(TANGLED_ROUNDS)) =>
+            {
+                true
+            }
             2 if is_round || is_rough => within(32.0),
             2 => within(4.0),
             // A table over bits is a polynomial, and up to degree 4 it takes few more bits.

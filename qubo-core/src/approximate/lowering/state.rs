@@ -74,6 +74,8 @@ pub(crate) struct Lowering<'a> {
     /// For each table of data, one with finite entries.
     pub(super) finite_data: HashMap<u32, u32>,
     pub(super) tabulated: HashSet<VariableId>,
+    /// For a variable far from 0, its distance from its lowest value.
+    pub(super) differences: HashMap<VariableId, NodeId>,
     /// The nodes that stand for variables which an equality fixes.
     pub(super) substitutes: HashSet<NodeId>,
     noted_variables: VariableId,
@@ -104,6 +106,7 @@ impl<'a> Lowering<'a> {
             divisions: HashMap::default(),
             finite_data: HashMap::default(),
             tabulated: HashSet::default(),
+            differences: HashMap::default(),
             substitutes: problem
                 .variables
                 .iter()

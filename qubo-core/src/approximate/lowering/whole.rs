@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
-use super::monomials::{Monomial, Monomials, multiply_out};
+use super::monomials::{Digits, Monomial, Monomials, multiply_out};
 use super::state::{Lowering, Value, Whole};
 use crate::approximate::analysis::levels_of;
 use crate::approximate::numerics::Span;
@@ -20,6 +20,10 @@ const FINELY_ROUNDED_VALUES: f64 = (1 << 22) as f64;
 
 /// The values up to which an argument with a decimal step is kept exact when asked.
 const DECIMAL_VALUES: f64 = 1e14;
+
+/// A variable with more values than this can be split into digits of this base.
+const LONG_VARIABLE: f64 = 100.0;
+const BASE: u64 = 16;
 
 /// Monomials that differ only in the levels at which they test up to two variables. At most one of
 /// them is not 0.
@@ -77,7 +81,18 @@ impl Lowering<'_> {
             Some(&known) => known,
             None => {
                 let range = (value.range - image.offset) * image.scale.recip();
-                self.number(image.node, range, budget, prefers_exact)?
+                let plain =
+                    self.number(image.node, range, budget, prefers_exact, &Digits::default())?;
+                let digits = if plain.error > budget {
+                    self.digits(image.node)
+                } else {
+                    Digits::default()
+                };
+                if digits.is_empty() {
+                    plain
+                } else {
+                    self.number(image.node, range, budget, prefers_exact, &digits)?
+                }
             }
         };
         self.wholes.insert(image.node, whole);
@@ -96,14 +111,39 @@ impl Lowering<'_> {
         })
     }
 
+    /// Splits the long variables in `id` into digits. The error in a rounded coefficient grows with
+    /// the values that it multiplies, and digits keep those small.
+    fn digits(&mut self, id: NodeId) -> Digits {
+        let mut all = Digits::default();
+        for node in self.problem.graph.descendants([id], |_| true) {
+            let is_long =
+                |&v: &VariableId| !self.is_listed(v) && levels_of(&self.problem, v) > LONG_VARIABLE;
+            let Some(variable) = self.as_variable(node).filter(is_long) else {
+                continue;
+            };
+            let (mut digits, mut rest, mut weight) = (Vec::new(), variable, 1.0);
+            while levels_of(&self.problem, rest) > 2.0 * BASE as f64 {
+                let level = self.level_of(rest);
+                let [quotient, digit] =
+                    self.divide(level, self.problem.variable(rest).levels.top(), BASE);
+                digits.push((digit, weight));
+                (rest, weight) = (quotient, weight * BASE as f64);
+            }
+            digits.push((rest, weight));
+            all.insert(variable, digits);
+        }
+        all
+    }
+
     fn number(
         &mut self,
         id: NodeId,
         range: Interval,
         budget: f64,
         prefers_exact: bool,
+        digits: &Digits,
     ) -> Result<Whole> {
-        let mut monomials = multiply_out(&self.problem, id)?;
+        let mut monomials = multiply_out(&self.problem, id, digits)?;
         let has_constant = monomials.first().is_some_and(|term| term.0.is_empty());
         let constant = if has_constant {
             monomials.remove(0).1
@@ -275,12 +315,12 @@ impl Lowering<'_> {
         let mut above_low = self.variable(variable).shifted(-low);
         if low.abs() > 1e4 * step {
             // As a factor the difference is taken first, and so without rounding.
-            let difference = self.problem.graph.node(above_low);
-            above_low = self
-                .problem
-                .graph
-                .push(Node::Product(difference, ONE))
-                .into();
+            let graph = &mut self.problem.graph;
+            let factor = self.differences.entry(variable).or_insert_with(|| {
+                let difference = graph.node(above_low);
+                graph.push(Node::Product(difference, ONE))
+            });
+            above_low = (*factor).into();
         }
         above_low.divided(step)
     }

@@ -51,16 +51,28 @@ pub(crate) fn cheapest(function: Function, span: Span, allowance: Allowance) -> 
         candidates.extend(degrees.map(|degree| (width, degree)));
     }
     candidates.order_by_key(|&(width, degree)| bits(count, width, degree, allowance.has_bits));
-    let is_close = |&(width, degree): &(u64, usize)| {
-        let probes = (PROBES / count.div_ceil(width) as usize).max(PIECE_PROBES);
-        width == 1
-            || Spline::parts(span, width).all(|(part, frame)| {
-                let piece = chebyshev::fit(function, part, degree, frame);
-                seen_error(function, &piece, part, probes) <= allowance.error
-            })
+    // Most candidates fail where the one before them did, so that part is tried first.
+    let mut hardest = 0;
+    let attempt = |(width, degree): (u64, usize)| {
+        let parts = count.div_ceil(width);
+        let probes = (PROBES / parts as usize).max(PIECE_PROBES);
+        let first = hardest / width;
+        let mut fit = |index: u64| {
+            let (part, frame) = Spline::part(span, width, index);
+            let piece = chebyshev::fit(function, part, degree, frame);
+            hardest = index * width + (part.count() / 2.0) as u64;
+            (seen_error(function, &piece, part, probes) <= allowance.error).then_some((part, piece))
+        };
+        fit(first)?;
+        let pieces = (0..parts).map(fit).collect::<Option<_>>()?;
+        Some(Spline {
+            width,
+            degree,
+            pieces,
+        })
     };
-    let (width, degree) = candidates.into_iter().find(is_close).unwrap_or((finest, 1));
-    Spline::fit(function, span, width, degree)
+    let fit = candidates.into_iter().find_map(attempt);
+    fit.unwrap_or_else(|| Spline::fit(function, span, finest, 1))
 }
 
 /// About how many bits a spline takes: selectors, an offset, and products of the offset's bits.

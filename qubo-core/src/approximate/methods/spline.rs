@@ -14,22 +14,24 @@ pub(crate) struct Spline {
 }
 
 impl Spline {
-    /// The parts that `span` falls into when each has `width` points, and the frame of each.
-    pub(crate) fn parts(span: Span, width: u64) -> impl Iterator<Item = (Span, Interval)> {
-        let count = span.count() as u64;
-        (0..count.div_ceil(width)).map(move |part| {
-            let (first, last) = (part * width, (part + 1) * width - 1);
-            let frame = span.part(first as f64, last as f64).range;
-            (span.part(first as f64, last.min(count - 1) as f64), frame)
-        })
+    /// One of the parts that `span` falls into when each has `width` points, and its frame.
+    pub(crate) fn part(span: Span, width: u64, index: u64) -> (Span, Interval) {
+        let (first, last) = ((index * width) as f64, ((index + 1) * width - 1) as f64);
+        (
+            span.part(first, last.min(span.count() - 1.0)),
+            span.part(first, last).range,
+        )
     }
 
     pub(crate) fn fit(function: Function, span: Span, width: u64, degree: usize) -> Self {
+        let parts = 0..(span.count() as u64).div_ceil(width);
         let fit = |(part, frame)| (part, chebyshev::fit(function, part, degree, frame));
         Self {
             width,
             degree,
-            pieces: Self::parts(span, width).map(fit).collect(),
+            pieces: parts
+                .map(|index| fit(Self::part(span, width, index)))
+                .collect(),
         }
     }
 

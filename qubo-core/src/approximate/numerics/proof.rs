@@ -11,8 +11,9 @@ use crate::model::{Interval, times};
 /// A bound is good enough once it is within this factor of a value that was seen.
 const SLACK: f64 = 1.2;
 
-/// Spans with up to this many points are enumerated at once; with up to the second figure, if
-/// splitting them this many times does not settle the matter.
+/// A span is enumerated at once if it has some points, a part of one if it has few, and one with
+/// many if this many splits do not settle the matter.
+const SOME_POINTS: f64 = 300.0;
 const FEW_POINTS: f64 = 48.0;
 const MANY_POINTS: f64 = (1 << 20) as f64;
 const SPLITS: usize = 1500;
@@ -26,6 +27,9 @@ fn maximize(
     bound: impl Fn(Interval) -> f64,
 ) -> f64 {
     let enumerate = |span: Span, seen: f64| span.points().map(&value).fold(seen, f64::max);
+    if span.count() <= SOME_POINTS {
+        return enumerate(span, seen);
+    }
     // Bounds are not negative, so their bits sort as they do.
     let (mut cells, mut open) = (vec![span], BinaryHeap::from([(f64::INFINITY.to_bits(), 0)]));
     seen = seen.max(value(span.range.low)).max(value(span.range.high));
