@@ -109,6 +109,36 @@ fn a_model_without_a_cost_ends_at_its_first_feasible_point() {
 }
 
 #[test]
+fn levels_that_a_constraint_rules_out_are_never_taken() {
+    let cost = |k: usize, level: usize| ((k * 7 + level * level * 3) % 11) as f64;
+    let costs: Vec<Vec<f64>> = (0..9)
+        .map(|k| (0..5).map(|level| cost(k, level)).collect())
+        .collect();
+    let model = qubo!({
+        #[encoding(one_hot)]
+        let x: [Int<0, 4>; 9];
+        require(x[0] == 2 && x[4] >= 3 && x[8] != 1);
+        for k in 1..9 {
+            require(x[k - 1] != x[k]);
+        }
+        minimize((0..9).map(|k| costs[k][x[k]]).sum());
+    });
+    let mut least = [0.0; 5];
+    for k in 0..9 {
+        least = std::array::from_fn(|level| {
+            let is_barred = (k == 0 && level != 2) || (k == 4 && level < 3) || (k, level) == (8, 1);
+            let others = (0..5).filter(|&other| other != level && !is_barred);
+            others
+                .map(|other| least[other])
+                .fold(f64::INFINITY, f64::min)
+                + cost(k, level)
+        });
+    }
+    let least = least.into_iter().fold(f64::INFINITY, f64::min);
+    assert_eq!(model.unwrap().solve().unwrap().objective(), least);
+}
+
+#[test]
 fn the_target_the_observer_and_the_start_are_honoured() {
     let model = half_of_a_mesh();
     let (qubo, endless) = (model.qubo().unwrap(), Auto::new().time_limit(FOREVER));

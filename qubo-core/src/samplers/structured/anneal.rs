@@ -125,6 +125,19 @@ impl Walker<'_> {
         fruitful
     }
 
+    /// Stays cold, and leaves each local minimum by making the rules that it breaks dear.
+    pub(super) fn break_out(&mut self, heat: Heat, sweeps: usize) {
+        let least = 6.0 * heat.cold;
+        self.set_prices(least);
+        for _ in 0..sweeps {
+            if self.is_done() {
+                break;
+            }
+            self.sweep(heat.cold);
+            self.adapt_prices(0.3, 0.03, least);
+        }
+    }
+
     fn sweep_at(&mut self, heat: Heat, progress: f64, rate: f64) {
         let temperature = heat.at(progress);
         self.sweep(temperature);

@@ -17,6 +17,9 @@ use crate::samplers::run::Run;
 /// The work that a run without a time limit may do.
 const BUDGET: f64 = 1.5e9;
 
+/// No answer at all is worse than a late one, so the budget grows by this while there is none.
+const PATIENCE: f64 = 3.0;
+
 /// Agreement counts only after this much work, which makes it hard to miss a narrow basin.
 const LEAST_WORK: f64 = 2e6;
 
@@ -102,6 +105,10 @@ impl<'a> Campaign<'a> {
         self.pool.best().map_or(f64::INFINITY, |best| best.energy)
     }
 
+    fn is_feasible(&self) -> bool {
+        self.pool.best().is_some_and(|best| best.is_feasible)
+    }
+
     /// Whether nothing lower is wanted or possible, or the run is over.
     pub(super) fn is_finished(&self) -> bool {
         let lowest = self.lowest();
@@ -149,6 +156,7 @@ impl<'a> Campaign<'a> {
                 walkers[0].anneal(heat, sweeps);
             }
 
+            Method::Breakout => walkers[0].break_out(self.heat, sweeps),
             Method::Tabu => walkers[0].tabu(self.heat, sweeps),
             Method::Cluster | Method::Recluster => {
                 let best = walkers[0].regroup(self.heat, sweeps, method == Method::Cluster);
@@ -195,7 +203,8 @@ impl<'a> Campaign<'a> {
                 room = (allowed - elapsed.as_secs_f64()) / (elapsed - time_before).as_secs_f64();
             }
             if may_end {
-                room = room.min((BUDGET * share - self.work) / (self.work - work_before));
+                let budget = BUDGET * share * if self.is_feasible() { 1.0 } else { PATIENCE };
+                room = room.min((budget - self.work) / (self.work - work_before));
             }
             if room <= if may_end { 0.5 } else { 0.0 } {
                 break;
@@ -237,7 +246,13 @@ impl<'a> Campaign<'a> {
         self.hits = hits + if is_best(before) { self.hits } else { 0 };
         let agree = self.hits >= ENOUGH_HITS || (self.hits >= 8 && 2 * hits > fresh.len());
         // Reads readily agree on a broken point when the few that break nothing are hard to find.
-        let is_feasible = self.pool.best().is_some_and(|best| best.is_feasible);
-        agree && self.work >= LEAST_WORK * if is_feasible { 1.0 } else { 100.0 }
+        let doubt = (5e4 * self.land.size() as f64).max(25.0 * LEAST_WORK);
+        agree
+            && self.work
+                >= if self.is_feasible() {
+                    LEAST_WORK
+                } else {
+                    doubt
+                }
     }
 }

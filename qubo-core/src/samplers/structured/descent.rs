@@ -21,7 +21,10 @@ impl Walker<'_> {
             if self.state.broken == 0 || self.is_done() {
                 break;
             }
-            self.adapt_prices(3.0, 0.0, 0.0);
+            let has_risen = self.adapt_prices(3.0, 0.0, 0.0);
+            if !has_risen {
+                break;
+            }
             self.pass();
         }
         self.state.prices.fill(f64::INFINITY);

@@ -37,6 +37,11 @@ impl Rule<'_> {
         }
     }
 
+    /// Whether the weight is so low that the minimum may break the rule.
+    pub(super) fn may_break(&self) -> bool {
+        matches!(self.source, Source::Constraint(constraint) if !constraint.is_proven)
+    }
+
     pub(super) fn weight(&self) -> f64 {
         match self.source {
             Source::Tie(tie) => tie.weight,
@@ -130,6 +135,9 @@ pub(super) struct Forms<'a> {
     pub(super) square_weights: Vec<f64>,
     /// Whether there is a square that an exchange of two bits would tend to keep small.
     pub(super) has_balances: bool,
+    /// One in this many refused moves looks for a remedy. The more forms a bit is in, the likelier
+    /// it is that mending one strains another.
+    pub(super) remedy_odds: usize,
 }
 
 impl<'a> Forms<'a> {
@@ -156,6 +164,7 @@ impl<'a> Forms<'a> {
             has_balances: (structure.squares.iter())
                 .any(|s| s.weight > 0.0 && s.form.degree() == 1),
             partners: Vec::new(),
+            remedy_odds: 1,
             num_rules: roles.partition_point(|role| matches!(role, Role::Rule(_))),
             roles,
             polynomials,
@@ -166,6 +175,16 @@ impl<'a> Forms<'a> {
             factors: Vec::new(),
         };
         forms.index(structure.decision_bits);
+        let touched = forms
+            .touch_starts
+            .windows(2)
+            .filter(|span| span[0] < span[1])
+            .count();
+        let forms_per_bit = forms.touches.len() / touched.max(1);
+        forms.remedy_odds = match forms.num_rules {
+            0 => forms_per_bit.clamp(1, 16),
+            _ => (forms_per_bit / 2).clamp(1, 8),
+        };
         if forms.polynomials.iter().map(|form| form.degree()).max() == Some(2) {
             forms.partners = forms.find_partners();
         }

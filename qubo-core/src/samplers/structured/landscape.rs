@@ -134,6 +134,9 @@ fn floor(structure: &Structure, variables: &Variables) -> f64 {
     let table = &structure.table;
     let mut floor = table.offset + structure.higher.bounds().0;
     let mut linear = table.linear.clone();
+    for &(bit, on) in &variables.fixed {
+        floor += f64::from(on) * std::mem::take(&mut linear[bit as usize]);
+    }
     for dial in &variables.dials {
         if let Spelling::OneHot(bits) = &dial.spelling {
             let terms = bits

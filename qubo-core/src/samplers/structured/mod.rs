@@ -17,6 +17,7 @@ mod grid;
 mod landscape;
 mod lattice;
 mod moves;
+mod narrow;
 mod order;
 mod packed;
 mod pool;

@@ -1,5 +1,11 @@
 //! The kinds of read, and which of them to make next.
 
+use super::clusters::has_clusters;
+use super::landscape::Landscape;
+
+/// From this many rules on, meeting them all can be the hard part.
+const MANY_RULES: usize = 8;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Method {
     Anneal,
@@ -9,6 +15,8 @@ pub(super) enum Method {
     Reheat,
     Tabu,
     Temper,
+    /// A cold walk that only the rising prices of broken rules keep going.
+    Breakout,
     /// Moves of clusters, from scratch.
     Cluster,
     /// The same, from the best point so far.
@@ -19,6 +27,23 @@ impl Method {
     pub(super) fn starts_from_best(self) -> bool {
         matches!(self, Self::Reheat | Self::Recluster)
     }
+}
+
+/// The methods that may suit a landscape, in the order in which to try them.
+pub(super) fn repertoire(land: &Landscape) -> Vec<Method> {
+    use Method::{Anneal, Breakout, Cluster, Quench, Recluster, Reheat, Tabu};
+    let mut methods = if has_clusters(land) {
+        vec![
+            Cluster, Anneal, Recluster, Cluster, Quench, Tabu, Cluster, Reheat,
+        ]
+    } else {
+        vec![Anneal, Quench, Reheat, Quench, Anneal, Tabu, Quench, Tabu]
+    };
+    if land.forms.num_rules >= MANY_RULES {
+        methods[3] = Breakout;
+        methods.swap(1, 3);
+    }
+    methods
 }
 
 /// Gives half of all reads to the method that has done best, and the others to each in turn.

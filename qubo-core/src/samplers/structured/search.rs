@@ -1,11 +1,10 @@
 //! The ways in, for the samplers.
 
 use super::campaign::Campaign;
-use super::clusters::has_clusters;
 use super::enumerate::enumerate;
 use super::landscape::Landscape;
 use super::moves::Site;
-use super::portfolio::Method;
+use super::portfolio::{Method, repertoire};
 use super::random::Random;
 use super::state::State;
 use super::walker::Walker;
@@ -106,7 +105,6 @@ fn explore(
         descend(land, Some(run), &mut points[0].bits);
         return points.into_iter().map(|point| (point.bits, 1)).collect();
     }
-    use Method::{Anneal, Cluster, Quench, Recluster, Reheat, Tabu, Temper};
     let mut campaign = Campaign::new(land, run, start);
     match strategy {
         Strategy::Anneal { sweeps, reads } if reads.is_some() || run.remaining().is_none() => {
@@ -116,28 +114,15 @@ fn explore(
         Strategy::Anneal { sweeps, .. } => {
             let until = run.remaining().map(|time| time.mul_f64(1.0 - share));
             while !campaign.is_finished() && run.remaining() > until {
-                let points = campaign.batch(&vec![Anneal; 2 * run.threads()], sweeps);
+                let points = campaign.batch(&vec![Method::Anneal; 2 * run.threads()], sweeps);
                 points
                     .into_iter()
                     .for_each(|point| campaign.pool.add(point));
             }
         }
-        Strategy::Tabu => campaign.escalate(&[Tabu], share),
-        Strategy::Tempering => campaign.escalate(&[Temper], share),
-        Strategy::Auto if has_clusters(land) => {
-            campaign.escalate(
-                &[
-                    Cluster, Anneal, Recluster, Cluster, Quench, Tabu, Cluster, Reheat,
-                ],
-                share,
-            );
-        }
-        Strategy::Auto => {
-            campaign.escalate(
-                &[Anneal, Quench, Reheat, Quench, Anneal, Tabu, Quench, Tabu],
-                share,
-            );
-        }
+        Strategy::Tabu => campaign.escalate(&[Method::Tabu], share),
+        Strategy::Tempering => campaign.escalate(&[Method::Temper], share),
+        Strategy::Auto => campaign.escalate(&repertoire(land), share),
     }
     campaign.pool.into_reads().collect()
 }

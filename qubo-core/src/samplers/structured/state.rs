@@ -15,6 +15,7 @@ use crate::qubo::Bit;
 pub(super) struct Point {
     pub(super) bits: Vec<bool>,
     pub(super) energy: f64,
+    /// Whether it breaks only rules that may be broken.
     pub(super) is_feasible: bool,
 }
 
@@ -97,6 +98,9 @@ impl<'a> State<'a> {
         } = self.land;
         bits.resize(structure.num_bits(), false);
         structure.repair(&mut bits);
+        for &(bit, on) in &variables.fixed {
+            bits[bit as usize] = on;
+        }
         for dial in &variables.dials[..variables.free_dials] {
             dial.write(dial.read(&bits), &mut bits);
         }
@@ -141,10 +145,12 @@ impl<'a> State<'a> {
     }
 
     pub(super) fn point(&self) -> Point {
+        let mut rules = self.land.forms.rules().zip(&self.values);
         Point {
             bits: self.bits.current(),
             energy: self.energy(),
-            is_feasible: self.broken == 0,
+            is_feasible: rules
+                .all(|(rule, &value)| rule.may_break() || rule.shortfall(value) == 0.0),
         }
     }
 

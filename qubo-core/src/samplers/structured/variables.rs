@@ -79,7 +79,7 @@ pub(super) enum Owner {
         position: u32,
         item: u32,
     },
-    /// A follower, or a bit of a group that has one value only.
+    /// A follower, or a bit that has one value only.
     None,
 }
 
@@ -90,6 +90,8 @@ pub(super) struct Variables<'a> {
     pub(super) free_dials: usize,
     pub(super) grids: Vec<Grid>,
     pub(super) owners: Vec<Owner>,
+    /// Decision bits that constraints leave one value, with that value.
+    pub(super) fixed: Vec<(Bit, bool)>,
     /// For each constraint, whether every move keeps it.
     pub(super) implied: Vec<bool>,
 }
@@ -106,6 +108,7 @@ impl<'a> Variables<'a> {
             free_dials: 0,
             grids: Vec::new(),
             owners,
+            fixed: Vec::new(),
             implied: vec![false; structure.constraints.len()],
         };
         for group in &structure.groups {
@@ -124,6 +127,9 @@ impl<'a> Variables<'a> {
             .map(|(index, c)| (index, c.form.bits()))
             .collect();
         variables.adopt(&choices);
+        if !variables.dials.is_empty() {
+            variables.narrow(structure);
+        }
         variables.find_chains(structure);
         variables.free_dials = variables.dials.len();
         let followers = (structure.ties.iter()).flat_map(|tie| [&tie.quotient, &tie.remainder]);
@@ -134,7 +140,7 @@ impl<'a> Variables<'a> {
         variables
     }
 
-    fn add_dial(&mut self, new: Dial<'a>) {
+    pub(super) fn add_dial(&mut self, new: Dial<'a>) {
         let dial = self.dials.len() as u32;
         for (place, bit) in (0..).zip(new.bits()) {
             self.owners[bit as usize] = Owner::Dial { dial, place };

@@ -113,12 +113,10 @@ impl<'a> Walker<'a> {
         self.conclude(is_accepted, temperature)
     }
 
-    /// Squares gain less from remedies than rules do, and one bit is often in many of them.
     #[inline]
     fn seeks_remedy(&mut self) -> bool {
         let forms = &self.state.land.forms;
-        forms.num_rules > 0
-            || (!forms.roles.is_empty() && self.random.one_in(forms.roles.len().min(16)))
+        !forms.roles.is_empty() && self.random.one_in(forms.remedy_odds)
     }
 
     /// Extends the trial until it is accepted, and keeps it; or gives up, and undoes it.
@@ -175,7 +173,9 @@ impl<'a> Walker<'a> {
 
     /// Raises the prices of broken rules by `rate` and lowers the others, though no further than
     /// `least` for a typical step. They balance where each rule is broken a `share` of the time.
-    pub(super) fn adapt_prices(&mut self, rate: f64, share: f64, least: f64) {
+    /// Returns whether any broken rule was still priced below the QUBO's own charge.
+    pub(super) fn adapt_prices(&mut self, rate: f64, share: f64, least: f64) -> bool {
+        let mut is_cheap = false;
         let State {
             land,
             prices,
@@ -189,9 +189,14 @@ impl<'a> Walker<'a> {
             let (price, value) = (&mut prices[form], values[form]);
             *price = match rule.shortfall(value).abs() {
                 0.0 => (*price * relief).max(least / land.strides[form]),
-                distance => (*price * (1.0 + rate)).min(price.max(rule.penalty(value) / distance)),
+                distance => {
+                    let full = rule.penalty(value) / distance;
+                    is_cheap |= *price < full;
+                    (*price * (1.0 + rate)).min(price.max(full))
+                }
             };
         }
         *work += 10 + 4 * land.forms.num_rules;
+        is_cheap
     }
 }
