@@ -51,6 +51,8 @@ pub(super) struct Campaign<'a> {
     work: f64,
     /// Reads that reached the best energy without starting from it.
     hits: usize,
+    /// All reads that did not start from the best.
+    attempts: usize,
 }
 
 impl<'a> Campaign<'a> {
@@ -77,6 +79,7 @@ impl<'a> Campaign<'a> {
             reads: 1,
             work,
             hits: 0,
+            attempts: 0,
         };
         campaign.survey();
         campaign
@@ -244,15 +247,27 @@ impl<'a> Campaign<'a> {
         let is_best = |energy: f64| energy - lowest <= rounding;
         let hits = fresh.iter().filter(|&&energy| is_best(energy)).count();
         self.hits = hits + if is_best(before) { self.hits } else { 0 };
+        self.attempts += fresh.len();
         let agree = self.hits >= ENOUGH_HITS || (self.hits >= 8 && 2 * hits > fresh.len());
-        // Reads readily agree on a broken point when the few that break nothing are hard to find.
-        let doubt = (5e4 * self.land.size() as f64).max(25.0 * LEAST_WORK);
-        agree
-            && self.work
-                >= if self.is_feasible() {
-                    LEAST_WORK
-                } else {
-                    doubt
-                }
+        agree && self.work >= self.least_work(self.pool.count_up_to(lowest + rounding))
+    }
+
+    /// The work before which agreement on an energy that `ties` points share is not believed.
+    fn least_work(&self, ties: usize) -> f64 {
+        if !self.is_feasible() {
+            // Reads readily agree on a broken point when those that break nothing are few.
+            return (5e4 * self.land.size() as f64).max(25.0 * LEAST_WORK);
+        }
+        if ties <= 2 || 4 * self.hits >= 3 * self.attempts {
+            return LEAST_WORK;
+        }
+        // Many basins share this energy, so reads meet it far more often than a lone lower one.
+        // Among numbers, ties are more likely to be one level stretch.
+        LEAST_WORK
+            * if self.land.variables.free_dials > 0 {
+                8.0
+            } else {
+                60.0
+            }
     }
 }

@@ -41,6 +41,12 @@ impl Pool {
         self.points.first().map(|(point, _)| point)
     }
 
+    /// How many points have at most this energy.
+    pub(super) fn count_up_to(&self, energy: f64) -> usize {
+        self.points
+            .partition_point(|(point, _)| point.energy <= energy)
+    }
+
     pub(super) fn into_reads(self) -> impl Iterator<Item = (Vec<bool>, usize)> {
         self.points
             .into_iter()
