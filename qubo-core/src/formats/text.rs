@@ -1,10 +1,9 @@
 //! The one place where files become text, and text becomes files.
 
+use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
-
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::fault::{Line, in_file, malformed};
 use crate::error::{Error, Result};
@@ -68,7 +67,7 @@ impl Decoded {
         rest.read_to_end(&mut bytes).map_err(unreadable)?;
         check_size(bytes.len() as u64)?;
 
-        let (text, _, flawed) = encoding.decode(&bytes);
+        let (text, flawed) = encoding.decode(&bytes);
         let text = normalize(&text);
         if let Some(offset) = text.find('\0') {
             return Err(Line::around(&text, offset)
@@ -106,12 +105,52 @@ fn check_size(bytes: u64) -> Result<()> {
     Ok(())
 }
 
-fn encoding_of(head: &[u8]) -> Result<&'static Encoding> {
+#[derive(Clone, Copy)]
+enum Encoding {
+    Utf8,
+    /// With the byte order.
+    Utf16(fn([u8; 2]) -> u16),
+}
+
+const UTF_16LE: Encoding = Encoding::Utf16(u16::from_le_bytes);
+const UTF_16BE: Encoding = Encoding::Utf16(u16::from_be_bytes);
+
+impl Encoding {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Utf8 => "UTF-8",
+            Self::Utf16(_) => "UTF-16",
+        }
+    }
+
+    /// The text, and whether any bytes had to be replaced by U+FFFD.
+    fn decode(self, bytes: &[u8]) -> (Cow<'_, str>, bool) {
+        let Self::Utf16(unit) = self else {
+            let text = String::from_utf8_lossy(bytes);
+            let flawed = matches!(text, Cow::Owned(_));
+            return (text, flawed);
+        };
+        // A last byte without a partner is as flawed as half a surrogate pair.
+        let (pairs, rest) = bytes.as_chunks();
+        let units = pairs
+            .iter()
+            .map(|&pair| unit(pair))
+            .chain(rest.iter().map(|_| 0xD800));
+        let flawed = char::decode_utf16(units.clone()).any(|decoded| decoded.is_err());
+        let text = char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER));
+        (text.collect(), flawed)
+    }
+}
+
+fn encoding_of(head: &[u8]) -> Result<Encoding> {
     if let Some((_, what)) = BINARY_SIGNATURES.iter().find(|(s, _)| head.starts_with(s)) {
         return Err(malformed(format!("the file {what}")));
     }
-    if let Some((encoding, _)) = Encoding::for_bom(head) {
-        return Ok(encoding);
+    match head {
+        [0xEF, 0xBB, 0xBF, ..] => return Ok(Encoding::Utf8),
+        [0xFF, 0xFE, ..] => return Ok(UTF_16LE),
+        [0xFE, 0xFF, ..] => return Ok(UTF_16BE),
+        _ => {}
     }
     // Mostly ASCII text in UTF-16 has a zero in every other byte.
     let zeros = |first| {
@@ -123,7 +162,7 @@ fn encoding_of(head: &[u8]) -> Result<&'static Encoding> {
     };
     let most = head.len() / 4;
     match (zeros(0), zeros(1)) {
-        (0, 0) => Ok(UTF_8),
+        (0, 0) => Ok(Encoding::Utf8),
         (even, odd) if odd > most && even < odd / 4 + 1 => Ok(UTF_16LE),
         (even, odd) if even > most && odd < even / 4 + 1 => Ok(UTF_16BE),
         _ => Err(malformed(

@@ -116,7 +116,12 @@ impl Graph {
         roots: impl IntoIterator<Item = NodeId>,
         mut opens: impl FnMut(NodeId) -> bool,
     ) -> Vec<NodeId> {
-        let (mut waiting, mut found) = (BinaryHeap::from_iter(roots), Vec::new());
+        self.descend(roots.into_iter().collect(), &mut opens)
+    }
+
+    /// Not generic, so that it is compiled once.
+    fn descend(&self, roots: Vec<NodeId>, opens: &mut dyn FnMut(NodeId) -> bool) -> Vec<NodeId> {
+        let (mut waiting, mut found) = (BinaryHeap::from(roots), Vec::new());
         while let Some(id) = waiting.pop() {
             if found.last() != Some(&id) {
                 found.push(id);
