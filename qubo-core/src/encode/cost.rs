@@ -202,7 +202,6 @@ pub(super) fn is_linear(polynomial: &Polynomial) -> bool {
 /// The factor from the terms of `a` to those of `b`, constants aside, if there is one.
 fn proportion(a: &Polynomial, b: &Polynomial) -> Option<f64> {
     let ratio = b.terms().next()?.0 / a.terms().next()?.0;
-    let alike =
-        |((c, left), (d, right)): ((f64, &[Bit]), (f64, &[Bit]))| left == right && c * ratio == d;
-    (a.len() == b.len() && a.terms().zip(b.terms()).all(alike)).then_some(ratio)
+    let mut pairs = a.terms().zip(b.terms());
+    (a.len() == b.len() && pairs.all(|(a, b)| a.1 == b.1 && a.0 * ratio == b.0)).then_some(ratio)
 }
