@@ -5,6 +5,8 @@
 
 mod drawing;
 mod energy;
+#[path = "../support/exit.rs"]
+mod exit;
 #[path = "../support/text.rs"]
 mod text;
 
@@ -155,17 +157,7 @@ fn run(args: &Args) -> Result<String, Box<dyn Error>> {
 }
 
 fn main() -> ExitCode {
-    match run(&Args::parse()) {
-        Ok(table) => {
-            // A reader such as `head` may close the pipe, which is no failure.
-            writeln!(std::io::stdout(), "{table}").ok();
-            ExitCode::SUCCESS
-        }
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        }
-    }
+    exit::with(run(&Args::parse()).and_then(|text| Ok(writeln!(std::io::stdout(), "{text}")?)))
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! Packs the most profit into a knapsack of limited capacity.
 
+#[path = "../support/exit.rs"]
+mod exit;
 #[path = "../support/search.rs"]
 mod search;
 
@@ -80,13 +82,7 @@ fn run(options: &Options, out: &mut impl Write) -> Result<(), Box<dyn Error>> {
 }
 
 fn main() -> ExitCode {
-    match run(&Options::parse(), &mut std::io::stdout()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        }
-    }
+    exit::with(run(&Options::parse(), &mut std::io::stdout()))
 }
 
 #[cfg(test)]

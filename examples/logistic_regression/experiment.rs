@@ -24,34 +24,46 @@ pub(crate) struct Row {
     pub(crate) deviation: f64,
 }
 
+type Training = Result<Weights, qubo::Error>;
+
 pub(crate) fn run(
     runs: u32,
     seed: u64,
-    train: impl Fn(&Dataset) -> Result<Weights, qubo::Error> + Sync,
+    train: impl Fn(&Dataset) -> Training + Sync,
 ) -> Result<Vec<Row>, qubo::Error> {
     let bar = ProgressBar::new(u64::from(runs) * PUBLISHED.len() as u64);
-    let row = |(level, (p, _, _)): (u64, (f64, f64, f64))| {
-        let accuracies = |run: u32| {
-            let stream = seed.rotate_left(40) ^ (level << 32 | u64::from(run));
-            let (training, test) = Dataset::generate(OUTPUTS, p, stream);
-            let weights = train(&training)?;
-            bar.inc(1);
-            Ok(test.accuracy_by_output(&weights))
-        };
-        let all = (0..runs)
-            .into_par_iter()
-            .map(accuracies)
-            .collect::<Result<Vec<_>, _>>()?
-            .concat();
-        let mean = all.iter().sum::<f64>() / all.len() as f64;
-        let variance = all.iter().map(|a| (a - mean).powi(2)).sum::<f64>() / (all.len() - 1) as f64;
-        Ok(Row {
-            p,
-            mean,
-            deviation: variance.sqrt(),
-        })
-    };
-    let rows = (0..).zip(PUBLISHED).map(row).collect();
+    let rows = PUBLISHED
+        .iter()
+        .map(|&(p, _, _)| level(p, runs, seed, &train, &bar))
+        .collect();
     bar.finish_and_clear();
     rows
+}
+
+pub(crate) fn level(
+    p: f64,
+    runs: u32,
+    seed: u64,
+    train: &(impl Fn(&Dataset) -> Training + Sync),
+    bar: &ProgressBar,
+) -> Result<Row, qubo::Error> {
+    let accuracies = |run: u32| {
+        let stream = seed.rotate_left(20) ^ p.to_bits() ^ u64::from(run);
+        let (training, test) = Dataset::generate(OUTPUTS, p, stream);
+        let weights = train(&training)?;
+        bar.inc(1);
+        Ok(test.accuracy_by_output(&weights))
+    };
+    let all = (0..runs)
+        .into_par_iter()
+        .map(accuracies)
+        .collect::<Result<Vec<_>, qubo::Error>>()?
+        .concat();
+    let mean = all.iter().sum::<f64>() / all.len() as f64;
+    let variance = all.iter().map(|a| (a - mean).powi(2)).sum::<f64>() / (all.len() - 1) as f64;
+    Ok(Row {
+        p,
+        mean,
+        deviation: variance.sqrt(),
+    })
 }

@@ -1,6 +1,8 @@
 //! Logistic regression as a QUBO: the order-2 series of the loss, beside the refined true loss.
 
 mod dataset;
+#[path = "../support/exit.rs"]
+mod exit;
 mod experiment;
 mod table;
 #[cfg(test)]
@@ -9,15 +11,20 @@ mod tests;
 mod text;
 
 use std::error::Error;
+use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use indicatif::ProgressBar;
 use qubo::samplers::Auto;
 use qubo::{Expr, Model, qubo};
 use serde_json::json;
 
 use dataset::{Dataset, Weights};
+
+/// Refinement takes some twenty QUBOs where the series takes one, so `--paper` repeats it less.
+const REFINED_RUNS: u32 = 4;
 
 /// The true cross-entropy, with a column of weights for each output.
 fn true_model(data: &Dataset, bound: f64) -> Result<Model<Weights>, qubo::Error> {
@@ -80,21 +87,11 @@ struct Flags {
 
 fn main() -> ExitCode {
     let flags = Flags::parse();
-    let outcome = if flags.paper {
-        run_paper(&flags)
-    } else {
-        run(&flags)
-    };
-    outcome.map_or_else(
-        |error| {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    let run = if flags.paper { run_paper } else { run };
+    exit::with(run(&flags, &mut std::io::stdout()))
 }
 
-fn run(flags: &Flags) -> Result<(), Box<dyn Error>> {
+fn run(flags: &Flags, out: &mut dyn Write) -> Result<(), Box<dyn Error>> {
     let (train, test) = match &flags.file {
         Some(path) => {
             let table = table::parse(&text::read_text(path)?, flags.label.as_deref())
@@ -118,44 +115,61 @@ fn run(flags: &Flags) -> Result<(), Box<dyn Error>> {
             "weights": *refined,
             "series": series,
         });
-        println!("{result}");
+        writeln!(out, "{result}")?;
         return Ok(());
     }
-    println!("{} rows to train, {} to test", train.len(), test.len());
-    println!(
+    writeln!(out, "{} rows to train, {} to test", train.len(), test.len())?;
+    writeln!(
+        out,
         "{:<16}{:>14}{:>15}{:>8}",
         "", "test accuracy", "training loss", "rounds"
-    );
+    )?;
     for (name, fit) in [("order-2 series", &series), ("refined", &refined)] {
-        println!(
+        writeln!(
+            out,
             "{name:<16}{:>14.4}{:>15.6}{:>8}",
             test.accuracy(fit),
             fit.objective(),
             fit.rounds()
-        );
+        )?;
     }
     Ok(())
 }
 
-fn run_paper(flags: &Flags) -> Result<(), Box<dyn Error>> {
-    let train = |data: &Dataset| {
-        let sampler = Auto::new().seed(flags.seed).threads(1);
-        Ok(series_model(data)?.solve_with(&sampler)?.into_inner())
-    };
+fn run_paper(flags: &Flags, out: &mut dyn Write) -> Result<(), Box<dyn Error>> {
+    let sampler = Auto::new().seed(flags.seed).threads(1);
+    let train = |data: &Dataset| Ok(series_model(data)?.solve_with(&sampler)?.into_inner());
     let rows = experiment::run(flags.runs, flags.seed, train)?;
     if flags.json {
         let rows = rows
             .iter()
             .map(|row| json!({ "p": row.p, "mean": row.mean, "std": row.deviation }));
-        println!("{}", rows.collect::<serde_json::Value>());
+        writeln!(out, "{}", rows.collect::<serde_json::Value>())?;
         return Ok(());
     }
-    println!("{:>4}{:>8}{:>8}{:>16}", "p", "mean", "std", "in the paper");
+    writeln!(
+        out,
+        "{:>4}{:>8}{:>8}{:>16}",
+        "p", "mean", "std", "in the paper"
+    )?;
     for (row, (_, mean, deviation)) in rows.iter().zip(experiment::PUBLISHED) {
-        println!(
+        writeln!(
+            out,
             "{:>4.1}{:>8.3}{:>8.3}{mean:>9.2} ± {deviation:.2}",
             row.p, row.mean, row.deviation
-        );
+        )?;
     }
+    let refine = |data: &Dataset| {
+        Ok(true_model(data, flags.bound)?
+            .solve_with(&sampler)?
+            .into_inner())
+    };
+    let runs = flags.runs.min(REFINED_RUNS);
+    let refined = experiment::level(1.0, runs, flags.seed, &refine, &ProgressBar::hidden())?;
+    writeln!(
+        out,
+        "refined at p = 1, over {runs} runs: {:.3}",
+        refined.mean
+    )?;
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! Splits a graph in two so that the edges between the sides weigh as much as possible.
 
+#[path = "../support/exit.rs"]
+mod exit;
 #[path = "../support/flags.rs"]
 mod flags;
 #[path = "../support/progress.rs"]
@@ -106,12 +108,9 @@ fn sampler(args: &Args) -> Box<dyn Sampler> {
 }
 
 fn main() -> ExitCode {
-    let failure = match run(&Args::parse()).map(|text| writeln!(std::io::stdout(), "{text}")) {
-        Err(error) => error.to_string(),
-        // A reader such as `head` may have seen enough.
-        Ok(Err(error)) if error.kind() != std::io::ErrorKind::BrokenPipe => error.to_string(),
-        Ok(_) => return ExitCode::SUCCESS,
-    };
-    eprintln!("error: {failure}");
-    ExitCode::FAILURE
+    exit::with(
+        run(&Args::parse())
+            .map_err(Box::from)
+            .and_then(|text| Ok(writeln!(std::io::stdout(), "{text}")?)),
+    )
 }

@@ -1,10 +1,13 @@
 //! One small model under each encoding, through QAOA and through simulated quantum annealing.
 
 mod chances;
+#[path = "../support/exit.rs"]
+mod exit;
 #[path = "../support/text.rs"]
 mod text;
 
 use std::error::Error;
+use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -73,16 +76,17 @@ fn compare(args: &Args) -> Result<Vec<Chances>, Box<dyn Error>> {
 }
 
 fn main() -> ExitCode {
-    let args = Args::parse();
-    match compare(&args) {
-        Ok(rows) if args.json => println!("{}", chances::json(&rows)),
-        Ok(rows) => print!("{}", chances::table(&rows)),
-        Err(error) => {
-            eprintln!("error: {error}");
-            return ExitCode::FAILURE;
-        }
-    }
-    ExitCode::SUCCESS
+    exit::with(run(&Args::parse()))
+}
+
+fn run(args: &Args) -> Result<(), Box<dyn std::error::Error>> {
+    let rows = compare(args)?;
+    let text = if args.json {
+        format!("{}\n", chances::json(&rows))
+    } else {
+        chances::table(&rows)
+    };
+    Ok(std::io::stdout().write_all(text.as_bytes())?)
 }
 
 #[cfg(test)]

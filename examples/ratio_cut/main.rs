@@ -2,6 +2,8 @@
 
 mod draw;
 mod edge_list;
+#[path = "../support/exit.rs"]
+mod exit;
 mod graph;
 #[path = "../support/network.rs"]
 mod network;
@@ -87,11 +89,5 @@ fn run(options: &Options, out: &mut impl Write) -> Result<(), Box<dyn Error>> {
 }
 
 fn main() -> ExitCode {
-    match run(&Options::parse(), &mut std::io::stdout()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        }
-    }
+    exit::with(run(&Options::parse(), &mut std::io::stdout()))
 }

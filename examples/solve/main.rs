@@ -1,5 +1,7 @@
 //! Solves or converts a QUBO or LP file that another tool wrote.
 
+#[path = "../support/exit.rs"]
+mod exit;
 #[path = "../support/flags.rs"]
 mod flags;
 mod problem;
@@ -91,16 +93,8 @@ fn catch_interrupts() {
 }
 
 fn main() -> ExitCode {
-    let print = |text: String| match writeln!(std::io::stdout(), "{text}") {
-        // A reader such as `head` has seen enough.
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(()),
-    };
-    match run(&Args::parse(), catch_interrupts).and_then(print) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        }
-    }
+    exit::with(
+        run(&Args::parse(), catch_interrupts)
+            .and_then(|text| Ok(writeln!(std::io::stdout(), "{text}")?)),
+    )
 }

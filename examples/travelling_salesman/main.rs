@@ -2,6 +2,8 @@
 
 mod cities;
 mod draw;
+#[path = "../support/exit.rs"]
+mod exit;
 #[path = "../support/network.rs"]
 mod network;
 #[path = "../support/search.rs"]
@@ -68,11 +70,5 @@ fn run(options: &Options, out: &mut impl Write) -> Result<(), Box<dyn Error>> {
 }
 
 fn main() -> ExitCode {
-    match run(&Options::parse(), &mut std::io::stdout()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        }
-    }
+    exit::with(run(&Options::parse(), &mut std::io::stdout()))
 }

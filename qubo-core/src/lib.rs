@@ -2,6 +2,7 @@
 
 mod approximate;
 mod builder;
+mod digits;
 mod encode;
 mod error;
 #[doc(hidden)]

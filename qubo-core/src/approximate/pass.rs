@@ -9,8 +9,8 @@ use super::lowering::Lowering;
 use super::quadratic::collect;
 use super::substitute::Elimination;
 use super::tolerance::default_tolerance;
+use crate::digits::number;
 use crate::error::{Error, Result};
-use crate::model::print::number;
 use crate::model::{Node, Problem, Relation};
 
 /// Errors are budgeted from estimates. Where the proven bound misses, the budget is cut by this

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::truth_table;
+use crate::digits::number;
 use crate::error::{Error, Result};
-use crate::model::print::number;
 use crate::model::{Levels, rounding};
 use crate::order::Order;
 use crate::qubo::{Bit, Code, Polynomial};

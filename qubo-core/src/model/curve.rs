@@ -5,7 +5,7 @@ use std::ops::{Add, Mul};
 use super::interval::Interval;
 use super::node::cancelling_sum;
 use super::operation::rounding;
-use super::print::number;
+use crate::digits::number;
 use crate::limits;
 use crate::order::Order;
 

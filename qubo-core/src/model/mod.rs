@@ -17,7 +17,7 @@ mod node;
 mod number;
 pub(crate) mod open;
 mod operation;
-pub(crate) mod print;
+mod print;
 mod problem;
 mod ranges;
 mod unit;

@@ -5,9 +5,9 @@ use std::fmt;
 use foldhash::HashMap;
 
 use super::compile::Compiled;
+use crate::digits::number;
 use crate::encode::{Source, Spelling};
 use crate::error::{Quote, Site};
-use crate::model::print::number;
 use crate::model::{Declaration, Encoding, VariableId};
 use crate::presolve;
 use crate::qubo::{Code, CoefficientRange, Group, Origin, Penalty};

@@ -1,8 +1,8 @@
 //! Says why a term is undefined, and what to do about it.
 
 use super::search::Failure;
+use crate::digits::number;
 use crate::error::{Error, ErrorKind};
-use crate::model::print::number;
 use crate::model::{Binary, Interval, Node, NodeId, Problem, Ranges, Unary, index_fits};
 
 pub(super) fn undefined(

@@ -7,8 +7,8 @@ use super::state::{Lowering, Value};
 use crate::approximate::methods::spline::Spline;
 use crate::approximate::methods::{chebyshev, fourier, lagrange, taylor};
 use crate::approximate::numerics::{Expansion, Piece, Region, Span};
+use crate::digits::number;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::print::number;
 use crate::model::{Affine, Interval, Node, NodeId, ONE, Wrapper};
 
 /// The points into which a spline inside another wrapper divides an argument without a lattice.
