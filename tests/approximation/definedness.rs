@@ -80,7 +80,10 @@ fn undefined_terms_are_refused_with_a_remedy() {
 #[test]
 fn guarded_and_narrowed_terms_are_accepted() {
     let (whole, real) = (Domain::int(-4, 4), Domain::real(-1, 2));
-    let cases: [(&Domain, Requirement, Term); 13] = [
+    let cases: [(&Domain, Requirement, Term); 14] = [
+        (&real, ANY, |x, _| {
+            Expr::lookup(&[1, 2], x.floor().rem_euclid(2))
+        }),
         (&whole, |x, _| x.ne(0), |x, _| 1 / x),
         (&whole, ANY, |x, _| 1 / (2 * x - 1)),
         (&whole, |x, y| (x + y).ge(7), |x, _| x.ln()),

@@ -160,16 +160,15 @@ fn check_bound(problem: &Problem) -> Result<(), TestCaseError> {
             "{:?}",
             approximate(problem, Purpose::default()).err()
         );
-        return Ok(());
+        return Err(TestCaseError::reject("nothing is promised"));
     };
     let (Some(bound), Ok(encoded)) = (approximation.error_bound, encode(&approximation.problem))
     else {
-        return Ok(());
+        return Err(TestCaseError::reject("nothing is promised"));
     };
-    let is_exact =
-        approximation.inexact_requirements.is_empty() && encoded.legend.inexact.is_empty();
+    let is_exact = approximation.inexact_requirements.is_empty();
     if !encoded.legend.inexact.is_empty() || encoded.structure.higher.len() > 20_000 {
-        return Ok(());
+        return Err(TestCaseError::reject("nothing is promised"));
     }
     let (layout, structure) = (encoded.legend.layout, encoded.structure);
     let qubo = quadratize(structure)?;
@@ -211,8 +210,18 @@ fn check_bound(problem: &Problem) -> Result<(), TestCaseError> {
     Ok(())
 }
 
+/// The test fails if more than a quarter of the cases get by without a check.
+fn config() -> Config {
+    Config {
+        rng_seed: RngSeed::Fixed(3),
+        failure_persistence: None,
+        max_global_rejects: Config::default().cases / 3,
+        ..Config::default()
+    }
+}
+
 proptest! {
-    #![proptest_config(Config { rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(config())]
 
     #[test]
     fn energy_stays_within_the_bound(

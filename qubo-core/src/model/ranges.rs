@@ -1,7 +1,7 @@
 //! Where each node's value lies at the points that meet the requirements.
 
 use foldhash::HashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::enclose::{Encloser, Entries};
 use super::forms::Forms;
@@ -174,7 +174,12 @@ impl Ranges {
         for id in self.ranges.len() as NodeId..graph.len() as NodeId {
             let lattice = self.find_lattice(problem, id);
             let range = self.find_range(problem, id);
-            let range = lattice.map_or(range, |lattice| lattice.snap(range));
+            let mut range = lattice.map_or(range, |lattice| lattice.snap(range));
+            if let Node::Binary(Binary::Rem | Binary::RemEuclid, _, divisor) = graph[id] {
+                let size = self.of(divisor).magnitude().min(f64::MAX / 2.0);
+                let is_short = Facts(smallvec![(Relation::Lt, size), (Relation::Gt, -size)]);
+                range = is_short.narrow(range, lattice);
+            }
             self.ranges.push(self.narrow(id, range, lattice));
             self.lattices.push(lattice);
         }
