@@ -111,6 +111,15 @@ fn two_branches_on_a_wide_range() -> Outcome {
 }
 
 #[test]
+fn minimum_of_two_terms_a_constant_apart() -> Outcome {
+    let model = qubo!({
+        let x: Int<-50, 50>;
+        minimize(min(x, x + 2) + max(x - 3, x));
+    })?;
+    assert_optimum(&model, -100.0)
+}
+
+#[test]
 fn chinese_remainders() -> Outcome {
     let model = qubo!({
         let x: Int<0, 104>;

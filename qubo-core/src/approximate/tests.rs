@@ -90,7 +90,7 @@ fn binary(kind: u8, c: f64, a: Expr, b: Expr) -> Expr {
         2 => a.max(c * b),
         3 => a.min(b + c),
         4 => a / (b.abs() + 0.5),
-        5 => b.ne(0).select(a / b, c),
+        5 if b.as_constant().is_none() => b.ne(0).select(a / b, c),
         6 => a.le(b).select(a, c),
         7 => condition(3, c, a, b).select(b, a),
         8 => (a.sin() + 2).powf(b.tanh()),

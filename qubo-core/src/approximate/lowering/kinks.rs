@@ -64,7 +64,12 @@ impl Lowering<'_> {
                 )
             }
             Node::Binary(function, a, b) => {
-                let level = self.constant(b).or(self.constant(a)).unwrap_or(0.0);
+                let fixed = if self.kinked_operand(id) == Some(a) {
+                    b
+                } else {
+                    a
+                };
+                let level = self.constant(fixed).unwrap_or(0.0);
                 match function {
                     Binary::Max => (Kink::bend(0.0, 1.0, level), level),
                     Binary::Min => (Kink::bend(1.0, 0.0, level), level),

@@ -25,6 +25,15 @@ const DECIMAL_VALUES: f64 = 1e14;
 const LONG_VARIABLE: f64 = 100.0;
 const BASE: u64 = 16;
 
+/// How closely an argument is to be followed.
+#[derive(Clone, Copy)]
+struct Precision {
+    budget: f64,
+    /// The smallest step that may be taken.
+    finest: f64,
+    prefers_exact: bool,
+}
+
 /// Monomials that differ only in the levels at which they test up to two variables. At most one of
 /// them is not 0.
 struct Family {
@@ -72,18 +81,23 @@ impl Lowering<'_> {
                 error: 0.0,
             });
         }
-        let budget = budget / image.scale.abs();
+        // Points closer than the noise in the value could not be told apart.
+        let noise = (4e-15 * (value.range.magnitude() + image.offset.abs())).min(0.25);
+        let precision = Precision {
+            budget: budget / image.scale.abs(),
+            finest: noise / image.scale.abs(),
+            prefers_exact,
+        };
         let known = self
             .wholes
             .get(&image.node)
-            .filter(|known| known.error <= budget);
+            .filter(|known| known.error <= precision.budget && known.span.step >= precision.finest);
         let whole = match known {
             Some(&known) => known,
             None => {
-                let range = (value.range - image.offset) * image.scale.recip();
-                let plain =
-                    self.number(image.node, range, budget, prefers_exact, &Digits::default())?;
-                let digits = if plain.error > budget {
+                let range = (value.range.widened(noise) - image.offset) * image.scale.recip();
+                let plain = self.number(image.node, range, precision, &Digits::default())?;
+                let digits = if plain.error > precision.budget {
                     self.digits(image.node)
                 } else {
                     Digits::default()
@@ -91,7 +105,7 @@ impl Lowering<'_> {
                 if digits.is_empty() {
                     plain
                 } else {
-                    self.number(image.node, range, budget, prefers_exact, &digits)?
+                    self.number(image.node, range, precision, &digits)?
                 }
             }
         };
@@ -139,8 +153,7 @@ impl Lowering<'_> {
         &mut self,
         id: NodeId,
         range: Interval,
-        budget: f64,
-        prefers_exact: bool,
+        precision: Precision,
         digits: &Digits,
     ) -> Result<Whole> {
         let mut monomials = multiply_out(&self.problem, id, digits)?;
@@ -161,7 +174,7 @@ impl Lowering<'_> {
             let message = "this is too large for an `f64` somewhere in its domain; scale it down, or narrow the domain";
             return Err(Error::too_large(message));
         }
-        let (step, misses) = self.choose_step(&families, range, exact_step, budget, prefers_exact);
+        let (step, misses) = self.choose_step(&families, range, exact_step, precision);
         let (anchor, error) = (misses.middle(), misses.width() / 2.0);
         let noise = 1e-6 + 1e-13 * (range.magnitude() + constant.abs()) / step;
         let reach = range_of(&families, |c| (c / step).round());
@@ -192,9 +205,14 @@ impl Lowering<'_> {
         families: &[Family],
         range: Interval,
         exact_step: Option<f64>,
-        budget: f64,
-        prefers_exact: bool,
+        precision: Precision,
     ) -> (f64, Interval) {
+        let Precision {
+            budget,
+            finest,
+            prefers_exact,
+        } = precision;
+        let exact_step = exact_step.filter(|&step| step >= finest);
         let is_fine = self.purpose.is_round || self.problem.objective.tolerance.is_some();
         let most = if is_fine {
             FINELY_ROUNDED_VALUES
@@ -218,6 +236,7 @@ impl Lowering<'_> {
         let mut step = (width / 16.0)
             .min(4.0 * budget)
             .max(width / most)
+            .max(finest)
             .log2()
             .ceil()
             .exp2();
@@ -226,7 +245,11 @@ impl Lowering<'_> {
                 return (exact, 0.0.into());
             }
             let misses = range_of(families, |c| c - (c / step).round() * step);
-            if misses.width() / 2.0 <= budget || 2.0 * width / step > most || !step.is_normal() {
+            if misses.width() / 2.0 <= budget
+                || 2.0 * width / step > most
+                || !step.is_normal()
+                || step < 2.0 * finest
+            {
                 return (step, misses);
             }
             step /= 2.0;
