@@ -108,15 +108,6 @@ fn broken_line_on_a_long_range_is_exact_in_few_bits() -> Outcome {
 }
 
 #[test]
-fn fit_that_is_level_but_for_rounding_can_be_an_argument() -> Outcome {
-    let model = qubo!({
-        let x: Int<-2, 3>;
-        minimize(x * (sin(fourier(x.rem_euclid(2), period = 2.0, terms = 2)) % 2));
-    })?;
-    worst_error(&model).map(drop)
-}
-
-#[test]
 fn exact_overrides_the_tolerance() -> Outcome {
     let model = qubo!({
         let x: Int<1, 500>;

@@ -210,6 +210,14 @@ fn check_bound(problem: &Problem) -> Result<(), TestCaseError> {
     Ok(())
 }
 
+#[test]
+fn argument_that_is_level_but_for_rounding() -> Result<(), TestCaseError> {
+    let builder = Builder::new();
+    let [x, ..] = domains(1).map(|domain| builder.variable("x", domain));
+    builder.minimize(x * (x.rem_euclid(2).fourier(2.0, 2).sin() % 2));
+    check_bound(builder.finish(|_| ())?.problem())
+}
+
 /// The test fails if more than a quarter of the cases get by without a check.
 fn config() -> Config {
     Config {
