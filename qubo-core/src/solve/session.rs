@@ -27,6 +27,7 @@ pub(super) struct Session<'a> {
 pub(super) struct Effort {
     pub(super) share: f64,
     pub(super) may_end_early: bool,
+    pub(super) is_brief: bool,
 }
 
 impl Effort {
@@ -36,6 +37,7 @@ impl Effort {
         Self {
             share,
             may_end_early: false,
+            is_brief: false,
         }
     }
 
@@ -43,6 +45,14 @@ impl Effort {
         Self {
             share,
             may_end_early: true,
+            is_brief: false,
+        }
+    }
+
+    pub(super) const fn brief(share: f64) -> Self {
+        Self {
+            is_brief: true,
+            ..Self::up_to(share)
         }
     }
 }
@@ -130,6 +140,7 @@ impl<'a> Session<'a> {
                 .wrapping_add(self.calls.wrapping_mul(0x9E37_79B9_7F4A_7C15)),
             time_limit,
             may_end_early: effort.may_end_early,
+            is_brief: effort.is_brief,
             start,
             target: given
                 .target

@@ -180,7 +180,7 @@ impl Zoom<'_> {
             .viewport
             .window(&centre, track.depth, (1 << self.window_depth) - 1, skew);
         let mut found = match Round::new(&view, Some(&centre)) {
-            Ok(round) => round.run(session, Effort::up_to(0.15), Some(&centre), false)?,
+            Ok(round) => round.run(session, Effort::brief(0.15), Some(&centre), false)?,
             Err(error) if error.kind() == ErrorKind::Infeasible => Vec::new(),
             Err(error) => return Err(error),
         };

@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use super::anneal::{Heat, temper};
+use super::backtrack::{Verdict, backtrack};
 use super::directions::{Direction, directions};
 use super::landscape::Landscape;
 use super::moves::Site;
@@ -19,6 +20,13 @@ const BUDGET: f64 = 1.5e9;
 
 /// No answer at all is worse than a late one, so the budget grows by this while there is none.
 const PATIENCE: f64 = 3.0;
+
+/// The share of the budget for a run that is one of many small steps.
+const BRIEF: f64 = 0.03;
+
+/// With no feasible point after the first share of the budget, backtracking gets the second.
+const BACKTRACK_AFTER: f64 = 0.02;
+const BACKTRACK_FOR: f64 = 0.15;
 
 /// Agreement counts only after this much work, which makes it hard to miss a narrow basin.
 const LEAST_WORK: f64 = 2e6;
@@ -187,6 +195,10 @@ impl<'a> Campaign<'a> {
         let may_end = allowed.is_none() || self.run.controls.may_end_early;
         let mut portfolio = Portfolio::new(methods);
         let (mut sweeps, width) = (FIRST_SWEEPS, self.width());
+        let is_brief = self.run.controls.is_brief;
+        let budget = BUDGET * share * if is_brief { BRIEF } else { 1.0 };
+        // A sampler that is named for its method keeps to it.
+        let mut may_backtrack = methods.len() > 1;
         self.run.record(self.lowest(), 0.0);
         while !self.is_finished() {
             let (work_before, time_before) = (self.work, began.elapsed());
@@ -199,6 +211,12 @@ impl<'a> Campaign<'a> {
             if self.absorb(&methods, points) && may_end {
                 break;
             }
+            if may_backtrack && !self.is_feasible() && self.work >= BACKTRACK_AFTER * budget {
+                may_backtrack = false;
+                if !self.seek_feasible(BACKTRACK_FOR * budget) && may_end {
+                    break;
+                }
+            }
             // How many more batches like this one there is room for.
             let mut room = f64::INFINITY;
             if let Some(allowed) = allowed {
@@ -206,7 +224,7 @@ impl<'a> Campaign<'a> {
                 room = (allowed - elapsed.as_secs_f64()) / (elapsed - time_before).as_secs_f64();
             }
             if may_end {
-                let budget = BUDGET * share * if self.is_feasible() { 1.0 } else { PATIENCE };
+                let budget = budget * if self.is_feasible() { 1.0 } else { PATIENCE };
                 room = room.min((budget - self.work) / (self.work - work_before));
             }
             if room <= if may_end { 0.5 } else { 0.0 } {
@@ -214,6 +232,23 @@ impl<'a> Campaign<'a> {
             }
             let growth = if room < 4.0 { 0.9 * room } else { 2.0 };
             sweeps = ((sweeps as f64 * growth) as usize).max(FIRST_SWEEPS);
+        }
+    }
+
+    /// Backtracks for up to `work`. Returns false if constraints that must hold provably cannot.
+    fn seek_feasible(&mut self, work: f64) -> bool {
+        let (structure, run) = (self.land.structure, self.run);
+        match backtrack(structure, &|done| (done as f64) < work && !run.is_over()) {
+            Verdict::Found(bits) => {
+                let random = Random(run.stream(0));
+                let point =
+                    Walker::new(self.land, &self.sites, Some(run), random, Some(bits)).finish();
+                run.record(point.energy, self.work / BUDGET);
+                self.pool.add(point);
+                true
+            }
+            Verdict::Impossible => !structure.constraints.iter().all(|c| c.is_proven),
+            Verdict::Unknown => true,
         }
     }
 

@@ -5,10 +5,12 @@
 //! and [`campaign`] decides how many reads to make, how long and of which kind.
 
 mod anneal;
+mod backtrack;
 mod campaign;
 mod chain;
 mod clusters;
 mod couplings;
+mod demand;
 mod descent;
 mod directions;
 mod enumerate;
