@@ -12,6 +12,7 @@ mod round;
 mod search;
 mod session;
 mod solution;
+mod tighten;
 mod values;
 mod viewport;
 mod zoom;

@@ -3,6 +3,7 @@
 use super::fraction::Fraction;
 use super::round::Round;
 use super::session::{Effort, Session};
+use super::tighten::{self, Plateau};
 use super::viewport::Viewport;
 use super::{dinkelbach, zoom};
 use crate::error::{ErrorKind, Result};
@@ -27,6 +28,10 @@ pub(super) fn search(session: &mut Session) -> Result<()> {
     let round = Round::new(problem, start.as_deref())?;
     round.check_possible()?;
     if round.is_exact() {
+        if let Some(plateaus) = Plateau::all(problem) {
+            round.run(session, Effort::up_to(0.4), start.as_deref(), true)?;
+            return tighten::iterate(session, &plateaus);
+        }
         let is_plain = problem.objective.transformed.is_none();
         return round
             .run(session, Effort::ALL, start.as_deref(), is_plain)
