@@ -7,6 +7,7 @@ mod intervals;
 mod limits;
 mod polynomial;
 mod promise;
+mod puzzles;
 mod ratios;
 mod solving;
 mod support;

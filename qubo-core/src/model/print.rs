@@ -1,5 +1,7 @@
 //! Expressions as text, for messages and reports.
 
+use std::path::Path;
+
 use super::node::{Node, NodeId, ONE};
 use super::operation::Binary;
 use super::problem::Problem;
@@ -11,6 +13,12 @@ use crate::order::Order;
 const DEPTH: usize = 6;
 const SUMMANDS: usize = 6;
 const LENGTH: usize = 160;
+
+/// Whether a helper of the macro made the term, so that its site is none of the user's.
+fn is_in_expansion(site: &Site) -> bool {
+    let sources = Path::new(file!()).ancestors().nth(2);
+    sources.is_some_and(|sources| Path::new(site.file).starts_with(sources.join("expansion")))
+}
 
 impl Problem {
     /// The user's own text for `id` where it is known, and otherwise a short rendering.
@@ -32,7 +40,12 @@ impl Problem {
 
     /// Where `id` was written, or failing that, the `statement` that holds it.
     pub(crate) fn quote(&self, id: NodeId, statement: Site) -> Quote {
-        let mut quote = Quote::from(self.graph.sites.get(&id).copied().unwrap_or(statement));
+        let site = self
+            .graph
+            .sites
+            .get(&id)
+            .filter(|site| !is_in_expansion(site));
+        let mut quote = Quote::from(site.copied().unwrap_or(statement));
         if quote.text.is_empty() {
             quote.text = self.render(id);
         }

@@ -272,9 +272,24 @@ fn encoding_name(compiled: &Compiled, id: VariableId) -> &'static str {
     }
 }
 
+/// What the terms that one loop writes out have in common.
+fn without_indices(text: &str) -> String {
+    let mut is_index = false;
+    let is_kept = |&c: &char| {
+        is_index = c == '[' || is_index && c.is_ascii_digit();
+        !is_index
+    };
+    text.chars().filter(is_kept).collect()
+}
+
 fn terms(compiled: &Compiled) -> Vec<String> {
     let groups = grouped(compiled.choices.iter(), |c| {
-        (&c.term.text, &c.term.file, c.term.line, &c.method)
+        (
+            without_indices(&c.term.text),
+            &c.term.file,
+            c.term.line,
+            &c.method,
+        )
     });
     let line = |choices: Vec<&crate::approximate::Choice>| {
         let variables = choices.iter().flat_map(|choice| &choice.variables);
