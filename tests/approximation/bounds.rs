@@ -85,17 +85,10 @@ fn tighter_tolerance_takes_more_bits() -> Outcome {
     for tolerance in [1e-1, 1e-3, 1e-6, 0.0] {
         let model = model(4095, Some(tolerance), |x| (x * 5).sin())?;
         assert!(bound(&model)? <= tolerance);
-        bits.push(
-            model
-                .report()?
-                .to_string()
-                .contains("exact table")
-                .then_some(4096)
-                .unwrap_or(model.qubo()?.num_bits()),
-        );
+        bits.push(model.qubo()?.num_bits());
     }
     assert!(
-        bits.is_sorted() && bits[2] < 400 && bits[3] == 4096,
+        bits.is_sorted() && bits[2] < 400 && bits[3] >= 4096,
         "{bits:?}"
     );
     Ok(())

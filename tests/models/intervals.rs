@@ -161,3 +161,21 @@ fn logarithm_of_one_plus_an_exponential_does_not_overflow() -> Outcome {
     assert_eq!(model.solve()?.objective(), 2000.0);
     Ok(())
 }
+
+#[test]
+fn fit_finds_a_frequency_far_from_the_middle() -> Outcome {
+    let times = (0..60).map(|k| 0.1 * f64::from(k));
+    let data: Vec<_> = times.map(|t| (t, 1.5 * (8.3 * t + 0.4).sin())).collect();
+    let model = qubo!({
+        let height: Real<0.0, 3.0>;
+        let rate: Real<0.5, 10.0>;
+        let phase: Real<-1.0, 1.0>;
+        minimize(
+            data.iter()
+                .map(|(t, y)| (height * sin(rate * t + phase) - y).powi(2))
+                .sum(),
+        );
+    })?;
+    assert!((model.solve()?.rate - 8.3).abs() < 1e-4);
+    Ok(())
+}

@@ -93,6 +93,22 @@ impl<'a> Viewport<'a> {
         point
     }
 
+    /// Points spread evenly over the axes, and otherwise like `base`. Each axis advances by a power
+    /// of the root of xⁿ⁺¹ = x + 1, which does for n axes what the golden ratio does for one.
+    pub(super) fn scatter(&self, base: &[f64]) -> impl Iterator<Item = Vec<f64>> {
+        let exponent = 1.0 / (self.axes.len() + 1) as f64;
+        let root = (0..32).fold(2f64, |x, _| (x + 1.0).powf(exponent));
+        (1..).map(move |count: u32| {
+            let mut point = base.to_vec();
+            for (power, axis) in (1..).zip(&self.axes) {
+                let share = (0.5 + f64::from(count) / root.powi(power)).fract();
+                let value = axis.low + share * (axis.high - axis.low);
+                point[axis.variable as usize] = self.problem.nearest_value(axis.variable, value);
+            }
+            point
+        })
+    }
+
     /// The problem with each interval divided into `2^depth` steps.
     pub(super) fn overview(&self, centre: &[f64], depth: i32) -> Problem {
         self.view(centre, depth, |_, axis| {

@@ -19,10 +19,16 @@ const WINDOW_DEPTH: i32 = 6;
 const FINE_DEPTH: i32 = 38;
 const LAST_DEPTH: i32 = 52;
 
-/// How many separate points are followed, and for how many rounds before the best goes on alone.
+/// How many separate points are followed. After every few rounds the worse half is dropped.
 const TRACKS: usize = 4;
+const SERIES_TRACKS: usize = 8;
 const TRIAL_ROUNDS: usize = 2;
 const MOST_ROUNDS: usize = 150;
+
+/// Other centres for a series are picked from at most this many points, and this many evaluations
+/// of a node.
+const SCOUTS: usize = 4096;
+const SCOUTING_WORK: usize = 1 << 21;
 
 /// A track ends after this many rounds in a row that gain less than [`NEGLIGIBLE`] of the cost.
 const PATIENCE: usize = 4;
@@ -131,15 +137,29 @@ impl Zoom<'_> {
         depth: i32,
         origin: Option<&Vec<f64>>,
     ) -> Result<()> {
-        let mut tracks: Vec<Track> = Vec::new();
         let apart = 4.0 * f64::from(-depth).exp2();
-        for centre in found {
-            let is_new = tracks
-                .iter()
-                .all(|t| self.viewport.distance(&t.centre.point, &centre.point) > apart);
-            if is_new && tracks.len() < if origin.is_some() { 1 } else { TRACKS } {
-                let moved =
-                    origin.map_or(0.0, |origin| self.viewport.distance(origin, &centre.point));
+        let (seeds, most) = match origin {
+            Some(origin) => {
+                let best = found.into_iter().take(1);
+                let step = |best: Candidate| (self.viewport.distance(origin, &best.point), best);
+                let scouts = self.scouts(session.problem, origin);
+                (
+                    best.map(step)
+                        .chain(scouts.into_iter().map(|scout| (apart, scout)))
+                        .collect(),
+                    SERIES_TRACKS,
+                )
+            }
+            None => (
+                Vec::from_iter(found.into_iter().map(|point| (0.0, point))),
+                TRACKS,
+            ),
+        };
+        let mut tracks: Vec<Track> = Vec::new();
+        for (moved, centre) in seeds {
+            let is_apart =
+                |track: &Track| self.viewport.distance(&track.centre.point, &centre.point) > apart;
+            if tracks.len() < most && tracks.iter().all(is_apart) {
                 let depth = self.depth_after(depth, moved).max(self.window_depth);
                 tracks.push(Track {
                     centre,
@@ -151,9 +171,9 @@ impl Zoom<'_> {
             }
         }
         for round in 0..MOST_ROUNDS {
-            if round == TRIAL_ROUNDS {
+            if round > 0 && round % TRIAL_ROUNDS == 0 {
                 tracks.order_by(|a, b| a.centre.score.rank(b.centre.score));
-                tracks.truncate(1);
+                tracks.truncate(tracks.len().div_ceil(2));
             }
             for track in tracks.iter_mut().filter(|track| !track.is_done) {
                 if session.is_over() {
@@ -163,6 +183,26 @@ impl Zoom<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Evenly spread points that beat `origin`, best first. A series sees only the valley that its
+    /// centre is in, and these lead to others.
+    fn scouts(&self, problem: &Problem, origin: &[f64]) -> Vec<Candidate> {
+        let to_beat = Score::at(problem, origin).ok();
+        let scout = |point: Vec<f64>| {
+            let score = Score::at(problem, &point).ok()?;
+            (score.is_feasible() && to_beat.is_none_or(|known| score < known))
+                .then_some(Candidate { point, score })
+        };
+        let count = (SCOUTING_WORK / problem.graph.len()).min(SCOUTS);
+        let mut scouts: Vec<_> = self
+            .viewport
+            .scatter(origin)
+            .take(count)
+            .filter_map(scout)
+            .collect();
+        scouts.order_by(|a, b| a.score.rank(b.score));
+        scouts
     }
 
     /// The depth whose window reaches about twice as far as the last move, which was `moved` of a
