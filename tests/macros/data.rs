@@ -106,3 +106,39 @@ fn ranges_held_in_data_give_slices() {
     });
     assert_optimum(model, 2.0);
 }
+
+#[test]
+fn a_table_of_bools_gives_conditions() {
+    let road = vec![
+        vec![false, false, true],
+        vec![false, false, false],
+        vec![false, true, false],
+    ];
+    let is_closed = [true, false, false];
+    let best = solved(qubo!({
+        let p: Permutation<3>;
+        let k: Int<0, 2>;
+        require(p.windows(2).all(|leg| road[leg[0]][leg[1]]));
+        require(!is_closed[k] && road[0][p[1]]);
+        minimize(k + if is_closed[p[0]] { 10 } else { 20 });
+    }));
+    assert_eq!((best.p.clone(), best.k), (vec![0, 2, 1], 1));
+    assert_eq!(best.objective(), 11.0);
+}
+
+#[test]
+fn a_method_applies_to_the_item_that_a_variable_picks() {
+    struct Offer(f64);
+    impl Offer {
+        fn cost(&self, amount: u32) -> f64 {
+            self.0 * f64::from(amount)
+        }
+    }
+    let offers = [Offer(3.0), Offer(1.5), Offer(2.0)];
+    let names = ["east", "north-west", "up"];
+    let best = solved(qubo!({
+        let k: Int<0, 2>;
+        minimize(offers[k].cost(4) + names[k].len());
+    }));
+    assert_eq!((best.k, best.objective()), (2, 10.0));
+}

@@ -104,6 +104,15 @@ pub fn truth<T: Truth>(value: T) -> T::Value {
     value.truth()
 }
 
+/// 1 if the value holds, and 0 if not.
+pub fn flag(value: impl Logic) -> Expr {
+    select(
+        value,
+        may_be(value, true).then_some(1),
+        may_be(value, false).then_some(0),
+    )
+}
+
 /// Whether the value can turn out to be `outcome`, so that the code for that case has to run.
 #[inline]
 pub fn may_be(value: impl Logic, outcome: bool) -> bool {

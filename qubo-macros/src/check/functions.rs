@@ -18,8 +18,8 @@ pub(crate) fn arity(name: &str) -> Option<usize> {
     }
 }
 
-/// The message for the method `name` on the term `receiver`.
-pub(crate) fn unknown_method(name: &str, receiver: &str) -> String {
+/// The message for the method `name` on the term `receiver`, with these `arguments`.
+pub(crate) fn unknown_method(name: &str, receiver: &str, arguments: &[String]) -> String {
     let known = UNARY.into_iter().chain(BINARY).chain(["clamp"]);
     let remedy = match name {
         "pow" => "write `powi` for a whole exponent, or `powf`".to_owned(),
@@ -39,7 +39,16 @@ pub(crate) fn unknown_method(name: &str, receiver: &str) -> String {
         }
         _ => match nearest(name, known).filter(|_| !OF_F64.contains(&name)) {
             Some(nearest) => format!("did you mean `{nearest}`?"),
-            None => format!("bring it in with `apply(|v| v.{name}(), {receiver})`"),
+            None if arguments.is_empty() => {
+                format!("bring it in with `apply(|v| v.{name}(), {receiver})`")
+            }
+            None => {
+                let names = ('b'..='z').take(arguments.len()).map(String::from);
+                let (names, rest) = (Vec::from_iter(names).join(", "), arguments.join(", "));
+                format!(
+                    "bring it in with `apply(|a, {names}| a.{name}({names}), ({receiver}, {rest}))`"
+                )
+            }
         },
     };
     format!("`{name}` is not a method of decision variables; {remedy}")

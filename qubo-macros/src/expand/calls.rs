@@ -130,7 +130,10 @@ impl Expander<'_> {
                         "a decision variable mixes with every type of number; remove the conversion"
                             .to_owned()
                     }
-                    _ => unknown_method(&known, &text(&first.written())),
+                    _ => {
+                        let rest = arguments[1..].iter().map(|other| text(&other.written()));
+                        unknown_method(&known, &text(&first.written()), &Vec::from_iter(rest))
+                    }
                 }
             }
             _ => return None,

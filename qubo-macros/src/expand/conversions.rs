@@ -5,6 +5,7 @@ use quote::{ToTokens, quote};
 use syn::{BinOp, Expr, ExprBinary, UnOp};
 
 use super::expander::Expander;
+use super::indexing::Cell;
 use super::kind::Kind;
 use super::survey::{can_fault, is_assignment, yields_value};
 use super::term::{Term, through, typed_literal};
@@ -48,11 +49,19 @@ impl Expander<'_> {
         self.reject(term.written(), message).tokens
     }
 
-    /// A `Binary` counts as the condition that it is 1. Any other term is a mistake here.
+    /// A `Binary` counts as the condition that it is 1, and so does a `bool` that a variable picks
+    /// from a table. Any other term is a mistake here.
     pub(super) fn test<'e>(&mut self, term: Term<'e>) -> Term<'e> {
         let Kind::Scalar(form) = &term.kind else {
             return term;
         };
+        if let Some(source) = term.source.filter(|path| self.is_path_into_data(path)) {
+            let flag = self.path_of_steps(bare(source), Cell::Flag);
+            return Term {
+                source: term.source,
+                ..Term::condition(code!(#flag.eq(1_f64)), None)
+            };
+        }
         let declaration = form.as_ref().and_then(Form::as_variable);
         if !declaration.is_some_and(|at| self.claims.variables[at].is_binary) {
             let written = text(&term.written());

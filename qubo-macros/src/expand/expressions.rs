@@ -5,6 +5,7 @@ use quote::{ToTokens, quote};
 use syn::{Expr, ExprRange, ExprStruct, Macro, Member};
 
 use super::expander::Expander;
+use super::indexing::Cell;
 use super::kind::{Kind, key};
 use super::survey::{Survey, root};
 use super::term::{Term, braced, bracketed, delimited, parenthesized};
@@ -72,7 +73,7 @@ impl Expander<'_> {
             Expr::Unary(unary) => self.unary(unary),
             Expr::Cast(cast) => self.cast(cast),
             Expr::Assign(assignment) => self.assignment(assignment),
-            Expr::Index(_) | Expr::Field(_) => self.path_of_steps(expr),
+            Expr::Index(_) | Expr::Field(_) => self.path_of_steps(expr, Cell::Number),
             Expr::Call(call) => self.call(call),
             Expr::MethodCall(call) => self.method_call(call),
             Expr::Closure(closure) => self.named_closure(closure),

@@ -2,18 +2,29 @@
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use syn::{Expr, ExprField, ExprIndex, Member};
+use syn::{Expr, ExprField, ExprIndex, ExprMethodCall, Member};
 
 use super::expander::Expander;
 use super::kind::Kind;
+use super::methods::rebuilt;
 use super::term::{Term, bracketed, call_at, located, through};
-use crate::parse::{bare, literal};
+use crate::parse::{bare, literal, name_of};
 use crate::report::place;
 
 /// One step of a path such as `cities[p[t]].x`.
 enum Step<'a> {
     Index(&'a ExprIndex, Term<'a>),
     Field(&'a ExprField),
+}
+
+/// What is taken from each item that a symbolic index may pick.
+#[derive(Clone, Copy)]
+pub(super) enum Cell<'a> {
+    Number,
+    /// 1 where a `bool` is true, and 0 where not.
+    Flag,
+    /// The result of this method, with these arguments.
+    Method(&'a ExprMethodCall, &'a [TokenStream]),
 }
 
 impl Step<'_> {
@@ -23,18 +34,16 @@ impl Step<'_> {
 }
 
 impl Expander<'_> {
+    /// Whether `expr` is a path into plain data. If it is a term, a variable picks the item.
+    pub(super) fn is_path_into_data(&mut self, expr: &Expr) -> bool {
+        let (start, steps) = split(bare(expr));
+        !steps.is_empty() && name_of(start).is_some() && self.expr(start).kind.is_plain()
+    }
+
     /// A whole path of indices and fields at once, since the rest of it applies to every item that
     /// a symbolic index may pick.
-    pub(super) fn path_of_steps(&mut self, whole: &Expr) -> Term<'static> {
-        let (mut start, mut written) = (whole, Vec::new());
-        loop {
-            written.push(start);
-            start = match start {
-                Expr::Index(index) => &index.expr,
-                Expr::Field(field) => &field.base,
-                _ => break,
-            };
-        }
+    pub(super) fn path_of_steps(&mut self, whole: &Expr, cell: Cell) -> Term<'static> {
+        let (start, written) = split(whole);
         let base = self.expr(start);
         let base = Term::new(base.tokens, base.kind);
         let steps = written.iter().rev().filter_map(|step| match step {
@@ -43,10 +52,16 @@ impl Expander<'_> {
             _ => None,
         });
         let steps: Vec<_> = steps.collect();
-        self.follow(base, &steps, whole)
+        self.follow(base, &steps, whole, cell)
     }
 
-    fn follow(&mut self, base: Term<'static>, steps: &[Step], whole: &Expr) -> Term<'static> {
+    fn follow(
+        &mut self,
+        base: Term<'static>,
+        steps: &[Step],
+        whole: &Expr,
+        cell: Cell,
+    ) -> Term<'static> {
         let Some(first) = steps.iter().position(Step::is_symbolic) else {
             return self.known_steps(base, steps);
         };
@@ -61,7 +76,7 @@ impl Expander<'_> {
         );
         let rest = &steps[first + 1..];
         let tokens = match rest.iter().position(Step::is_symbolic) {
-            Some(0) if rest.len() == 1 && item.kind.is_plain() => {
+            Some(0) if rest.len() == 1 && item.kind.is_plain() && matches!(cell, Cell::Number) => {
                 let column = self.position(&rest[0]);
                 code!(#rt::table(#list, #index, #column, #place))
             }
@@ -69,15 +84,15 @@ impl Expander<'_> {
                 let row = rest[..second]
                     .iter()
                     .fold(item, |base, step| self.step(base, step, None));
-                let cell = Term::new(code!((*item)), row.kind.item());
-                let cell = self.picked(cell, &rest[second + 1..], whole);
+                let entry = Term::new(code!((*item)), row.kind.item());
+                let cell = self.picked(entry, &rest[second + 1..], whole, cell);
                 let column = self.position(&rest[second]);
                 let row = self.list_argument(&row, &rest[second]);
                 let rows = code!(#rt::each(#list, |item| #rt::each(#row, |item| #cell)));
                 code!(#rt::lookup2(#rows, #index, #column, #place))
             }
             _ => {
-                let cell = self.picked(item, rest, whole);
+                let cell = self.picked(item, rest, whole, cell);
                 code!(#rt::lookup(#rt::each(#list, |item| #cell), #index, #place))
             }
         };
@@ -106,15 +121,31 @@ impl Expander<'_> {
     }
 
     /// What the rest of a path makes of one item, as an `Expr`.
-    fn picked(&mut self, item: Term<'static>, rest: &[Step], whole: &Expr) -> TokenStream {
+    fn picked(
+        &mut self,
+        item: Term<'static>,
+        rest: &[Step],
+        whole: &Expr,
+        cell: Cell,
+    ) -> TokenStream {
         if rest.iter().any(Step::is_symbolic) {
-            return self.follow(item, rest, whole).tokens;
+            return self.follow(item, rest, whole, cell).tokens;
         }
         let (rt, mut may_leave) = (self.rt, false);
         let value = rest.iter().fold(item, |base, step| {
             self.step(base, step, Some(&mut may_leave))
         });
-        let value = through(code!(#rt::Term::term), &quote!(#whole), &code!(&#value));
+        let value = match cell {
+            Cell::Number => through(code!(#rt::Term::term), &quote!(#whole), &code!(&#value)),
+            Cell::Flag => {
+                let truth = through(code!(#rt::Truth::truth), &quote!(#whole), &code!(&#value));
+                code!(#rt::flag(#truth))
+            }
+            Cell::Method(call, arguments) => {
+                let result = rebuilt(call, &value.tokens, arguments);
+                through(code!(#rt::Term::term), &quote!(#call), &result)
+            }
+        };
         let label = may_leave.then(|| code!('term:));
         code!(#label { #value })
     }
@@ -204,6 +235,20 @@ impl Expander<'_> {
             }
         };
         code!(#rt::#function(&#array, #index, #place))
+    }
+}
+
+/// The start of a path, and its steps from the last to the first.
+fn split(path: &Expr) -> (&Expr, Vec<&Expr>) {
+    let (mut start, mut steps) = (path, Vec::new());
+    loop {
+        let inner = match start {
+            Expr::Index(index) => &index.expr,
+            Expr::Field(field) => &field.base,
+            _ => return (start, steps),
+        };
+        steps.push(start);
+        start = inner;
     }
 }
 

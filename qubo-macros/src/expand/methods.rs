@@ -5,6 +5,7 @@ use quote::quote;
 use syn::{Expr, ExprMethodCall};
 
 use super::expander::Expander;
+use super::indexing::Cell;
 use super::kind::Kind;
 use super::survey::{GROWING, root};
 use super::term::{Term, parenthesized};
@@ -102,6 +103,13 @@ impl Expander<'_> {
             _ if arity(name).is_some() => return self.function(&call.method, &operands, call),
             ("select", Kind::Condition(_)) => Kind::SCALAR,
             (_, Kind::Scalar(_)) if is_relation => Kind::CONDITION,
+            _ if name != UNFINISHED
+                && operands[1..].iter().all(|operand| operand.kind.is_plain())
+                && self.is_path_into_data(&call.receiver) =>
+            {
+                let arguments: Vec<_> = operands[1..].iter().map(Term::argument).collect();
+                return self.path_of_steps(bare(&call.receiver), Cell::Method(call, &arguments));
+            }
             _ => return self.reject_method(call, name, &operands[0]),
         };
         let receiver = self.coerce(operands.remove(0), &kind);
@@ -120,7 +128,9 @@ impl Expander<'_> {
     ) -> Term<'static> {
         let written = text(&call.receiver);
         let message = match name {
-            _ if receiver.kind.is_scalar() => unknown_method(name, &written),
+            _ if receiver.kind.is_scalar() => {
+                unknown_method(name, &written, &Vec::from_iter(call.args.iter().map(text)))
+            }
             _ => format!(
                 "`{name}` is not a method of conditions on decision variables; write `if {} {{ .. }} else {{ .. }}`",
                 text(bare(&call.receiver))

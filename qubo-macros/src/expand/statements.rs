@@ -142,6 +142,15 @@ impl Expander<'_> {
             _ => (pat, None),
         };
         let Some(init) = &local.init else {
+            if let Some(Type::Tuple(tuple)) = written_type
+                && tuple.elems.iter().any(is_domain)
+            {
+                let message = "decision variables are declared one to a `let`; \
+                    write `let x: Binary; let y: Binary;`, or an array such as `[Binary; 2]`";
+                let stand_in = self.reject(pat, message);
+                self.names.bind(name, &Kind::Unknown, self.facts);
+                return quote!(#let_token #name = #stand_in;);
+            }
             if written_type.is_some_and(is_domain) {
                 let message = "decision variables are declared at the top level of the model; \
                     for one in each round of a loop, declare an array there and index it here";
