@@ -15,6 +15,7 @@ mod order;
 mod presolve;
 mod quadratize;
 mod qubo;
+mod random;
 pub mod samplers;
 mod solve;
 

@@ -63,3 +63,33 @@ fn many_series_in_few_variables_become_one_quadratic() -> Outcome {
     assert_close(qubo.energy(&[false; 16]), series.sum());
     Ok(())
 }
+
+#[test]
+fn own_function_of_many_discrete_variables_is_minimised() -> Outcome {
+    let rises = |order: &[f64]| order.windows(2).filter(|pair| pair[0] < pair[1]).count() as f64;
+    let ordered = qubo!({
+        let p: Permutation<8>;
+        minimize(apply(rises, p));
+    })?;
+    assert_eq!(ordered.solve()?.p, [7, 6, 5, 4, 3, 2, 1, 0]);
+
+    let target = [1, 5, 2, 8, 4, 0, 9];
+    let distance = move |point: &[f64]| {
+        let gaps = point.iter().zip(target).map(|(a, b)| a - f64::from(b));
+        gaps.map(f64::abs).sum::<f64>()
+    };
+    let placed = qubo!({
+        let x: [Int<0, 9>; 7];
+        minimize(apply(distance, x));
+    })?;
+    assert_eq!(placed.solve()?.x, target.map(i64::from));
+
+    let runs = |bits: &[f64]| bits.chunk_by(|a, b| a == b).count() as f64;
+    let striped = qubo!({
+        let x: [Binary; 30];
+        require(x.iter().sum() == 10);
+        maximize(apply(runs, x));
+    })?;
+    assert_eq!(striped.solve()?.objective(), 21.0);
+    Ok(())
+}

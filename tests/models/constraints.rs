@@ -2,7 +2,7 @@
 
 use qubo::{Model, qubo};
 
-use crate::support::{Outcome, assert_optimum};
+use crate::support::{Outcome, assert_optimum, minima};
 
 fn largest_coefficient<T>(model: &Model<T>) -> Result<f64, qubo::Error> {
     Ok(model
@@ -167,5 +167,32 @@ fn report_names_the_cause_of_the_largest_coefficient() -> Outcome {
         report.contains("more than an `f64` holds exactly"),
         "{report}"
     );
+    Ok(())
+}
+
+#[test]
+fn weight_that_is_too_low_still_gives_the_optimum() -> Outcome {
+    let model = qubo!({
+        let x: [Int<0, 50>; 12];
+        #[weight(0.001)]
+        require(x.iter().sum() >= 300);
+        minimize(x.iter().sum());
+    })?;
+    assert_eq!(model.solve()?.objective(), 300.0);
+    Ok(())
+}
+
+#[test]
+fn costs_that_cancel_leave_no_weight_of_rounding_size() -> Outcome {
+    let model = qubo!({
+        let a: Int<-4, 0>;
+        let b: OneOf<1, 2, 7>;
+        maximize(a / b - 1.5 * a);
+    })?;
+    for bits in minima(model.qubo()?).1 {
+        let best = model.decode(&bits)?;
+        assert!(best.is_feasible());
+        assert_eq!((best.a, best.b), (-4, 7));
+    }
     Ok(())
 }

@@ -117,6 +117,80 @@ optimum!(whole_and_real_variables_together, 0.09, {
     minimize((k - 3.3).powi(2) + (x - k / 7).powi(2));
 });
 
+// A box without a lid is least at x³ = 2·volume, and a can at 2πr³ = volume.
+optimum!(open_box_of_a_given_volume, 48.0, {
+    let x: Real<1.0, 20.0>;
+    let y: Real<1.0, 40.0>;
+    require(x * x * y == 32);
+    minimize(x * x + 4 * x * y);
+});
+
+optimum!(
+    can_of_a_given_volume,
+    6.0 * PI * (500.0 / PI).powf(2.0 / 3.0),
+    {
+        let r: Real<1.0, 20.0>;
+        let h: Real<1.0, 40.0>;
+        require(PI * r * r * h == 1000);
+        minimize(2.0 * PI * r * (r + h));
+    }
+);
+
+optimum!(two_curves_cross, 2.0, {
+    let x: Real<-3.0, 3.0>;
+    let y: Real<-3.0, 3.0>;
+    require(x * x + y * y == 5 && exp(x - 2) + y == 0);
+    maximize(x);
+});
+
+optimum!(generous_bounds_under_requirements, 36.0, {
+    let x: Real<0.0, 1e9>;
+    let y: Real<0.0, 1e9>;
+    require(x <= 4 && 2 * y <= 12 && 3 * x + 2 * y <= 18);
+    maximize(3 * x + 5 * y);
+});
+
+optimum!(generous_bounds_over_a_cover, 0.5, {
+    let x: Real<0.0, 1e12>;
+    let y: Real<0.0, 1e6>;
+    require(2 * x + y >= 0.7 && x + 2 * y >= 0.8);
+    minimize(x + y);
+});
+
+optimum!(generous_bounds_around_a_kink, 0.0, {
+    let x: Real<-1e15, 1e15>;
+    minimize(abs(x - 0.123_456));
+});
+
+optimum!(isolated_feasible_value, 0.0, {
+    let x: Real<-3.0, 10.0>;
+    require(x == 0 || x >= 2);
+    minimize(x * x);
+});
+
+optimum!(second_isolated_feasible_value, 0.7, {
+    let x: Real<-3.0, 10.0>;
+    require(x == 1.3 || x == 0.7 || x >= 2);
+    minimize(x);
+});
+
+optimum!(fixed_charge, 0.0, {
+    let x: Real<-3.0, 10.0>;
+    minimize(if x == 0 { 0 } else { 10 + x });
+});
+
+optimum!(opposite_inequalities_make_an_equality, 7.0, {
+    let x: Real<0.0, 10.0>;
+    let y: Real<0.0, 9.0>;
+    require(x + 1.1 * y >= 7 && x + 1.1 * y <= 7);
+    maximize(x);
+});
+
+optimum!(small_optimum_on_a_long_grid, 0.0, {
+    let x: Int<0, 1_000_000_000>;
+    minimize(ln(1 + (x - 3).powi(2)));
+});
+
 #[test]
 fn long_grid_is_searched_to_its_last_step() -> Outcome {
     let model = qubo!({
@@ -137,7 +211,7 @@ fn curved_equality_is_met_and_followed() -> Outcome {
     })?;
     let best = model.solve()?;
     assert!((best.x * best.y - 3.0).abs() < 1e-10);
-    assert!((best.objective() - 2.0 * 6f64.sqrt()).abs() < 1e-4);
+    assert!((best.objective() - 2.0 * 6f64.sqrt()).abs() < 1e-9);
     Ok(())
 }
 

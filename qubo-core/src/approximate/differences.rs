@@ -1,13 +1,20 @@
 //! For a round of `solve`: replaces users' functions that are too many or too wide for tables by
 //! quadratics through nearby values, since they have no series.
 
+use std::cell::LazyCell;
+
 use super::analysis::Supports;
+use super::lowering::has_exact_table;
 use super::tolerance::scattered_points;
-use crate::model::{Affine, Evaluation, Interval, Node, NodeId, Problem};
+use crate::model::{Affine, Evaluation, Interval, Node, NodeId, Problem, Ranges};
+use crate::order::Order;
 
 /// Functions of real variables are tabulated up to this many arguments, and this many calls.
 const TABULATED_ARGUMENTS: usize = 3;
 const TABULATED_CALLS: usize = 12;
+
+/// A quadratic in more arguments than this has no products of two, which take a call each.
+const COUPLED_ARGUMENTS: usize = 128;
 
 /// The points at which the arguments' ranges are gauged.
 const PROBES: usize = 8;
@@ -34,6 +41,9 @@ pub(super) fn take_differences(problem: &mut Problem, centre: Option<&[f64]>) ->
     if calls.len() <= TABULATED_CALLS {
         calls.retain(|&(_, call)| problem.graph.calls[call].arguments.len() > TABULATED_ARGUMENTS);
     }
+    let real_calls = calls.clone();
+    calls.extend(untabulated(problem, &supports, &reached));
+    calls.order_by(|a, b| a.cmp(b));
     if calls.is_empty() {
         return false;
     }
@@ -47,8 +57,11 @@ pub(super) fn take_differences(problem: &mut Problem, centre: Option<&[f64]>) ->
     let mut images: Vec<NodeId> = (0..problem.graph.len() as NodeId).collect();
     for id in (0..images.len() as NodeId).filter(|&id| reached[id as usize]) {
         let call = calls.binary_search_by_key(&id, |call| call.0).ok();
-        let quadratic =
-            call.and_then(|place| quadratic(problem, calls[place].1, &evaluations, &images));
+        let quadratic = call.map(|place| calls[place]).and_then(|call| {
+            let is_real = real_calls.binary_search(&call).is_ok();
+            let fit = if is_real { quadratic } else { stepwise };
+            fit(problem, call.1, &evaluations, &images)
+        });
         images[id as usize] =
             quadratic.unwrap_or_else(|| problem.graph.copy(id, |a| images[a as usize]));
     }
@@ -57,6 +70,76 @@ pub(super) fn take_differences(problem: &mut Problem, centre: Option<&[f64]>) ->
         problem.restate(&requirement, images[requirement.condition as usize]);
     }
     true
+}
+
+/// The calls with discrete arguments that have too many joint values for an exact table.
+fn untabulated(problem: &Problem, supports: &Supports, reached: &[bool]) -> Vec<(NodeId, usize)> {
+    let ranges = LazyCell::new(|| Ranges::on_grid(problem));
+    let untabulated = |(id, node): (NodeId, Node)| {
+        let Node::Apply(call) = node else {
+            return None;
+        };
+        let (support, arguments) = (&supports[id], &problem.graph.calls[call as usize].arguments);
+        let is_wide = arguments.len() > TABULATED_ARGUMENTS
+            && support.variables().is_none_or(|list| list.len() > 2)
+            && (support.has_coarse || !support.has_interval);
+        let counts = || Vec::from_iter(arguments.iter().map(|&a| ranges.count(a)));
+        (reached[id as usize] && is_wide && !has_exact_table(&counts()))
+            .then_some((id, call as usize))
+    };
+    problem.graph.nodes().filter_map(untabulated).collect()
+}
+
+/// A quadratic for a call that reads the function only at values which each argument takes in
+/// `evaluations`: the first, and the nearest on either side.
+fn stepwise(
+    problem: &mut Problem,
+    call: usize,
+    evaluations: &[Evaluation],
+    images: &[NodeId],
+) -> Option<NodeId> {
+    let (call, graph) = (problem.graph.calls[call].clone(), &mut problem.graph);
+    let centre = Vec::from_iter(call.arguments.iter().map(|&a| evaluations[0].value(a)));
+    let value = |changes: &[(usize, f64)]| {
+        let mut point = centre.clone();
+        changes.iter().for_each(|&(i, value)| point[i] = value);
+        Some((call.function)(&point)).filter(|value| value.is_finite())
+    };
+    let level = value(&[])?;
+    let mut terms = vec![Affine::constant(level)];
+    // Each argument so far, with one of its other values, the rise to it, and the share moved.
+    let mut probed: Vec<((usize, f64), f64, Affine)> = Vec::new();
+    for (i, &argument) in call.arguments.iter().enumerate() {
+        let seen = evaluations.iter().map(|e| e.value(argument));
+        let above = seen.clone().filter(|&v| v > centre[i]).reduce(f64::min);
+        let below = seen.filter(|&v| v < centre[i]).reduce(f64::max);
+        let mut probes = (above.into_iter().chain(below))
+            .filter_map(|other| Some((other, value(&[(i, other)])? - level)));
+        let Some((other, rise)) = probes.next() else {
+            continue;
+        };
+        let moved = graph.node(Affine::from(images[argument as usize]).shifted(-centre[i]));
+        let share = Affine::from(moved).divided(other - centre[i]);
+        let bend = probes.next().map_or(0.0, |(second, second_rise)| {
+            let t = (second - centre[i]) / (other - centre[i]);
+            (second_rise - rise * t) / (t * t - t)
+        });
+        terms.extend([
+            share.scaled(rise - bend),
+            graph.power(share, 2).scaled(bend),
+        ]);
+        for &(earlier, earlier_rise, earlier_share) in &probed {
+            if let Some(both) = value(&[earlier, (i, other)]) {
+                let twist = both - level - rise - earlier_rise;
+                terms.push(graph.mul(share, earlier_share).scaled(twist));
+            }
+        }
+        if call.arguments.len() <= COUPLED_ARGUMENTS {
+            probed.push(((i, other), rise, share));
+        }
+    }
+    let sum = graph.sum(terms);
+    Some(graph.node(sum))
 }
 
 /// A quadratic for a call, about its arguments in the first of `evaluations`. It reads the function

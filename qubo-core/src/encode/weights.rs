@@ -94,12 +94,16 @@ impl<'a> Proofs<'a> {
 
     fn weights(&self) -> (Vec<f64>, Vec<[f64; 3]>, Vec<f64>) {
         let spread = LazyCell::new(|| spreads(self.structure, self.classes, 1, |_| Some(0))[0]);
+        // Coefficients that cancel leave a bound this small, and rounding would drown its weight.
+        let linear = self.structure.table.linear.iter();
+        let flips = linear.chain(&self.flips.on).chain(&self.flips.off);
+        let noise = 1e-13 * flips.fold(0.0, |size: f64, cost| size.max(cost.abs()));
         // Any weight beats a repair that is free; this one is in scale with the cost.
         let above = |bound: f64| {
-            if bound > 0.0 {
+            if bound > noise {
                 just_above(bound)
             } else {
-                just_above(*spread).min(1.0)
+                just_above(*spread).min(1.0).max(4.0 * noise)
             }
         };
         let constraints = (self.structure.constraints.iter())

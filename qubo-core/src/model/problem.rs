@@ -182,6 +182,14 @@ impl Problem {
         });
     }
 
+    /// The problem without the user's own penalty weights, if it has any.
+    pub(crate) fn with_proven_weights(&self) -> Option<Self> {
+        let has_weights = self.requirements.iter().any(|r| r.weight.is_some());
+        let mut problem = has_weights.then(|| self.clone())?;
+        (problem.requirements.iter_mut()).for_each(|requirement| requirement.weight = None);
+        Some(problem)
+    }
+
     /// The weight of each variable in `id` and its constant, if it is linear.
     pub(crate) fn linear(&self, id: NodeId) -> Option<(Vec<(VariableId, f64)>, f64)> {
         let sum = Opened::new(&self.graph, id, |node| node);

@@ -14,7 +14,6 @@ mod graph;
 mod kernels;
 mod qaoa;
 mod quantum_annealer;
-mod random;
 mod route;
 mod run;
 mod sampler;

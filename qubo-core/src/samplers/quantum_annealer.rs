@@ -3,13 +3,13 @@
 use super::batches::{Batches, require_some};
 use super::controls::{Controls, control_methods};
 use super::graph::Graph;
-use super::random::Random;
 use super::run::{Pace, Run};
 use super::sampler::impl_sampler;
 use super::samples::Samples;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::qubo::Qubo;
+use crate::random::Random;
 
 const READS: usize = 32;
 

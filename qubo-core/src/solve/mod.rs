@@ -1,12 +1,15 @@
 //! The short list of passes, the refinement loop, and decoding.
 
+mod axis;
 mod compile;
 mod dinkelbach;
 mod faults;
 mod fraction;
 mod model;
 mod names;
+mod polish;
 mod pool;
+mod projection;
 mod report;
 mod round;
 mod search;

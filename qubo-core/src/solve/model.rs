@@ -124,6 +124,14 @@ impl<T> Model<T> {
             )?;
         }
         search(&mut session)?;
+        // A weight of the user's that proves too low must not cost them the answer.
+        let proven = (session.was_misled && !keep_all && !session.is_over())
+            .then(|| self.problem.with_proven_weights())
+            .flatten();
+        if let Some(proven) = &proven {
+            session.problem = proven;
+            search(&mut session)?;
+        }
         let ranked = session.pool.into_ranked();
         ranked
             .iter()

@@ -88,6 +88,7 @@ impl<'a> Round<'a> {
             point.truncate(session.problem.variables.len());
             candidates.push(session.consider(point)?);
         }
+        session.was_misled |= (candidates.first()).is_some_and(|first| !first.score.is_feasible());
         candidates.order_by(|a, b| a.score.rank(b.score));
         Ok(candidates)
     }

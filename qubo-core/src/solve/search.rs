@@ -1,6 +1,7 @@
 //! Which rounds a problem needs.
 
 use super::fraction::Fraction;
+use super::polish::polish;
 use super::round::Round;
 use super::session::{Effort, Session};
 use super::tighten::{self, Plateau};
@@ -15,7 +16,13 @@ const RECENTRINGS: usize = 50;
 pub(super) fn search(session: &mut Session) -> Result<()> {
     let problem = session.problem;
     if Viewport::has_intervals(problem) {
-        return zoom::over_intervals(session);
+        zoom::over_intervals(session)?;
+        // Only users' functions are so coarsely lowered there that the discrete part may be wrong.
+        return if problem.graph.calls.is_empty() {
+            Ok(())
+        } else {
+            finish(session)
+        };
     }
     if let Some(fraction) = Fraction::of(problem) {
         match dinkelbach::iterate(session, fraction) {
@@ -42,7 +49,7 @@ pub(super) fn search(session: &mut Session) -> Result<()> {
     let effort = if follows_centre || can_zoom {
         Effort::up_to(0.5)
     } else {
-        Effort::ALL
+        Effort::all_of(0.8)
     };
     let found = round.run(session, effort, start.as_deref(), false)?;
     if can_zoom {
@@ -50,6 +57,14 @@ pub(super) fn search(session: &mut Session) -> Result<()> {
     }
     if follows_centre {
         recentre(session)?;
+    }
+    finish(session)
+}
+
+/// Makes up for the error of the QUBOs, unless the user has chosen how they are approximated.
+fn finish(session: &mut Session) -> Result<()> {
+    if session.problem.graph.wrappers.is_empty() {
+        polish(session)?;
     }
     Ok(())
 }

@@ -16,6 +16,8 @@ pub(super) struct Session<'a> {
     pub(super) problem: &'a Problem,
     pub(super) pool: Pool,
     pub(super) rounds: usize,
+    /// Whether the lowest energy of some round was at an infeasible point.
+    pub(super) was_misled: bool,
     sampler: &'a dyn Sampler,
     began: Instant,
     calls: u64,
@@ -66,6 +68,7 @@ impl<'a> Session<'a> {
                 all: keep_all.then(Vec::new),
             },
             rounds: 0,
+            was_misled: false,
             sampler,
             began: Instant::now(),
             calls: 0,
@@ -85,6 +88,10 @@ impl<'a> Session<'a> {
         };
         self.pool.add(&candidate);
         Ok(candidate)
+    }
+
+    pub(super) fn seed(&self) -> u64 {
+        self.sampler.controls().map_or(0, |controls| controls.seed)
     }
 
     pub(super) fn best_point(&self) -> Option<Vec<f64>> {

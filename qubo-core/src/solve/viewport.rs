@@ -2,22 +2,13 @@
 //!
 //! At depth d a variable moves in steps of about 2⁻ᵈ of its range.
 
+use std::borrow::Cow;
+
+use super::axis::Axis;
+use super::projection::Projector;
 use crate::model::{
-    Affine, Encoding, Evaluation, Levels, Node, NodeId, Problem, Relation, Requirement, VariableId,
+    Affine, Evaluation, Interval, Levels, Node, NodeId, Problem, Ranges, Relation, Requirement,
 };
-
-/// A grid with more steps than this is worth zooming into when a term is approximated.
-const LONG_GRID: u64 = 64;
-
-/// A variable that is zoomed into.
-#[derive(Clone, Debug)]
-struct Axis {
-    variable: VariableId,
-    low: f64,
-    high: f64,
-    /// The user's own grid, which no zoom may leave.
-    grid: Option<Levels>,
-}
 
 pub(super) struct Viewport<'a> {
     problem: &'a Problem,
@@ -28,18 +19,21 @@ pub(super) struct Viewport<'a> {
 
 impl<'a> Viewport<'a> {
     pub(super) fn has_intervals(problem: &Problem) -> bool {
-        axes(problem).any(|axis| axis.grid.is_none())
+        Axis::all(problem).any(|axis| axis.grid.is_none())
     }
 
     pub(super) fn has_long_grids(problem: &Problem) -> bool {
-        axes(problem).any(|axis| axis.grid.is_some())
+        Axis::all(problem).any(|axis| axis.grid.is_some())
     }
 
     /// Zooms into the real intervals, and with `grids` into long grids too.
     pub(super) fn new(problem: &'a Problem, grids: bool) -> Self {
-        let axes: Vec<_> = axes(problem)
+        let mut axes: Vec<_> = Axis::all(problem)
             .filter(|axis| grids || axis.grid.is_none())
             .collect();
+        if axes.iter().any(|axis| axis.grid.is_none()) {
+            Axis::fit(&mut axes, problem);
+        }
         let mut is_continuous = vec![false; problem.graph.len()];
         for axis in axes.iter().filter(|axis| axis.grid.is_none()) {
             is_continuous[problem.variable(axis.variable).node as usize] = true;
@@ -72,6 +66,36 @@ impl<'a> Viewport<'a> {
             axes,
             curves,
         }
+    }
+
+    /// The same with each interval cut to the scale of `point`, if that is far smaller for any.
+    pub(super) fn scaled_to(&self, point: &[f64]) -> Option<Self> {
+        let scaled = |axis: &Axis| axis.scaled_to(point[axis.variable as usize]);
+        self.axes.iter().find_map(scaled)?;
+        let axis = |axis| scaled(axis).unwrap_or_else(|| axis.clone());
+        Some(Self {
+            problem: self.problem,
+            axes: self.axes.iter().map(axis).collect(),
+            curves: self.curves.clone(),
+        })
+    }
+
+    /// Whether each interval is about as wide as in `other`.
+    pub(super) fn resembles(&self, other: &Self) -> bool {
+        let ratio = |(a, b): (&Axis, &Axis)| (a.high - a.low) / (b.high - b.low);
+        let mut ratios = self.axes.iter().zip(&other.axes).map(ratio);
+        !ratios.any(|ratio| ratio.log2().abs() > 2.0)
+    }
+
+    pub(super) fn projector(&self) -> Projector<'a> {
+        let reals = (self.axes.iter()).filter(|axis| axis.grid.is_none() && axis.low < axis.high);
+        let range = |axis: &Axis| (axis.variable, Interval::new(axis.low, axis.high));
+        Projector::new(self.problem, reals.map(range).collect())
+    }
+
+    /// Each real variable's place in a point, with each value that it is tested for.
+    pub(super) fn pins(&self) -> impl Iterator<Item = (usize, f64)> {
+        (self.axes.iter()).flat_map(|axis| axis.pins.iter().map(|&p| (axis.variable as usize, p)))
     }
 
     pub(super) fn has_curves(&self) -> bool {
@@ -111,9 +135,7 @@ impl<'a> Viewport<'a> {
 
     /// The problem with each interval divided into `2^depth` steps.
     pub(super) fn overview(&self, centre: &[f64], depth: i32) -> Problem {
-        self.view(centre, depth, |_, axis| {
-            Levels::spanning(axis.low, axis.high, 1 << depth)
-        })
+        self.view(centre, depth, |_, axis| axis.overview(1 << depth))
     }
 
     /// The problem with each axis cut down to `steps` steps of this depth around `centre`.
@@ -127,7 +149,7 @@ impl<'a> Viewport<'a> {
         steps: u64,
         skew: Option<usize>,
     ) -> Problem {
-        self.view(centre, depth, |place, axis| {
+        let mut view = self.view(centre, depth, |place, axis| {
             let factor = skew
                 .filter(|_| axis.grid.is_none())
                 .map_or(1.0, |round| skew_factor(round, place));
@@ -136,7 +158,22 @@ impl<'a> Viewport<'a> {
                 factor * axis.step(depth),
                 steps,
             )
-        })
+        });
+        self.level_bands(&mut view, centre, depth);
+        view
+    }
+
+    /// Adds multiples of the curves to the objective, so that crossing a band gains nothing and
+    /// the search is drawn along it.
+    fn level_bands(&self, view: &mut Problem, centre: &[f64], depth: i32) {
+        if !self.has_curves() || view.objective.transformed.is_some() {
+            return;
+        }
+        let reach = 2.0 * f64::from(-depth).exp2();
+        let mut terms = (self.projector().multipliers(centre, reach)).unwrap_or_default();
+        terms.retain(|term| self.curves.iter().any(|curve| curve.1 == term.0));
+        terms.push((view.objective.node, 1.0));
+        view.objective.node = view.graph.weighted_sum(terms);
     }
 
     fn view(&self, centre: &[f64], depth: i32, levels: impl Fn(usize, &Axis) -> Levels) -> Problem {
@@ -206,74 +243,22 @@ impl<'a> Viewport<'a> {
     }
 }
 
-fn axes(problem: &Problem) -> impl Iterator<Item = Axis> {
-    // A base spells one grid only. A wrapper's fit depends on its range, which the user has chosen.
-    let is_free = |d: &&crate::model::Declaration| {
-        !d.is_permutation && !matches!(d.encoding, Some(Encoding::Base(_)))
-    };
-    let grids_are_free = problem.graph.wrappers.is_empty();
-    problem
-        .declarations
-        .iter()
-        .filter(is_free)
-        .flat_map(move |declaration| {
-            let ids = declaration.first..declaration.first + declaration.len() as VariableId;
-            ids.map_while(move |variable| {
-                let levels = &problem.variable(variable).levels;
-                let is_long = grids_are_free && levels.step().is_some() && levels.top() > LONG_GRID;
-                match declaration.interval {
-                    Some((low, high)) => Some(Axis {
-                        variable,
-                        low,
-                        high,
-                        grid: None,
-                    }),
-                    None => is_long.then(|| Axis {
-                        variable,
-                        low: levels.low(),
-                        high: levels.high(),
-                        grid: Some(levels.clone()),
-                    }),
-                }
-            })
-        })
-}
-
-impl Axis {
-    /// The smallest step that the axis can take: its own, or the spacing of `f64` values.
-    fn finest_step(&self) -> f64 {
-        let spacing = 2.0 * f64::EPSILON * self.low.abs().max(self.high.abs());
-        self.grid.as_ref().and_then(Levels::step).unwrap_or(spacing)
-    }
-
-    fn step(&self, depth: i32) -> f64 {
-        let (range, finest) = (self.high - self.low, self.finest_step());
-        let doublings = (range / finest).log2().floor().max(0.0);
-        match self.grid {
-            Some(_) => finest * (doublings + 1.0 - f64::from(depth)).max(0.0).exp2(),
-            None => range / f64::from(depth).min(doublings).exp2(),
+/// The problem with an equality for each inequality that the others leave no room, as when a sum
+/// is both at most and at least 7. Equalities are met by substitution or by a band.
+pub(super) fn with_pinches_closed(problem: &Problem) -> Cow<'_, Problem> {
+    let ranges = Ranges::new(problem);
+    let mut closed = Cow::Borrowed(problem);
+    for (index, requirement) in problem.requirements.iter().enumerate() {
+        if let Node::Compare(Relation::Le | Relation::Ge, difference) =
+            problem.graph[requirement.condition]
+            && ranges.of(difference).as_point() == Some(0.0)
+        {
+            let closed = closed.to_mut();
+            let equality = closed.graph.push(Node::Compare(Relation::Eq, difference));
+            closed.requirements[index].condition = equality;
         }
     }
-
-    /// At most `steps` steps around `centre`, which is among the values unless a bound is closer
-    /// than half a step. A bound within reach is among them too.
-    fn window(&self, mut centre: f64, mut step: f64, steps: u64) -> Levels {
-        let gap = (centre - self.low).min(self.high - centre);
-        if self.grid.is_none() && gap < step / 2.0 {
-            centre = if centre - self.low <= gap {
-                self.low
-            } else {
-                self.high
-            };
-        } else if self.grid.is_none() && gap < step * steps as f64 {
-            step = gap / (gap / step).round();
-        }
-        let last = ((self.high - centre) / step + 1e-6).floor();
-        let least = ((self.low - centre) / step - 1e-6).ceil();
-        let steps = (steps as f64).min(last - least);
-        let first = (-(steps / 2.0).floor()).clamp(least, last - steps);
-        Levels::grid(centre + first * step, step, steps as u64)
-    }
+    closed
 }
 
 /// A factor from 0.5 to 1 that differs from axis to axis and from round to round.

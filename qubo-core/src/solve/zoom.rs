@@ -1,9 +1,10 @@
 //! Refinement: finer and finer grids around the best points, scored on the true objective.
 
 use super::pool::{Candidate, Score};
+use super::projection::Projector;
 use super::round::Round;
 use super::session::{Effort, Session};
-use super::viewport::Viewport;
+use super::viewport::{Viewport, with_pinches_closed};
 use crate::error::{ErrorKind, Result};
 use crate::model::Problem;
 use crate::order::Order;
@@ -30,12 +31,23 @@ const MOST_ROUNDS: usize = 150;
 const SCOUTS: usize = 4096;
 const SCOUTING_WORK: usize = 1 << 21;
 
-/// A track ends after this many rounds in a row that gain less than [`NEGLIGIBLE`] of the cost.
+/// The points of a round that are projected onto the requirements, and the scouts that are.
+const PROJECTED: usize = 16;
+const PROJECTED_SCOUTS: usize = 128;
+
+/// The most times that loose intervals are cut to the scale of the best point.
+const RESCALINGS: usize = 10;
+
+/// From [`SETTLED_DEPTH`] on, a track ends after this many rounds in a row that gain less than
+/// these shares of the cost and of the shortfall.
 const PATIENCE: usize = 4;
+const SETTLED_DEPTH: i32 = 30;
 const NEGLIGIBLE: f64 = 1e-12;
+const NEGLIGIBLE_SHORTFALL: f64 = 1e-3;
 
 struct Zoom<'a> {
-    viewport: Viewport<'a>,
+    viewport: &'a Viewport<'a>,
+    projector: Projector<'a>,
     /// The base-2 logarithm of the points on each axis of a window.
     window_depth: i32,
 }
@@ -51,7 +63,24 @@ struct Track {
 
 /// Solves a problem with real intervals.
 pub(super) fn over_intervals(session: &mut Session) -> Result<()> {
-    let viewport = Viewport::new(session.problem, false);
+    let problem = with_pinches_closed(session.problem);
+    let whole = Viewport::new(&problem, false);
+    survey(session, &whole)?;
+    let mut last: Option<Viewport> = None;
+    for _ in 0..RESCALINGS {
+        let scaled = session.best_point().and_then(|best| whole.scaled_to(&best));
+        let is_new = |scaled: &Viewport| last.as_ref().is_none_or(|last| !last.resembles(scaled));
+        let Some(scaled) = scaled.filter(|scaled| is_new(scaled) && !session.is_over()) else {
+            break;
+        };
+        survey(session, &scaled)?;
+        last = Some(scaled);
+    }
+    tidy(session, &whole)
+}
+
+/// One round over all that `viewport` shows, and then the zoom into its best points.
+fn survey(session: &mut Session, viewport: &Viewport) -> Result<()> {
     let start = session.best_point();
     let centre = start.clone().unwrap_or_else(|| viewport.middle());
     let mut depth = FIRST_DEPTH;
@@ -70,22 +99,24 @@ pub(super) fn over_intervals(session: &mut Session) -> Result<()> {
             }
             Err(error) => return Err(error),
             Ok((mut found, follows_centre)) => {
-                if viewport.has_curves() {
-                    rescore(&mut found, &view);
-                }
-                let zoom = Zoom {
-                    viewport,
-                    window_depth: depth.min(WINDOW_DEPTH),
-                };
-                zoom.follow(session, found, depth, follows_centre.then_some(&centre))?;
-                return tidy(session);
+                let zoom = Zoom::new(viewport, depth.min(WINDOW_DEPTH));
+                zoom.mend(session, &mut found, &view)?;
+                return zoom.follow(session, found, depth, follows_centre.then_some(&centre));
             }
         }
     }
 }
 
-/// Tries the best point with fewer digits, since an optimum at 7.5 is approached but seldom hit.
-fn tidy(session: &mut Session) -> Result<()> {
+/// Tries the best point with values that are approached but seldom hit: those that a variable is
+/// tested for, and those with fewer digits, such as 7.5.
+fn tidy(session: &mut Session, viewport: &Viewport) -> Result<()> {
+    let most = SCOUTING_WORK / session.problem.graph.len();
+    for (place, pin) in viewport.pins().take(most) {
+        if let Some(mut point) = session.best_point() {
+            point[place] = pin;
+            session.consider(point)?;
+        }
+    }
     let Some(best) = session.best_point() else {
         return Ok(());
     };
@@ -107,11 +138,7 @@ pub(super) fn over_grids(
 ) -> Result<()> {
     let viewport = Viewport::new(session.problem, true);
     let middle = viewport.middle();
-    let zoom = Zoom {
-        viewport,
-        window_depth: WINDOW_DEPTH,
-    };
-    zoom.follow(
+    Zoom::new(&viewport, WINDOW_DEPTH).follow(
         session,
         found,
         WINDOW_DEPTH,
@@ -127,13 +154,48 @@ fn rescore(candidates: &mut [Candidate], view: &Problem) {
     candidates.order_by(|a, b| a.score.rank(b.score));
 }
 
-impl Zoom<'_> {
+impl<'a> Zoom<'a> {
+    fn new(viewport: &'a Viewport<'a>, window_depth: i32) -> Self {
+        Self {
+            viewport,
+            projector: viewport.projector(),
+            window_depth,
+        }
+    }
+
+    /// Where the grid of `view` has missed the requirements, moves the best points onto them.
+    fn mend(
+        &self,
+        session: &mut Session,
+        found: &mut Vec<Candidate>,
+        view: &Problem,
+    ) -> Result<()> {
+        let has_curves = self.viewport.has_curves();
+        if has_curves {
+            rescore(found, view);
+        } else if found.first().is_some_and(|best| best.score.is_feasible()) {
+            return Ok(());
+        }
+        let mut projected = Vec::new();
+        for candidate in found.iter().take(PROJECTED.min(self.projector.batch())) {
+            if let Some(point) = self.projector.project(&candidate.point) {
+                projected.push(session.consider(point)?);
+            }
+        }
+        projected.retain(|candidate| candidate.score.is_feasible());
+        if !projected.is_empty() {
+            projected.order_by(|a, b| a.score.rank(b.score));
+            *found = projected;
+        }
+        Ok(())
+    }
+
     /// Follows the best separate points among `found`, which a round at `depth` returned. If that
     /// round rested on series about `origin`, their steps are as uncertain as they are long.
     fn follow(
         &self,
         session: &mut Session,
-        found: Vec<Candidate>,
+        mut found: Vec<Candidate>,
         depth: i32,
         origin: Option<&Vec<f64>>,
     ) -> Result<()> {
@@ -150,16 +212,22 @@ impl Zoom<'_> {
                     SERIES_TRACKS,
                 )
             }
-            None => (
-                Vec::from_iter(found.into_iter().map(|point| (0.0, point))),
-                TRACKS,
-            ),
+            None => {
+                // A band about a curve can lead far from the curve itself.
+                if self.viewport.has_curves() {
+                    found.extend(self.scouts(session.problem, &self.viewport.middle()));
+                    rescore(&mut found, session.problem);
+                }
+                let seeds = found.into_iter().map(|point| (0.0, point));
+                (Vec::from_iter(seeds), TRACKS)
+            }
         };
         let mut tracks: Vec<Track> = Vec::new();
         for (moved, centre) in seeds {
             let is_apart =
                 |track: &Track| self.viewport.distance(&track.centre.point, &centre.point) > apart;
             if tracks.len() < most && tracks.iter().all(is_apart) {
+                session.consider(centre.point.clone())?;
                 let depth = self.depth_after(depth, moved).max(self.window_depth);
                 tracks.push(Track {
                     centre,
@@ -189,12 +257,20 @@ impl Zoom<'_> {
     /// centre is in, and these lead to others.
     fn scouts(&self, problem: &Problem, origin: &[f64]) -> Vec<Candidate> {
         let to_beat = Score::at(problem, origin).ok();
-        let scout = |point: Vec<f64>| {
+        let has_curves = self.viewport.has_curves();
+        let scout = |mut point: Vec<f64>| {
+            if has_curves {
+                point = self.projector.project(&point)?;
+            }
             let score = Score::at(problem, &point).ok()?;
             (score.is_feasible() && to_beat.is_none_or(|known| score < known))
                 .then_some(Candidate { point, score })
         };
-        let count = (SCOUTING_WORK / problem.graph.len()).min(SCOUTS);
+        let count = if has_curves {
+            self.projector.batch().min(PROJECTED_SCOUTS)
+        } else {
+            (SCOUTING_WORK / problem.graph.len()).min(SCOUTS)
+        };
         let mut scouts: Vec<_> = self
             .viewport
             .scatter(origin)
@@ -224,6 +300,7 @@ impl Zoom<'_> {
             Err(error) if error.kind() == ErrorKind::Infeasible => Vec::new(),
             Err(error) => return Err(error),
         };
+        self.mend(session, &mut found, &view)?;
         if self.viewport.has_curves() {
             rescore(&mut found, &view);
             rescore(std::slice::from_mut(&mut track.centre), &view);
@@ -233,8 +310,8 @@ impl Zoom<'_> {
             track.centre = better;
         }
         let after = track.centre.score;
-        let gained = after.shortfall < before.shortfall
-            || before.cost - after.cost > NEGLIGIBLE * after.cost.abs();
+        let gained = before.shortfall - after.shortfall > NEGLIGIBLE_SHORTFALL * after.shortfall
+            || after.is_feasible() && before.cost - after.cost > NEGLIGIBLE * after.cost.abs();
         track.stalls = if gained { 0 } else { track.stalls + 1 };
         // Stay with the kind of grid that works.
         track.is_skewed ^= !gained;
@@ -252,7 +329,9 @@ impl Zoom<'_> {
         let is_feasible = Score::at(session.problem, &track.centre.point)?.is_feasible();
         track.is_done = is_finest && !gained
             || track.depth > LAST_DEPTH
-            || is_feasible && (track.depth > FINE_DEPTH || track.stalls >= PATIENCE);
+            || is_feasible && track.depth > FINE_DEPTH
+            || track.stalls >= PATIENCE
+                && (!after.is_feasible() || is_feasible && track.depth >= SETTLED_DEPTH);
         Ok(())
     }
 }

@@ -17,3 +17,4 @@ mod wrappers;
 
 pub(super) use route::pair_limit;
 pub(super) use state::Lowering;
+pub(super) use tables::has_exact_table;

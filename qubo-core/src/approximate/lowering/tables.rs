@@ -222,16 +222,13 @@ impl Lowering<'_> {
         }
         let counts: Vec<f64> = wholes.iter().map(|whole| whole.span.count()).collect();
         let is_lookup = matches!(self.problem.graph[region.root], Node::Lookup(..));
-        let (rows, entries) = (
-            counts.iter().rev().skip(1).product::<f64>(),
-            counts.iter().product::<f64>(),
-        );
+        let entries = counts.iter().product::<f64>();
         let most = if is_lookup {
             limits::TABLE_ENTRIES as f64
         } else {
             JOINT_ENTRIES
         };
-        let fits = entries <= most && rows.max(entries / rows) <= JOINT_VALUES;
+        let fits = fits_within(&counts, most);
         let side = COARSE_ENTRIES.powf(1.0 / counts.len() as f64).round();
         if !fits && (is_lookup || side < 4.0) {
             return Err(Error::too_large(format!(
@@ -265,6 +262,17 @@ impl Lowering<'_> {
             if is_exact { 0.0 } else { f64::INFINITY },
         ))
     }
+}
+
+/// Whether a function whose arguments have these numbers of values gets an exact table.
+pub(crate) fn has_exact_table(counts: &[f64]) -> bool {
+    fits_within(counts, JOINT_ENTRIES)
+}
+
+fn fits_within(counts: &[f64], most: f64) -> bool {
+    let rows: f64 = counts.iter().rev().skip(1).product();
+    let entries: f64 = counts.iter().product();
+    entries <= most && rows.max(entries / rows) <= JOINT_VALUES
 }
 
 /// Gives the entries that no feasible point reads a value among the others.

@@ -158,7 +158,7 @@ impl<'a> Search<'a> {
 mod tests {
     use super::{Verdict, backtrack};
     use crate::qubo::{Bit, Constraint, Penalty, Polynomial, Structure};
-    use crate::samplers::random::Random;
+    use crate::random::Random;
 
     const BITS: usize = 7;
 

@@ -9,10 +9,10 @@ use super::landscape::Landscape;
 use super::moves::Site;
 use super::pool::Pool;
 use super::portfolio::{Method, Portfolio};
-use super::random::Random;
 use super::state::{Point, State};
 use super::walker::Walker;
 use crate::order::Order;
+use crate::random::Random;
 use crate::samplers::run::Run;
 
 /// The work that a run without a time limit may do.

@@ -6,10 +6,10 @@
 use super::anneal::Heat;
 use super::landscape::Landscape;
 use super::moves::Site;
-use super::random::Random;
 use super::state::Point;
 use super::walker::Walker;
 use crate::qubo::{Bit, Constraint, Penalty, Polynomial, Square, Structure, TableBuilder};
+use crate::random::Random;
 
 /// Coarsening ends at about this many clusters.
 const FEWEST: usize = 16;

@@ -343,6 +343,11 @@ impl<'a> Forms<'a> {
         found.map_or(0.0, |index| self.slope(&touches[index], words))
     }
 
+    /// The work that products add to reading one slope of a bit, on average.
+    pub(super) fn slope_work(&self, bit: Bit) -> usize {
+        2 * self.factor_span(bit).len() / self.span(bit).len().max(1)
+    }
+
     /// The work of reading all slopes of a bit.
     #[inline]
     pub(super) fn work(&self, bit: Bit) -> usize {

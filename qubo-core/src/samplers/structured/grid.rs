@@ -2,8 +2,8 @@
 
 use super::chain::Chain;
 use super::order::{Kind, Order, Shuffle};
-use super::random::Random;
 use crate::qubo::{Bit, Table};
+use crate::random::Random;
 
 /// The variants of [`Grid::join`].
 const JOINS: usize = 6;

@@ -33,5 +33,4 @@ mod tests;
 mod variables;
 mod walker;
 
-use super::random;
 pub(crate) use search::{Strategy, polish, search};

@@ -1,10 +1,10 @@
 //! The random moves, by the variable at which they start.
 
 use super::order::Shuffle;
-use super::random::Random;
 use super::state::State;
 use super::variables::{Spelling, Variables};
 use crate::qubo::Bit;
+use crate::random::Random;
 
 /// Where a move starts.
 #[derive(Clone, Copy)]

@@ -1,10 +1,10 @@
 //! Second changes that make up for the first: an exchange under a count, a step back along a sum.
 
 use super::moves::Move;
-use super::random::Random;
 use super::state::State;
 use super::variables::{Owner, Spelling};
 use crate::qubo::Bit;
+use crate::random::Random;
 
 /// How many bits of a form are looked at for a remedy.
 const PROBES: usize = 16;
@@ -28,7 +28,7 @@ pub(super) fn remedy(state: &mut State, random: &mut Random) -> Option<Move> {
                     members.len()
                 }
         };
-        state.work += 14;
+        state.work += 14 + 3 * forms.slope_work(members[index]);
         let Some((change, gain)) = offer(state, form, members[index], shortfall, random) else {
             continue;
         };

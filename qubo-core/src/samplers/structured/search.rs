@@ -5,12 +5,12 @@ use super::enumerate::enumerate;
 use super::landscape::Landscape;
 use super::moves::Site;
 use super::portfolio::{Method, repertoire};
-use super::random::Random;
 use super::state::State;
 use super::walker::Walker;
 use crate::error::Result;
 use crate::order::Order;
 use crate::qubo::Qubo;
+use crate::random::Random;
 use crate::samplers::Samples;
 use crate::samplers::run::Run;
 

@@ -2,7 +2,6 @@
 
 use super::landscape::Landscape;
 use super::moves::Site;
-use super::random::Random;
 use super::repair::remedy;
 use super::state::State;
 use super::{Strategy, polish, search};
@@ -11,6 +10,7 @@ use crate::qubo::{
     Bit, Code, Constraint, Group, Number, Penalty, Permutation, Polynomial, Qubo, Square,
     Structure, TableBuilder, Tie,
 };
+use crate::random::Random;
 use crate::samplers::run::Run;
 use crate::samplers::{Controls, Samples};
 

@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use super::grid::Grid;
-use super::random::Random;
 use crate::qubo::{Bit, Code, Constraint, Group, Number, Structure};
+use crate::random::Random;
 
 /// Bits that together spell a level.
 pub(super) struct Dial<'a> {

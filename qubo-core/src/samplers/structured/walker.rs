@@ -3,9 +3,9 @@
 use super::directions::Direction;
 use super::landscape::Landscape;
 use super::moves::{Move, Site};
-use super::random::Random;
 use super::repair::remedy;
 use super::state::State;
+use crate::random::Random;
 use crate::samplers::run::Run;
 
 /// The work between two looks at the clock.
