@@ -136,6 +136,19 @@ optimum!(
     }
 );
 
+// The lightest coil spring (Arora 1989) lies in a narrow wedge between two curves.
+optimum!(coil_spring, 0.012_665_233, {
+    let wire: Real<0.05, 2.0>;
+    let coil: Real<0.25, 1.3>;
+    let turns: Real<2.0, 15.0>;
+    let shear = (4 * coil * coil - wire * coil) / (12_566 * (coil * wire.powi(3) - wire.powi(4)));
+    require(1 - coil.powi(3) * turns / (71_785 * wire.powi(4)) <= 0);
+    require(shear + 1 / (5108 * wire * wire) <= 1);
+    require(1 - 140.45 * wire / (coil * coil * turns) <= 0);
+    require(coil + wire <= 1.5);
+    minimize((turns + 2) * coil * wire * wire);
+});
+
 optimum!(two_curves_cross, 2.0, {
     let x: Real<-3.0, 3.0>;
     let y: Real<-3.0, 3.0>;

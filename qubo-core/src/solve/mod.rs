@@ -5,6 +5,7 @@ mod compile;
 mod dinkelbach;
 mod faults;
 mod fraction;
+mod intervals;
 mod model;
 mod names;
 mod polish;

@@ -6,7 +6,7 @@ use super::round::Round;
 use super::session::{Effort, Session};
 use super::tighten::{self, Plateau};
 use super::viewport::Viewport;
-use super::{dinkelbach, zoom};
+use super::{dinkelbach, intervals, zoom};
 use crate::error::{ErrorKind, Result};
 
 /// The most times that series are re-centred on a discrete problem.
@@ -16,7 +16,7 @@ const RECENTRINGS: usize = 50;
 pub(super) fn search(session: &mut Session) -> Result<()> {
     let problem = session.problem;
     if Viewport::has_intervals(problem) {
-        zoom::over_intervals(session)?;
+        intervals::search(session)?;
         // Only users' functions are so coarsely lowered there that the discrete part may be wrong.
         return if problem.graph.calls.is_empty() {
             Ok(())

@@ -2,12 +2,10 @@
 //!
 //! At depth d a variable moves in steps of about 2⁻ᵈ of its range.
 
-use std::borrow::Cow;
-
 use super::axis::Axis;
 use super::projection::Projector;
 use crate::model::{
-    Affine, Evaluation, Interval, Levels, Node, NodeId, Problem, Ranges, Relation, Requirement,
+    Affine, Evaluation, Interval, Levels, Node, NodeId, Problem, Relation, Requirement,
 };
 
 pub(super) struct Viewport<'a> {
@@ -227,6 +225,15 @@ impl<'a> Viewport<'a> {
         widths
     }
 
+    /// Keeps `point` within the intervals, and gives it the other values of `base`.
+    pub(super) fn confine(&self, point: &mut Vec<f64>, base: &[f64]) {
+        let moved = std::mem::replace(point, base.to_vec());
+        for axis in self.axes.iter().filter(|axis| axis.grid.is_none()) {
+            let place = axis.variable as usize;
+            point[place] = moved[place].clamp(axis.low, axis.high);
+        }
+    }
+
     /// The largest move along an axis from `a` to `b`, as a share of its range.
     pub(super) fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
         let share = |axis: &Axis| {
@@ -241,24 +248,6 @@ impl<'a> Viewport<'a> {
             .iter()
             .all(|axis| axis.step(depth + 1) == axis.step(depth))
     }
-}
-
-/// The problem with an equality for each inequality that the others leave no room, as when a sum
-/// is both at most and at least 7. Equalities are met by substitution or by a band.
-pub(super) fn with_pinches_closed(problem: &Problem) -> Cow<'_, Problem> {
-    let ranges = Ranges::new(problem);
-    let mut closed = Cow::Borrowed(problem);
-    for (index, requirement) in problem.requirements.iter().enumerate() {
-        if let Node::Compare(Relation::Le | Relation::Ge, difference) =
-            problem.graph[requirement.condition]
-            && ranges.of(difference).as_point() == Some(0.0)
-        {
-            let closed = closed.to_mut();
-            let equality = closed.graph.push(Node::Compare(Relation::Eq, difference));
-            closed.requirements[index].condition = equality;
-        }
-    }
-    closed
 }
 
 /// A factor from 0.5 to 1 that differs from axis to axis and from round to round.

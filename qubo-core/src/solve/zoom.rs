@@ -4,14 +4,10 @@ use super::pool::{Candidate, Score};
 use super::projection::Projector;
 use super::round::Round;
 use super::session::{Effort, Session};
-use super::viewport::{Viewport, with_pinches_closed};
+use super::viewport::Viewport;
 use crate::error::{ErrorKind, Result};
 use crate::model::Problem;
 use crate::order::Order;
-
-/// The first round divides each interval into 2⁸ steps, or fewer if that is too much.
-const FIRST_DEPTH: i32 = 8;
-const COARSEST_DEPTH: i32 = 2;
 
 /// Later rounds look at up to 2⁶ points of each axis.
 const WINDOW_DEPTH: i32 = 6;
@@ -35,8 +31,8 @@ const SCOUTING_WORK: usize = 1 << 21;
 const PROJECTED: usize = 16;
 const PROJECTED_SCOUTS: usize = 128;
 
-/// The most times that loose intervals are cut to the scale of the best point.
-const RESCALINGS: usize = 10;
+/// The most times that a good move is doubled.
+const STRIDES: usize = 30;
 
 /// From [`SETTLED_DEPTH`] on, a track ends after this many rounds in a row that gain less than
 /// these shares of the cost and of the shortfall.
@@ -45,7 +41,7 @@ const SETTLED_DEPTH: i32 = 30;
 const NEGLIGIBLE: f64 = 1e-12;
 const NEGLIGIBLE_SHORTFALL: f64 = 1e-3;
 
-struct Zoom<'a> {
+pub(super) struct Zoom<'a> {
     viewport: &'a Viewport<'a>,
     projector: Projector<'a>,
     /// The base-2 logarithm of the points on each axis of a window.
@@ -59,75 +55,6 @@ struct Track {
     stalls: usize,
     is_skewed: bool,
     is_done: bool,
-}
-
-/// Solves a problem with real intervals.
-pub(super) fn over_intervals(session: &mut Session) -> Result<()> {
-    let problem = with_pinches_closed(session.problem);
-    let whole = Viewport::new(&problem, false);
-    survey(session, &whole)?;
-    let mut last: Option<Viewport> = None;
-    for _ in 0..RESCALINGS {
-        let scaled = session.best_point().and_then(|best| whole.scaled_to(&best));
-        let is_new = |scaled: &Viewport| last.as_ref().is_none_or(|last| !last.resembles(scaled));
-        let Some(scaled) = scaled.filter(|scaled| is_new(scaled) && !session.is_over()) else {
-            break;
-        };
-        survey(session, &scaled)?;
-        last = Some(scaled);
-    }
-    tidy(session, &whole)
-}
-
-/// One round over all that `viewport` shows, and then the zoom into its best points.
-fn survey(session: &mut Session, viewport: &Viewport) -> Result<()> {
-    let start = session.best_point();
-    let centre = start.clone().unwrap_or_else(|| viewport.middle());
-    let mut depth = FIRST_DEPTH;
-    loop {
-        let view = viewport.overview(&centre, depth);
-        let outcome = Round::new(&view, Some(&centre)).and_then(|round| {
-            let follows_centre = round.follows_centre();
-            Ok((
-                round.run(session, Effort::up_to(0.4), start.as_deref(), false)?,
-                follows_centre,
-            ))
-        });
-        match outcome {
-            Err(error) if error.kind() == ErrorKind::TooLarge && depth > COARSEST_DEPTH => {
-                depth -= 1
-            }
-            Err(error) => return Err(error),
-            Ok((mut found, follows_centre)) => {
-                let zoom = Zoom::new(viewport, depth.min(WINDOW_DEPTH));
-                zoom.mend(session, &mut found, &view)?;
-                return zoom.follow(session, found, depth, follows_centre.then_some(&centre));
-            }
-        }
-    }
-}
-
-/// Tries the best point with values that are approached but seldom hit: those that a variable is
-/// tested for, and those with fewer digits, such as 7.5.
-fn tidy(session: &mut Session, viewport: &Viewport) -> Result<()> {
-    let most = SCOUTING_WORK / session.problem.graph.len();
-    for (place, pin) in viewport.pins().take(most) {
-        if let Some(mut point) = session.best_point() {
-            point[place] = pin;
-            session.consider(point)?;
-        }
-    }
-    let Some(best) = session.best_point() else {
-        return Ok(());
-    };
-    for unit in [1e3, 1e6] {
-        session.consider(
-            best.iter()
-                .map(|value| (value * unit).round() / unit + 0.0)
-                .collect(),
-        )?;
-    }
-    Ok(())
 }
 
 /// Refines what a first round `found` on long grids, where its approximation may have misled it.
@@ -155,16 +82,17 @@ fn rescore(candidates: &mut [Candidate], view: &Problem) {
 }
 
 impl<'a> Zoom<'a> {
-    fn new(viewport: &'a Viewport<'a>, window_depth: i32) -> Self {
+    /// Windows have at most 2 to the power `depth` points on each axis.
+    pub(super) fn new(viewport: &'a Viewport<'a>, depth: i32) -> Self {
         Self {
             viewport,
             projector: viewport.projector(),
-            window_depth,
+            window_depth: depth.min(WINDOW_DEPTH),
         }
     }
 
     /// Where the grid of `view` has missed the requirements, moves the best points onto them.
-    fn mend(
+    pub(super) fn mend(
         &self,
         session: &mut Session,
         found: &mut Vec<Candidate>,
@@ -173,26 +101,32 @@ impl<'a> Zoom<'a> {
         let has_curves = self.viewport.has_curves();
         if has_curves {
             rescore(found, view);
-        } else if found.first().is_some_and(|best| best.score.is_feasible()) {
-            return Ok(());
         }
+        let known = found
+            .first()
+            .filter(|best| !has_curves && best.score.is_feasible());
+        let to_beat = known.map_or(f64::INFINITY, |best| best.score.cost);
+        let hopes = found
+            .iter()
+            .filter(|candidate| candidate.score.cost < to_beat);
         let mut projected = Vec::new();
-        for candidate in found.iter().take(PROJECTED.min(self.projector.batch())) {
+        for candidate in hopes.take(PROJECTED.min(self.projector.batch())) {
             if let Some(point) = self.projector.project(&candidate.point) {
                 projected.push(session.consider(point)?);
             }
         }
         projected.retain(|candidate| candidate.score.is_feasible());
         if !projected.is_empty() {
-            projected.order_by(|a, b| a.score.rank(b.score));
-            *found = projected;
+            found.retain(|candidate| !has_curves && candidate.score.is_feasible());
+            found.append(&mut projected);
+            found.order_by(|a, b| a.score.rank(b.score));
         }
         Ok(())
     }
 
     /// Follows the best separate points among `found`, which a round at `depth` returned. If that
     /// round rested on series about `origin`, their steps are as uncertain as they are long.
-    fn follow(
+    pub(super) fn follow(
         &self,
         session: &mut Session,
         mut found: Vec<Candidate>,
@@ -289,6 +223,25 @@ impl<'a> Zoom<'a> {
         fitting.min(f64::from(deepest)) as i32
     }
 
+    /// Repeats the move that came `from` a point, ever longer, while that gains. In a narrow
+    /// valley or wedge, a window can only take a short step.
+    fn stride(&self, session: &mut Session, track: &mut Track, from: &[f64]) -> Result<()> {
+        for _ in 0..STRIDES {
+            let onwards = track.centre.point.iter().zip(from);
+            let mut point: Vec<f64> = onwards.map(|(now, then)| 2.0 * now - then).collect();
+            self.viewport.confine(&mut point, &track.centre.point);
+            if self.projector.batch() > 0 {
+                point = self.projector.project(&point).unwrap_or(point);
+            }
+            let next = session.consider(point)?;
+            if !next.score.is_feasible() || next.score >= track.centre.score {
+                break;
+            }
+            track.centre = next;
+        }
+        Ok(())
+    }
+
     fn advance(&self, session: &mut Session, track: &mut Track) -> Result<()> {
         let centre = track.centre.point.clone();
         let skew = (track.is_skewed || self.viewport.has_curves()).then_some(session.rounds);
@@ -308,6 +261,10 @@ impl<'a> Zoom<'a> {
         let before = track.centre.score;
         if let Some(better) = found.into_iter().next().filter(|best| best.score < before) {
             track.centre = better;
+            // A method that the user chose is the only guide.
+            if session.problem.graph.wrappers.is_empty() {
+                self.stride(session, track, &centre)?;
+            }
         }
         let after = track.centre.score;
         let gained = before.shortfall - after.shortfall > NEGLIGIBLE_SHORTFALL * after.shortfall
