@@ -29,15 +29,17 @@ impl Cost {
         let mut cost = Self::default();
         cost.reserve(expander)?;
         let mut outcome = Ok(());
-        problem.graph.flatten(objective.node, |term, weight| {
-            if let Some((i, j)) = expander.plain.pair(term) {
-                cost.table.add(i, j, objective.sign() * weight);
-            } else if outcome.is_ok()
-                && let Err(error) = cost.add(expander, term, objective.sign() * weight)
-            {
-                outcome = Err(error.at(problem.quote(term, objective.site)));
-            }
-        });
+        problem.graph.flatten(
+            objective.node,
+            #[inline(always)]
+            |term, weight| {
+                if let Some((i, j)) = expander.plain.pair(term) {
+                    cost.table.add(i, j, objective.sign() * weight);
+                } else {
+                    cost.add_unless_failed(expander, term, objective.sign() * weight, &mut outcome);
+                }
+            },
+        );
         outcome?;
         cost.higher.merge();
         cost.fold_crowded_squares(expander.layout.num_bits);
@@ -64,7 +66,23 @@ impl Cost {
         Ok(())
     }
 
+    /// Kept out of the loop over all terms, which then stays small.
     #[inline(never)]
+    fn add_unless_failed(
+        &mut self,
+        expander: &mut Expander,
+        id: NodeId,
+        weight: f64,
+        outcome: &mut Result<()>,
+    ) {
+        let problem = expander.problem;
+        if outcome.is_ok()
+            && let Err(error) = self.add(expander, id, weight)
+        {
+            *outcome = Err(error.at(problem.quote(id, problem.objective.site)));
+        }
+    }
+
     fn add(&mut self, expander: &mut Expander, id: NodeId, weight: f64) -> Result<()> {
         let graph = &expander.problem.graph;
         match graph[id] {
@@ -85,9 +103,7 @@ impl Cost {
                     &graph.data[data as usize],
                     row,
                     column,
-                    |i, j, value| {
-                        self.table.add(i, j, weight * value);
-                    },
+                    |i, first, values| self.table.add_run(i, first, values, weight),
                 ) => {}
             _ => self.add_polynomial(&expander.expand(id)?, weight),
         }

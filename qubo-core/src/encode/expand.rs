@@ -154,8 +154,10 @@ impl<'a> Expander<'a> {
         let Some(column) = column.filter(|&column| column != row) else {
             return add_function(row, &|i| entry(i, column.map_or(0, |_| i)), sum);
         };
-        if self.for_pairs(data, row, column, |i, j, value| {
-            sum.push(weight * value, &[i, j])
+        if self.for_pairs(data, row, column, |i, first, values| {
+            for (j, value) in (first..).zip(values).filter(|entry| *entry.1 != 0.0) {
+                sum.push(weight * value, &[i, j]);
+            }
         }) {
             return Ok(());
         }
@@ -169,13 +171,14 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
-    /// Visits a table over two one-hot variables as couplings `i < j`; false for other variables.
+    /// Visits a table over two one-hot variables as runs of couplings: a bit, the first of some
+    /// later bits, and their values. Returns false for other variables.
     pub(super) fn for_pairs(
         &self,
         data: &Data,
         row: VariableId,
         column: VariableId,
-        mut visit: impl FnMut(Bit, Bit, f64),
+        mut visit: impl FnMut(Bit, Bit, &[f64]),
     ) -> bool {
         let (rows, columns) = (self.layout.spelling(row), self.layout.spelling(column));
         let (Some(first_row), Some(first_column), true) =
@@ -186,13 +189,27 @@ impl<'a> Expander<'a> {
         let declaration = self.problem.declaration_of(row);
         let always_differ = declaration.is_permutation
             && std::ptr::eq(declaration, self.problem.declaration_of(column));
-        for (i, line) in (0..).zip(data.values.chunks(data.columns).take(rows.bits().len())) {
-            for (j, &value) in (0..).zip(&line[..columns.bits().len()]) {
-                if value != 0.0 && !(always_differ && i == j) {
-                    let (a, b) = (first_row + i, first_column + j);
-                    visit(a.min(b), a.max(b), value);
-                }
+        let (height, width) = (rows.bits().len(), columns.bits().len());
+        let lines = data.values.chunks(data.columns).take(height);
+        let mut run = |k: usize, earlier: Bit, later: Bit, values: &[f64]| {
+            let bit = earlier + k as Bit;
+            if always_differ {
+                visit(bit, later, &values[..k]);
+                visit(bit, later + k as Bit + 1, &values[k + 1..]);
+            } else {
+                visit(bit, later, values);
             }
+        };
+        if first_row < first_column {
+            (lines.enumerate())
+                .for_each(|(i, line)| run(i, first_row, first_column, &line[..width]));
+            return true;
+        }
+        let mut values = Vec::with_capacity(height);
+        for j in 0..width {
+            values.clear();
+            values.extend(lines.clone().map(|line| line[j]));
+            run(j, first_column, first_row, &values);
         }
         true
     }

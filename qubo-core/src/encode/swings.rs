@@ -24,15 +24,18 @@ impl Flips {
         for i in 0..table.num_bits() {
             let (columns, weights) = table.row(i);
             let (leader, mut own_rival) = (classes.leader(i as Bit), (Bit::MAX, 0.0));
+            let (mut on, mut off) = (0.0, 0.0);
             for (&j, &weight) in columns.iter().zip(weights) {
                 if weight < 0.0 {
-                    flips.off[i] -= weight;
+                    off -= weight;
                     flips.off[j as usize] -= weight;
                 } else {
-                    flips.on[i] += outbid(&mut own_rival, classes.leader(j), weight);
+                    on += outbid(&mut own_rival, classes.leader(j), weight);
                     flips.on[j as usize] += outbid(&mut rival[j as usize], leader, weight);
                 }
             }
+            flips.on[i] += on;
+            flips.off[i] += off;
         }
         for (coefficient, bits) in structure.higher.terms() {
             let side = if coefficient < 0.0 {
@@ -77,7 +80,8 @@ impl Flips {
 #[inline]
 fn outbid(rival: &mut (Bit, f64), leader: Bit, weight: f64) -> f64 {
     let before = if rival.0 == leader { rival.1 } else { 0.0 };
-    *rival = (leader, before.max(weight));
+    // `f64::max` would spend time on NaN, which no coefficient is.
+    *rival = (leader, if weight > before { weight } else { before });
     rival.1 - before
 }
 

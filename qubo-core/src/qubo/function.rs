@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use super::layers::Totals;
 use super::range::{CoefficientRange, coefficient_range};
-use super::rows::{Rows, Terms};
+use super::rows::Rows;
+use super::terms::Terms;
 use super::{Bit, Flattening, Structure, Table, TableBuilder};
 use crate::error::{Error, Result};
 use crate::limits;

@@ -14,6 +14,7 @@ mod rounding;
 mod rows;
 mod structure;
 mod table;
+mod terms;
 #[cfg(test)]
 mod tests;
 

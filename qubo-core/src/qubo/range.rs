@@ -3,7 +3,8 @@
 use foldhash::HashMap;
 
 use super::layers::{Sink, visit};
-use super::rows::{Row, Rows, Run};
+use super::rows::{Rows, Run};
+use super::terms::Row;
 use super::{Bit, Flattening, Origin, Parabola, Structure};
 
 /// The most entries that are added up to find the range exactly.
@@ -55,7 +56,7 @@ pub(super) fn coefficient_range(
         let mut row = Row::default();
         for bit in 0..rows.len() {
             row.load(&rows, bit);
-            (row.entries.iter()).for_each(|&(j, weight)| extremes.note(bit as Bit, j, weight));
+            (row.entries.iter()).for_each(|(j, weight)| extremes.note(bit as Bit, j, weight));
         }
     } else {
         sample(&rows, &mut extremes);

@@ -29,6 +29,11 @@ fn wide(span: &Range<u32>) -> Range<usize> {
     span.start as usize..span.end as usize
 }
 
+/// Unlike `contains`, a count has no early exit, and so is vectorised.
+pub(super) fn has_zero(weights: &[f64]) -> bool {
+    weights.iter().filter(|&&weight| weight == 0.0).count() > 0
+}
+
 impl Table {
     pub(crate) fn num_bits(&self) -> usize {
         self.linear.len()
@@ -68,8 +73,12 @@ impl Table {
     pub(crate) fn magnitude(&self) -> f64 {
         // Several sums at once, since one alone waits for each addition to finish.
         let mut sums = [0.0; 8];
-        for chunk in self.linear.chunks(8).chain(self.weights.chunks(8)) {
+        let mut add = |chunk: &[f64]| {
             (sums.iter_mut().zip(chunk)).for_each(|(sum, weight)| *sum += weight.abs());
+        };
+        for (whole, rest) in [self.linear.as_chunks::<8>(), self.weights.as_chunks()] {
+            whole.iter().for_each(|chunk| add(chunk));
+            add(rest);
         }
         self.offset.abs() + sums.iter().sum::<f64>()
     }
@@ -178,6 +187,21 @@ impl TableBuilder {
         }
     }
 
+    /// Adds `scale·values[k]` as the coupling of `i` to `first + k`, where `i < first`.
+    pub(crate) fn add_run(&mut self, i: Bit, first: Bit, values: &[f64], scale: f64) {
+        let bits = first..first + values.len() as Bit;
+        let start = self.weights.len();
+        self.weights.extend(values.iter().map(|v| scale * v));
+        if values.is_empty() || has_zero(&self.weights[start..]) {
+            self.weights.truncate(start);
+            return (bits.zip(values)).for_each(|(j, value)| self.add(i, j, scale * value));
+        }
+        if self.runs.last().is_none_or(|&(row, _)| row != i) {
+            self.runs.push((i, start as u32));
+        }
+        self.columns.extend(bits);
+    }
+
     pub(crate) fn reserve(&mut self, couplings: usize) {
         self.columns.reserve(couplings);
         self.weights.reserve(couplings);
@@ -254,7 +278,9 @@ impl Table {
         let mut entries = Vec::new();
         for row in &mut self.rows {
             let (columns, weights) = (&mut self.columns[wide(row)], &mut self.weights[wide(row)]);
-            if columns.is_sorted_by(|a, b| a < b) {
+            // Without an early exit, this is vectorised.
+            let neighbours = columns.iter().zip(columns.get(1..).unwrap_or_default());
+            if neighbours.fold(true, |ascend, (a, b)| ascend & (a < b)) {
                 continue;
             }
             entries.clear();
