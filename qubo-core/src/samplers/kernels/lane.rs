@@ -6,7 +6,7 @@ use fearless_simd::{Simd, SimdBase, SimdElement, f32x16, f64x8, i8x64, i16x32};
 
 use crate::samplers::graph::Graph;
 
-pub(super) trait Lane: SimdElement + Send + Sync + 'static {
+pub(super) trait Lane: SimdElement + From<i8> + Send + Sync + 'static {
     /// 512 bits of lanes; narrower machines split it.
     type Vector<S: Simd>: SimdBase<S, Element = Self>;
     /// Holds the sum of some thousands of lanes.
@@ -21,6 +21,9 @@ pub(super) trait Lane: SimdElement + Send + Sync + 'static {
     fn at_most(value: f32) -> Self;
 
     fn to_f32(self) -> f32;
+
+    /// The value must fit.
+    fn to_byte(self) -> i8;
 }
 
 macro_rules! whole_lane {
@@ -42,6 +45,11 @@ macro_rules! whole_lane {
             #[inline(always)]
             fn to_f32(self) -> f32 {
                 self.into()
+            }
+
+            #[inline(always)]
+            fn to_byte(self) -> i8 {
+                self as i8
             }
         }
     };
@@ -73,6 +81,10 @@ macro_rules! float_lane {
             #[inline(always)]
             fn to_f32(self) -> f32 {
                 self as f32
+            }
+
+            fn to_byte(self) -> i8 {
+                self as i8
             }
         }
     };

@@ -3,10 +3,11 @@
 //! Among 64 lanes some lane flips nearly every time, so updating stored fields would save nothing.
 //! Without them the state is one word to a bit, which stays in cache, and floats cannot drift.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{i8x64, prelude::*};
 
 use super::fields::{Field, Fields, mask};
 use super::lane::Lane;
+use super::replicas::LANES;
 use crate::order::Order;
 use crate::qubo::Bit;
 use crate::samplers::graph::Graph;
@@ -14,10 +15,16 @@ use crate::samplers::graph::Graph;
 /// Bits are reordered only within blocks, to keep whatever locality the table has.
 const BLOCK: usize = 4096;
 
+/// Adding up in bytes pays if a byte holds at least this many links.
+const LEAST_BYTE_RUN: usize = 8;
+
 /// The rows in the order of a sweep.
 pub(super) struct Rows<T> {
     heads: Vec<Head<T>>,
     links: Vec<(Bit, T)>,
+    /// How many links in a row can be added up in a byte, if that is worth doing. A few bits with
+    /// many small links then do not slow down the rest, although they call for wide lanes.
+    byte_run: Option<usize>,
 }
 
 struct Head<T> {
@@ -42,9 +49,13 @@ impl<T: Lane> Rows<T> {
                 linear: T::nearest(graph.linear[bit] / unit),
             }
         };
+        let heads = order.into_iter().map(head).collect();
+        let largest = (links.iter()).fold(1f32, |size, link| size.max(link.1.to_f32().abs()));
         Self {
-            heads: order.into_iter().map(head).collect(),
+            heads,
             links,
+            byte_run: Some((f32::from(i8::MAX) / largest) as usize)
+                .filter(|&run| run >= LEAST_BYTE_RUN),
         }
     }
 }
@@ -62,14 +73,53 @@ impl<T: Lane, const PARTS: usize> Fields<T, PARTS> for &Rows<T> {
             let row;
             (row, links) = links.split_at(head.degree as usize);
             let mut field = [T::Vector::<S>::splat(simd, head.linear); PARTS];
-            for &(column, weight) in row {
-                let word = words[column as usize];
-                for (part, sum) in field.iter_mut().enumerate() {
-                    *sum = mask::<T, S>(simd, word, part).select(*sum + weight, *sum);
+            match self.byte_run.filter(|_| size_of::<T>() == 2) {
+                Some(run) => {
+                    for links in row.chunks(run) {
+                        add_through_bytes::<T, S, PARTS>(simd, links, words, &mut field);
+                    }
                 }
+                None => add::<T, S, PARTS>(simd, row, words, &mut field),
             }
             let word = &mut words[head.bit as usize];
             *word ^= decide(head.bit as usize, *word, field);
         }
+    }
+}
+
+#[inline(always)]
+fn add<T: Lane, S: Simd, const PARTS: usize>(
+    simd: S,
+    links: &[(Bit, T)],
+    words: &[u64],
+    field: &mut Field<T, S, PARTS>,
+) {
+    for &(column, weight) in links {
+        let word = words[column as usize];
+        for (part, sum) in field.iter_mut().enumerate() {
+            *sum = mask::<T, S>(simd, word, part).select(*sum + weight, *sum);
+        }
+    }
+}
+
+/// As [`add`], for whole weights whose sum fits a byte.
+#[inline(always)]
+fn add_through_bytes<T: Lane, S: Simd, const PARTS: usize>(
+    simd: S,
+    links: &[(Bit, T)],
+    words: &[u64],
+    field: &mut Field<T, S, PARTS>,
+) {
+    let mut bytes = i8x64::splat(simd, 0);
+    for &(column, weight) in links {
+        bytes =
+            mask::<i8, S>(simd, words[column as usize], 0).select(bytes + weight.to_byte(), bytes);
+    }
+    let mut lanes = [T::default(); LANES];
+    for (lane, &byte) in lanes.iter_mut().zip(bytes.as_slice()) {
+        *lane = byte.into();
+    }
+    for (sum, lanes) in field.iter_mut().zip(lanes.chunks_exact(LANES / PARTS)) {
+        *sum += T::Vector::<S>::from_slice(simd, lanes);
     }
 }

@@ -31,10 +31,11 @@ fn graph(bits: u32, mut weight: impl FnMut(u32, u32) -> f64) -> Graph {
 }
 
 /// A random table for each width of lane, with a temperature that keeps it moving.
-fn tables() -> [(Graph, Format, f64); 4] {
+fn tables() -> [(Graph, Format, f64); 5] {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     let kinds = [
         (Width::I8, 2.0, 1.0),
+        (Width::I16, 15.0, 1.0),
         (Width::I16, 300.0, 1.0),
         (Width::F32, 1e7, 1e6),
         (Width::F64, 1e7, 1.0),
