@@ -129,3 +129,19 @@ fn wrapper_fits_each_function_of_a_product() -> Outcome {
     assert!(worst_error(&model)? > 0.0);
     Ok(())
 }
+
+#[test]
+fn wrapper_that_hides_the_feasible_points_is_named() -> Outcome {
+    // The tangent at 2 lies above `ln`, and leaves out the points from 12 to 20.
+    let model = qubo!({
+        let x: Int<1, 20>;
+        require(taylor(ln(x), order = 1, at = 2.0) <= 3 && x >= 12);
+        minimize(x);
+    });
+    let message = match model.and_then(|model| model.solve()) {
+        Ok(best) => format!("x = {}", best.x),
+        Err(error) => error.to_string(),
+    };
+    assert!(message.contains("remove the wrapper"), "{message}");
+    Ok(())
+}

@@ -3,7 +3,7 @@
 use super::solution::Violation;
 use crate::encode::Legend;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::Problem;
+use crate::model::{Node, Problem};
 
 /// The most requirements that an error lists.
 const LISTED: usize = 8;
@@ -44,9 +44,14 @@ pub(super) fn check_possible(problem: &Problem, legend: &Legend) -> Result<()> {
 }
 
 /// The error for a search whose best point still has `violations`.
-pub(super) fn none_found(violations: &[Violation]) -> Error {
-    let mut message = String::from(
-        "no feasible point was found; check that the requirements can hold together, or search for longer. The closest point breaks:",
+pub(super) fn none_found(problem: &Problem, violations: &[Violation]) -> Error {
+    let remedy = if wraps_a_requirement(problem) {
+        "remove the wrapper inside `require`, whose error can hide such points"
+    } else {
+        "search for longer"
+    };
+    let mut message = format!(
+        "no feasible point was found; check that the requirements can hold together, or {remedy}. The closest point breaks:",
     );
     for violation in violations.iter().take(LISTED) {
         message += &format!("\n  {violation}");
@@ -55,4 +60,10 @@ pub(super) fn none_found(violations: &[Violation]) -> Error {
         message += &format!("\n  and {} more", violations.len() - LISTED);
     }
     Error::new(ErrorKind::Infeasible, message)
+}
+
+fn wraps_a_requirement(problem: &Problem) -> bool {
+    let graph = &problem.graph;
+    let reached = graph.reached_from(problem.requirements.iter().map(|r| r.condition));
+    (graph.nodes()).any(|(id, node)| reached[id as usize] && matches!(node, Node::Wrapped(..)))
 }

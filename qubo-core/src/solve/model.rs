@@ -71,6 +71,7 @@ impl<T> Model<T> {
         match self.search(&sampler, false)?.pop() {
             Some(best) if best.is_feasible() => Ok(best),
             best => Err(faults::none_found(
+                &self.problem,
                 best.as_ref().map_or(&[], Solution::violations),
             )),
         }
