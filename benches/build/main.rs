@@ -139,8 +139,7 @@ fn scale(options: &Options) -> Outcome<()> {
         if !format!("scaling {workload}").contains(&options.filter) {
             continue;
         }
-        let small = measure::ours(workload, from, options.runs)?;
-        let large = measure::ours(workload, to, options.runs)?;
+        let [small, large] = measure::in_turns(workload, [from, to], options.runs)?;
         println!(
             "| {workload} | {from}, {to} | {:.1}, {:.1} | {:.0}, {:.0} | {:.1} | {:.1} | {:.1} |",
             small.seconds * 1000.0,

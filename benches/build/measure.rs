@@ -41,21 +41,18 @@ pub(crate) fn child(workload: &str, size: usize) -> Outcome<()> {
 fn walk(began: Instant, model: Built<impl Sized>) -> Outcome<()> {
     let model = model?;
     let qubo = model.qubo()?;
-    let (mut terms, mut indices, mut largest) = (0usize, 0usize, 0);
-    for (i, j, weight) in qubo.terms() {
-        terms += 1;
-        indices = indices.wrapping_add(i ^ j);
-        // Magnitudes order as their bits do, and comparing those keeps this loop out of the result.
-        largest = weight.abs().to_bits().max(largest);
-    }
-    black_box(indices);
+    // Every part of every term goes into the sum, so that none can be optimised away.
+    let checksum = qubo.terms().fold(0u64, |sum, (i, j, weight)| {
+        sum.wrapping_add((i ^ j) as u64 ^ weight.to_bits())
+    });
+    black_box(checksum);
     let seconds = began.elapsed().as_secs_f64();
     let line = json!({
         "seconds": seconds,
         "peak_mib": peak_mib(),
         "bits": qubo.num_bits(),
-        "terms": terms,
-        "largest": f64::from_bits(largest),
+        "terms": qubo.terms().count(),
+        "largest": qubo.terms().map(|term| term.2.abs()).fold(0.0, f64::max),
     });
     println!("{line}");
     Ok(())
@@ -73,6 +70,16 @@ pub(crate) fn ours(workload: &str, size: usize, runs: usize) -> Outcome<Measured
     repeat(runs, |_| {
         support::json_line(Command::new(&program).args(arguments))
     })
+}
+
+/// Two sizes in turns, since the speed of a shared machine drifts.
+pub(crate) fn in_turns(workload: &str, sizes: [usize; 2], runs: usize) -> Outcome<[Measured; 2]> {
+    let turn = |_| Ok([ours(workload, sizes[0], 1)?, ours(workload, sizes[1], 1)?]);
+    let turns = (0..runs).map(turn).collect::<Outcome<Vec<_>>>()?;
+    Ok([0, 1].map(|size| Measured {
+        seconds: support::median(turns.iter().map(|turn| turn[size].seconds)),
+        ..turns[0][size]
+    }))
 }
 
 pub(crate) fn peer(name: &str, workload: &str, size: usize, runs: usize) -> Outcome<Measured> {
