@@ -101,3 +101,36 @@ fn bits_have_distinct_readable_names() -> Outcome {
     assert_eq!(names.iter().collect::<HashSet<_>>().len(), names.len());
     Ok(())
 }
+
+#[test]
+fn one_table_along_a_chain_keeps_each_links_own_terms() -> Outcome {
+    // The short chain's table is rebuilt; in the long one most rows stay where they are.
+    [20, 60].into_iter().try_for_each(check_chain)
+}
+
+fn check_chain(links: usize) -> Outcome {
+    let step = [[3, 0, -2], [1, 4, 0], [-5, 2, 7]];
+    // Some links are read twice, backwards or at another weight.
+    let extras = [(4, 5, 1), (9, 8, 1), (12, 13, -1), (2, 17, 2)];
+    let model = qubo!({
+        let x: [Int<0, 2>; links + 1];
+        let chain = (0..links).map(|t| step[x[t]][x[t + 1]]).sum();
+        minimize(chain + extras.iter().map(|&(s, t, w)| w * step[x[s]][x[t]]).sum());
+    })?;
+    let qubo = model.qubo()?;
+    for seed in 0..200 {
+        let x: Vec<usize> = (0..=links)
+            .map(|t| (seed * (t + 7) * 2_654_435 / 1013) % 3)
+            .collect();
+        let bits: Vec<bool> = x
+            .iter()
+            .flat_map(|&value| [0, 1, 2].map(|k| k == value))
+            .collect();
+        let chain: i32 = x.windows(2).map(|link| step[link[0]][link[1]]).sum();
+        let others: i32 = extras.iter().map(|&(s, t, w)| w * step[x[s]][x[t]]).sum();
+        let on = qubo.terms().filter(|&(i, j, _)| bits[i] && bits[j]);
+        let energy = qubo.offset() + on.map(|term| term.2).sum::<f64>();
+        assert_eq!(energy, f64::from(chain + others), "{x:?}");
+    }
+    Ok(())
+}

@@ -3,10 +3,11 @@
 use nalgebra::DMatrix;
 
 use super::expand::{Expander, check_size};
+use super::pairs::Pairs;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::{Node, NodeId};
-use crate::qubo::{Bit, Polynomial, Square, TableBuilder};
+use crate::model::{Data, Graph, Node, NodeId};
+use crate::qubo::{Bit, Block, Polynomial, Square, TableBuilder};
 
 /// A square of at most this many terms is cheaper multiplied out.
 const SHORT_SUM: usize = 10;
@@ -19,6 +20,14 @@ pub(super) struct Cost {
     pub(super) table: TableBuilder,
     pub(super) higher: Polynomial,
     pub(super) squares: Vec<Square>,
+    last_pairs: Option<StoredPairs>,
+}
+
+struct StoredPairs {
+    data: u32,
+    pairs: Pairs,
+    weight: f64,
+    block: Block,
 }
 
 impl Cost {
@@ -52,7 +61,7 @@ impl Cost {
         if graph.data.is_empty() {
             return Ok(());
         }
-        let count = |data: &crate::model::Data| data.values.iter().filter(|&&v| v != 0.0).count();
+        let count = |data: &Data| data.values.iter().filter(|&&v| v != 0.0).count();
         let mut entries = vec![None; graph.data.len()];
         let mut couplings = 0;
         graph.flatten(objective.node, |term, _| {
@@ -99,15 +108,35 @@ impl Cost {
                 self.add_square(expander, form, weight)?;
             }
             Node::Tabulated(data, row, Some(column))
-                if expander.for_pairs(
-                    &graph.data[data as usize],
-                    row,
-                    column,
-                    |i, first, values| self.table.add_run(i, first, values, weight),
-                ) => {}
+                if let Some(pairs) = Pairs::new(expander.problem, expander.layout, row, column) =>
+            {
+                self.add_pairs(graph, data, pairs, weight);
+            }
             _ => self.add_polynomial(&expander.expand(id)?, weight),
         }
         check_size(self.table.num_couplings() + self.higher.len())
+    }
+
+    /// A tour reads one table between each position and the next, so its weights are stored once.
+    fn add_pairs(&mut self, graph: &Graph, data: u32, pairs: Pairs, weight: f64) {
+        if let Some(last) = &self.last_pairs
+            && (last.data, last.pairs.shape, last.weight) == (data, pairs.shape, weight)
+        {
+            let row_shift = pairs.earlier as i32 - last.pairs.earlier as i32;
+            let column_shift = pairs.later as i32 - last.pairs.later as i32;
+            return self.table.repeat(&last.block, row_shift, column_shift);
+        }
+        let block = self.table.block(|table| {
+            pairs.for_runs(&graph.data[data as usize], |i, first, values| {
+                table.add_run(i, first, values, weight);
+            });
+        });
+        self.last_pairs = Some(StoredPairs {
+            data,
+            pairs,
+            weight,
+            block,
+        });
     }
 
     fn add_polynomial(&mut self, polynomial: &Polynomial, weight: f64) {

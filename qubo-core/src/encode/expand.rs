@@ -4,6 +4,7 @@ use foldhash::HashMap;
 
 use super::classes::{Classes, Monomial};
 use super::layout::Layout;
+use super::pairs::Pairs;
 use super::plain::PlainBits;
 use super::truth_table;
 use crate::error::{Error, Result};
@@ -154,11 +155,12 @@ impl<'a> Expander<'a> {
         let Some(column) = column.filter(|&column| column != row) else {
             return add_function(row, &|i| entry(i, column.map_or(0, |_| i)), sum);
         };
-        if self.for_pairs(data, row, column, |i, first, values| {
-            for (j, value) in (first..).zip(values).filter(|entry| *entry.1 != 0.0) {
-                sum.push(weight * value, &[i, j]);
-            }
-        }) {
+        if let Some(pairs) = Pairs::new(problem, layout, row, column) {
+            pairs.for_runs(data, |i, first, values| {
+                for (j, value) in (first..).zip(values).filter(|entry| *entry.1 != 0.0) {
+                    sum.push(weight * value, &[i, j]);
+                }
+            });
             return Ok(());
         }
         for level in 0..=problem.variable(row).levels.top() {
@@ -169,49 +171,6 @@ impl<'a> Expander<'a> {
             check_size(sum.len())?;
         }
         Ok(())
-    }
-
-    /// Visits a table over two one-hot variables as runs of couplings: a bit, the first of some
-    /// later bits, and their values. Returns false for other variables.
-    pub(super) fn for_pairs(
-        &self,
-        data: &Data,
-        row: VariableId,
-        column: VariableId,
-        mut visit: impl FnMut(Bit, Bit, &[f64]),
-    ) -> bool {
-        let (rows, columns) = (self.layout.spelling(row), self.layout.spelling(column));
-        let (Some(first_row), Some(first_column), true) =
-            (rows.one_hot(), columns.one_hot(), row != column)
-        else {
-            return false;
-        };
-        let declaration = self.problem.declaration_of(row);
-        let always_differ = declaration.is_permutation
-            && std::ptr::eq(declaration, self.problem.declaration_of(column));
-        let (height, width) = (rows.bits().len(), columns.bits().len());
-        let lines = data.values.chunks(data.columns).take(height);
-        let mut run = |k: usize, earlier: Bit, later: Bit, values: &[f64]| {
-            let bit = earlier + k as Bit;
-            if always_differ {
-                visit(bit, later, &values[..k]);
-                visit(bit, later + k as Bit + 1, &values[k + 1..]);
-            } else {
-                visit(bit, later, values);
-            }
-        };
-        if first_row < first_column {
-            (lines.enumerate())
-                .for_each(|(i, line)| run(i, first_row, first_column, &line[..width]));
-            return true;
-        }
-        let mut values = Vec::with_capacity(height);
-        for j in 0..width {
-            values.clear();
-            values.extend(lines.clone().map(|line| line[j]));
-            run(j, first_column, first_row, &values);
-        }
-        true
     }
 
     pub(super) fn multiply(&mut self, a: &Polynomial, b: &Polynomial) -> Result<Polynomial> {

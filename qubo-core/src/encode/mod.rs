@@ -5,6 +5,7 @@ mod classes;
 mod cost;
 mod expand;
 mod layout;
+mod pairs;
 mod pass;
 mod penalty;
 mod plain;

@@ -138,13 +138,10 @@ fn tie(expander: &mut Expander, definition: &Definition) -> Result<Tie> {
 
 fn is_finite(structure: &Structure) -> bool {
     let size = |(low, high): (f64, f64)| low.abs() + high.abs();
-    let table = &structure.table;
-    let rows = (0..table.num_bits())
-        .map(|i| table.linear[i].abs() + table.row(i).1.iter().map(|w| w.abs()).sum::<f64>());
     let squares = structure
         .squares
         .iter()
         .map(|s| s.weight.abs() * size(s.form.bounds()).powi(2));
     let higher = structure.higher.terms().map(|term| term.0.abs());
-    (table.offset + rows.chain(squares).chain(higher).sum::<f64>()).is_finite()
+    (structure.table.magnitude() + squares.chain(higher).sum::<f64>()).is_finite()
 }

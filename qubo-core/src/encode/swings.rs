@@ -1,7 +1,7 @@
 //! Bounds on how far the cost can move, from which the penalty weights follow.
 
 use super::classes::{Bounds, Classes};
-use crate::qubo::{Bit, Polynomial, Square, Structure};
+use crate::qubo::{Bit, Polynomial, Square, Structure, Table};
 
 /// The most that flipping each bit can add to the cost.
 pub(super) struct Flips {
@@ -18,25 +18,7 @@ impl Flips {
             off: table.linear.iter().map(|c| -c).collect(),
             on: table.linear.clone(),
         };
-        // For each bit, the one-hot number last seen among its earlier neighbours, and the
-        // largest coupling to it. Rows ascend, so a number's rows come together.
-        let mut rival = vec![(Bit::MAX, 0.0); table.num_bits()];
-        for i in 0..table.num_bits() {
-            let (columns, weights) = table.row(i);
-            let (leader, mut own_rival) = (classes.leader(i as Bit), (Bit::MAX, 0.0));
-            let (mut on, mut off) = (0.0, 0.0);
-            for (&j, &weight) in columns.iter().zip(weights) {
-                if weight < 0.0 {
-                    off -= weight;
-                    flips.off[j as usize] -= weight;
-                } else {
-                    on += outbid(&mut own_rival, classes.leader(j), weight);
-                    flips.on[j as usize] += outbid(&mut rival[j as usize], leader, weight);
-                }
-            }
-            flips.on[i] += on;
-            flips.off[i] += off;
-        }
+        flips.add_couplings(table, classes);
         for (coefficient, bits) in structure.higher.terms() {
             let side = if coefficient < 0.0 {
                 &mut flips.off
@@ -60,6 +42,41 @@ impl Flips {
         flips
     }
 
+    /// Of a bit's positive couplings to one one-hot number, only the largest counts.
+    fn add_couplings(&mut self, table: &Table, classes: &Classes) {
+        // Rows ascend, so a number's rows come together. These are the largest coupling of each
+        // later bit to that number, and the bits that have one.
+        let (mut largest, mut coupled) = (vec![0.0; table.num_bits()], Vec::new());
+        for i in 0..table.num_bits() {
+            let (columns, weights) = table.row(i);
+            let (mut on, mut off) = (0.0, 0.0);
+            // Likewise the number last seen in this row, and the largest coupling to it.
+            let (mut number, mut top) = (Bit::MAX, 0.0);
+            for (&j, &weight) in columns.iter().zip(weights) {
+                if weight < 0.0 {
+                    off -= weight;
+                    self.off[j as usize] -= weight;
+                    continue;
+                }
+                if classes.leader(j) != number {
+                    (on, number, top) = (on + top, classes.leader(j), 0.0);
+                }
+                // `f64::max` would spend time on NaN, which no coefficient is.
+                top = if weight > top { weight } else { top };
+                let known = &mut largest[j as usize];
+                if *known == 0.0 {
+                    coupled.push(j as usize);
+                }
+                *known = if weight > *known { weight } else { *known };
+            }
+            self.on[i] += on + top;
+            self.off[i] += off;
+            if classes.leader(i as Bit + 1) != classes.leader(i as Bit) {
+                (coupled.drain(..)).for_each(|j| self.on[j] += std::mem::take(&mut largest[j]));
+            }
+        }
+    }
+
     /// `|u² − v²| <= |u − v|·2·reach` for two values of the form.
     fn add_square(&mut self, Square { weight, form }: &Square, steps: &mut [f64]) {
         let (low, high) = form.bounds();
@@ -74,15 +91,6 @@ impl Flips {
             self.off[bit as usize] += change;
         }
     }
-}
-
-/// By how much `weight` exceeds the largest so far from the same one-hot number.
-#[inline]
-fn outbid(rival: &mut (Bit, f64), leader: Bit, weight: f64) -> f64 {
-    let before = if rival.0 == leader { rival.1 } else { 0.0 };
-    // `f64::max` would spend time on NaN, which no coefficient is.
-    *rival = (leader, if weight > before { weight } else { before });
-    rival.1 - before
 }
 
 /// For each of `count` sets of bits, how far apart the terms that read it can be at two valid

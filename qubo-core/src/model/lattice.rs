@@ -20,6 +20,10 @@ pub(crate) fn common_step(a: f64, b: f64) -> Option<f64> {
     if small == 0.0 || small == large {
         return Some(large);
     }
+    // The commonest case by far, once a table of whole numbers has shown its step.
+    if small == 1.0 && large == f64::from(large as u32) {
+        return Some(small);
+    }
     unit([large, small].into_iter())
 }
 

@@ -128,10 +128,20 @@ pub(crate) fn cancelling_sum(a: f64, b: f64) -> f64 {
 }
 
 /// A table of numbers, row by row. One with a single index has one column.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub(crate) struct Data {
     pub(crate) columns: usize,
     pub(crate) values: Arc<[f64]>,
+}
+
+impl PartialEq for Data {
+    /// Compares bit patterns, without an early exit, so that the loop is vectorised.
+    fn eq(&self, other: &Self) -> bool {
+        let differences =
+            (self.values.iter().zip(&*other.values)).map(|(a, b)| a.to_bits() ^ b.to_bits());
+        (self.columns, self.values.len()) == (other.columns, other.values.len())
+            && differences.fold(0, |any, difference| any | difference) == 0
+    }
 }
 
 impl Data {

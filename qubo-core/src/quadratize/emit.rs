@@ -56,9 +56,11 @@ impl Stakes<'_> {
             return;
         }
         match origin {
-            Origin::Tie(k) => stake.ties += structure.ties[k].weight,
+            Origin::Tie(k) => stake.ties += structure.ties[k as usize].weight,
             Origin::Constraint(k) => {
-                stake.constraint = stake.constraint.max(structure.constraints[k].weight);
+                stake.constraint = stake
+                    .constraint
+                    .max(structure.constraints[k as usize].weight);
             }
             _ => {}
         }

@@ -60,9 +60,10 @@ pub(super) fn cover_greedily(mut cover: Cover) -> Cover {
 
 impl<'a> Greedy<'a> {
     fn new(cover: &'a mut Cover) -> Self {
+        let pairs = (3 * cover.items.len()).min((cover.first as usize).pow(2));
         let mut greedy = Self {
-            numbers: HashMap::with_capacity(cover.items.len()),
-            pairs: Vec::with_capacity(cover.items.len()),
+            numbers: HashMap::with_capacity(pairs),
+            pairs: Vec::with_capacity(pairs),
             links: Vec::with_capacity(3 * cover.items.len()),
             queue: BinaryHeap::new(),
             cover,

@@ -106,7 +106,10 @@ impl Search {
         };
         // Each name takes a bit of its own.
         let is_open = best.bits > demand.names.len().max(1);
-        let classes = (is_open && (items > size || !affordable))
+        // For a cubic term, classes name an arbitrary pair, which only a dense cluster shares.
+        let is_cubic = || first_try.items.iter().all(|item| item.factors.len() <= 3);
+        let is_crowded = items > size && (is_dense(items, size) || !is_cubic());
+        let classes = (is_open && (is_crowded || !affordable))
             .then(|| colourings(&first_try, size, &self.places));
         let mut spare = Some(first_try);
         let mut bare = || (spare.take()).unwrap_or_else(|| Cover::new(demand, self.first));

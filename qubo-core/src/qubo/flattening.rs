@@ -9,9 +9,9 @@ use super::{Bit, Polynomial};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Origin {
     Cost,
-    Group(usize),
-    Tie(usize),
-    Constraint(usize),
+    Group(u32),
+    Tie(u32),
+    Constraint(u32),
     /// The penalty that keeps a helper bit equal to the product that it stands for.
     Product,
 }

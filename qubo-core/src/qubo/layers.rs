@@ -23,10 +23,10 @@ pub(super) fn visit(structure: &Structure, flattening: &Flattening, sink: &mut i
     for parabola in structure.parabolas().filter(|p| p.form.degree() <= 1) {
         visit_parabola(parabola, sink);
     }
-    for (index, group) in structure.groups.iter().enumerate() {
+    for (index, group) in (0..).zip(&structure.groups) {
         visit_group(group, Origin::Group(index), sink);
     }
-    for (index, tie) in structure.ties.iter().enumerate() {
+    for (index, tie) in (0..).zip(&structure.ties) {
         visit_number(&tie.quotient, Origin::Tie(index), sink);
         visit_number(&tie.remainder, Origin::Tie(index), sink);
     }
@@ -128,16 +128,16 @@ impl Structure {
     pub(crate) fn parabolas(&self) -> impl Iterator<Item = Parabola<'_>> {
         let squares =
             (self.squares.iter()).map(|s| square(s.weight, Cow::Borrowed(&s.form), Origin::Cost));
-        let ties = (self.ties.iter().enumerate())
+        let ties = ((0..).zip(&self.ties))
             .map(|(k, tie)| square(tie.weight, Cow::Owned(tie.residual()), Origin::Tie(k)));
-        let constraints = (self.constraints.iter().enumerate())
+        let constraints = ((0..).zip(&self.constraints))
             .filter_map(|(k, constraint)| constraint_parabola(constraint, Origin::Constraint(k)));
         squares.chain(ties).chain(constraints)
     }
 
     /// The constraints that are not among the [`Structure::parabolas`].
     pub(crate) fn direct_constraints(&self) -> impl Iterator<Item = (&Constraint, Origin)> {
-        (self.constraints.iter().enumerate())
+        ((0..).zip(&self.constraints))
             .filter(|(_, constraint)| matches!(constraint.penalty, Penalty::Direct))
             .map(|(index, constraint)| (constraint, Origin::Constraint(index)))
     }

@@ -27,4 +27,4 @@ pub(crate) use polynomial::{Bit, Polynomial};
 pub(crate) use range::CoefficientRange;
 pub use rounding::Rounded;
 pub(crate) use structure::{Constraint, Group, Penalty, Permutation, Square, Structure, Tie};
-pub(crate) use table::{Table, TableBuilder};
+pub(crate) use table::{Block, Table, TableBuilder};

@@ -230,7 +230,8 @@ impl Iterator for Terms<'_> {
     #[inline]
     fn fold<B, F: FnMut(B, Self::Item) -> B>(mut self, mut total: B, mut add: F) -> B {
         loop {
-            for (column, weight) in self.source.1.entries.iter().skip(self.read) {
+            let Entries { columns, weights } = &self.source.1.entries;
+            for (&column, &weight) in columns[self.read..].iter().zip(&weights[self.read..]) {
                 total = add(total, (self.loaded - 1, column as usize, weight));
             }
             if !self.load_next() {

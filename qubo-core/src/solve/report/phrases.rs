@@ -49,15 +49,17 @@ pub(super) fn cause(compiled: &Compiled, origin: Origin) -> String {
     let objective = || cited(&problem.quote(problem.objective.node, problem.objective.site));
     match origin {
         Origin::Cost => objective(),
-        Origin::Group(index) => encoding_of(compiled, compiled.legend.groups[index]),
+        Origin::Group(index) => encoding_of(compiled, compiled.legend.groups[index as usize]),
         Origin::Tie(index) => {
-            let definition = &problem.definitions[index];
+            let definition = &problem.definitions[index as usize];
             format!(
                 "the bits for {}",
                 cited(&problem.quote(definition.form, definition.site))
             )
         }
-        Origin::Constraint(index) => source(compiled, compiled.legend.constraints[index].0),
+        Origin::Constraint(index) => {
+            source(compiled, compiled.legend.constraints[index as usize].0)
+        }
         Origin::Product => format!(
             "the bits that stand for products, in the model with {}",
             objective()
