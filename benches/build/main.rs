@@ -2,7 +2,7 @@
 //!
 //! `cargo bench --bench build -- [FILTER] [--all-peers | --no-peers]`
 //!
-//! Each time is the median of `QUBO_SEEDS` (5) fresh processes. PyQUBO takes a minute and over
+//! Each time is the median of `QUBO_SEEDS` (15) fresh processes. PyQUBO takes a minute and over
 //! 2 GiB on the large workloads, so it runs on those only with `--all-peers`.
 
 mod measure;
@@ -13,6 +13,7 @@ mod workloads;
 
 use std::process::ExitCode;
 
+use measure::Contestant::{Ours, Peer};
 use measure::Measured;
 use support::Outcome;
 
@@ -66,7 +67,7 @@ fn run(arguments: &[String]) -> Outcome<()> {
     let filter = arguments.iter().find(|argument| !argument.starts_with('-'));
     let options = Options {
         filter: filter.cloned().unwrap_or_default(),
-        runs: support::setting("QUBO_SEEDS", 5)?,
+        runs: support::setting("QUBO_SEEDS", 15)?,
         all_peers: has("--all-peers"),
         no_peers: has("--no-peers"),
     };
@@ -84,15 +85,18 @@ fn compare(options: &Options) -> Outcome<()> {
         if !label.contains(&options.filter) {
             continue;
         }
+        let peers = options.peers(workload);
+        let theirs = peers.iter().map(|name| Peer(name, workload, size));
+        let ours = variants.iter().map(|variant| Ours(variant, size));
+        let measured = measure::in_turns(&Vec::from_iter(theirs.chain(ours)), options.runs)?;
+        let (theirs, ours) = measured.split_at(peers.len());
         let mut fastest = f64::NAN;
-        for name in options.peers(workload) {
-            let measured = measure::peer(name, workload, size, options.runs)?;
+        for (name, &measured) in peers.iter().zip(theirs) {
             fastest = fastest.min(measured.seconds);
             print_row(label, name, measured, f64::NAN);
         }
         let mut speed_ups = Vec::new();
-        for variant in variants {
-            let measured = measure::ours(variant, size, options.runs)?;
+        for (variant, &measured) in variants.iter().zip(ours) {
             let speed_up = fastest / measured.seconds;
             speed_ups.push(speed_up);
             print_row(
@@ -139,7 +143,9 @@ fn scale(options: &Options) -> Outcome<()> {
         if !format!("scaling {workload}").contains(&options.filter) {
             continue;
         }
-        let [small, large] = measure::in_turns(workload, [from, to], options.runs)?;
+        let sizes = [Ours(workload, from), Ours(workload, to)];
+        let measured = measure::in_turns(&sizes, options.runs)?;
+        let (small, large) = (measured[0], measured[1]);
         println!(
             "| {workload} | {from}, {to} | {:.1}, {:.1} | {:.0}, {:.0} | {:.1} | {:.1} | {:.1} |",
             small.seconds * 1000.0,

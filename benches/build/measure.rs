@@ -64,47 +64,49 @@ fn peak_mib() -> Option<f64> {
     Some(line.split_whitespace().nth(1)?.parse::<f64>().ok()? / 1024.0)
 }
 
-pub(crate) fn ours(workload: &str, size: usize, runs: usize) -> Outcome<Measured> {
-    let program = std::env::current_exe()?;
-    let arguments = ["--bench", CHILD, workload, &size.to_string()];
-    repeat(runs, |_| {
-        support::json_line(Command::new(&program).args(arguments))
-    })
+/// Who builds which workload, and at what size.
+pub(crate) enum Contestant<'a> {
+    Ours(&'a str, usize),
+    Peer(&'a str, &'a str, usize),
 }
 
-/// Two sizes in turns, since the speed of a shared machine drifts.
-pub(crate) fn in_turns(workload: &str, sizes: [usize; 2], runs: usize) -> Outcome<[Measured; 2]> {
-    let turn = |_| Ok([ours(workload, sizes[0], 1)?, ours(workload, sizes[1], 1)?]);
-    let turns = (0..runs).map(turn).collect::<Outcome<Vec<_>>>()?;
-    Ok([0, 1].map(|size| Measured {
-        seconds: support::median(turns.iter().map(|turn| turn[size].seconds)),
-        ..turns[0][size]
-    }))
-}
-
-pub(crate) fn peer(name: &str, workload: &str, size: usize, runs: usize) -> Outcome<Measured> {
-    let arguments = [name, workload, &size.to_string(), "--count"];
-    // Counting takes longer than building, so only the first run does it.
-    repeat(runs, |run| {
-        support::peer("build.py", &arguments[..if run == 0 { 4 } else { 3 }])
-    })
-}
-
-/// The first run's figures with the median time. A run of over five seconds is not repeated.
-fn repeat(runs: usize, run: impl Fn(usize) -> Outcome<Value>) -> Outcome<Measured> {
-    let number = |line: &Value, key| line[key].as_f64().unwrap_or(f64::NAN);
-    let first = run(0)?;
-    let mut seconds = vec![number(&first, "seconds")];
-    if seconds[0] < 5.0 {
-        for index in 1..runs {
-            seconds.push(number(&run(index)?, "seconds"));
+impl Contestant<'_> {
+    /// A peer's counting takes longer than its building, so only its first run does it.
+    fn run(&self, is_first: bool) -> Outcome<Value> {
+        match *self {
+            Self::Ours(workload, size) => {
+                let arguments = ["--bench", CHILD, workload, &size.to_string()];
+                support::json_line(Command::new(std::env::current_exe()?).args(arguments))
+            }
+            Self::Peer(name, workload, size) => {
+                let arguments = [name, workload, &size.to_string(), "--count"];
+                support::peer("build.py", &arguments[..if is_first { 4 } else { 3 }])
+            }
         }
     }
-    Ok(Measured {
-        seconds: support::median(seconds),
-        peak_mib: number(&first, "peak_mib"),
-        bits: number(&first, "bits"),
-        terms: number(&first, "terms"),
-        largest: number(&first, "largest"),
-    })
+}
+
+/// The figures of each one's first run, with its median time. They take turns, since the speed of
+/// a shared machine drifts. A run of over five seconds is not repeated.
+pub(crate) fn in_turns(contestants: &[Contestant], runs: usize) -> Outcome<Vec<Measured>> {
+    let number = |line: &Value, key| line[key].as_f64().unwrap_or(f64::NAN);
+    let mut lines = vec![Vec::new(); contestants.len()];
+    for _ in 0..runs {
+        for (contestant, own) in contestants.iter().zip(&mut lines) {
+            if own
+                .first()
+                .is_none_or(|first| number(first, "seconds") < 5.0)
+            {
+                own.push(contestant.run(own.is_empty())?);
+            }
+        }
+    }
+    let measured = lines.iter().map(|own| Measured {
+        seconds: support::median(own.iter().map(|line| number(line, "seconds"))),
+        peak_mib: number(&own[0], "peak_mib"),
+        bits: number(&own[0], "bits"),
+        terms: number(&own[0], "terms"),
+        largest: number(&own[0], "largest"),
+    });
+    Ok(measured.collect())
 }
