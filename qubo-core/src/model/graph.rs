@@ -312,7 +312,12 @@ impl Graph {
     }
 
     pub(crate) fn power(&mut self, base: Affine, exponent: u32) -> Affine {
-        let raise = |value: f64| value.powf(f64::from(exponent));
+        // Nearly every power is a square or has no scale, and those need no library call.
+        let raise = |value: f64| match exponent {
+            _ if value == 1.0 => value,
+            2 => value * value,
+            _ => value.powf(f64::from(exponent)),
+        };
         match (base.as_constant(), exponent) {
             (_, 0) => Affine::constant(1.0),
             (_, 1) => base,
