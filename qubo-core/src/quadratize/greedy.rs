@@ -60,7 +60,8 @@ pub(super) fn cover_greedily(mut cover: Cover) -> Cover {
 
 impl<'a> Greedy<'a> {
     fn new(cover: &'a mut Cover) -> Self {
-        let pairs = (3 * cover.items.len()).min((cover.first as usize).pow(2));
+        // A cubic term has three pairs, and few bits have few pairs in all.
+        let pairs = (3 * cover.items.len()).min((cover.first as usize).saturating_pow(2));
         let mut greedy = Self {
             numbers: HashMap::with_capacity(pairs),
             pairs: Vec::with_capacity(pairs),

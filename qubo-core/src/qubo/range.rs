@@ -56,7 +56,7 @@ pub(super) fn coefficient_range(
         let mut row = Row::default();
         for bit in 0..rows.len() {
             row.load(&rows, bit);
-            (row.entries.iter()).for_each(|(j, weight)| extremes.note(bit as Bit, j, weight));
+            (row.entries.iter_from(0)).for_each(|(j, weight)| extremes.note(bit as Bit, j, weight));
         }
     } else {
         sample(&rows, &mut extremes);

@@ -6,7 +6,6 @@ use smallvec::SmallVec;
 
 use super::Bit;
 use super::rows::{Rows, Run};
-use super::table::has_zero;
 
 /// Scanning this many words of a bitmap costs about as much as sorting one entry into place.
 const WORDS_PER_SORTED_ENTRY: usize = 16;
@@ -23,8 +22,8 @@ pub(super) struct Entries {
 
 impl Entries {
     #[inline]
-    pub(super) fn iter(&self) -> impl Iterator<Item = (Bit, f64)> {
-        (self.columns.iter().copied()).zip(self.weights.iter().copied())
+    pub(super) fn iter_from(&self, start: usize) -> impl Iterator<Item = (Bit, f64)> {
+        (self.columns[start..].iter().copied()).zip(self.weights[start..].iter().copied())
     }
 
     fn push(&mut self, column: Bit, weight: f64) {
@@ -53,6 +52,11 @@ impl Entries {
             self.weights.retain(|&weight| weight != 0.0);
         }
     }
+}
+
+/// Unlike `contains`, a count has no early exit, and so is vectorised.
+fn has_zero(weights: &[f64]) -> bool {
+    weights.iter().filter(|&&weight| weight == 0.0).count() > 0
 }
 
 /// One row of the flat table, with the scratch space for adding up its runs.
@@ -230,8 +234,7 @@ impl Iterator for Terms<'_> {
     #[inline]
     fn fold<B, F: FnMut(B, Self::Item) -> B>(mut self, mut total: B, mut add: F) -> B {
         loop {
-            let Entries { columns, weights } = &self.source.1.entries;
-            for (&column, &weight) in columns[self.read..].iter().zip(&weights[self.read..]) {
+            for (column, weight) in self.source.1.entries.iter_from(self.read) {
                 total = add(total, (self.loaded - 1, column as usize, weight));
             }
             if !self.load_next() {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Span, Table, has_zero};
+use super::{Span, Table};
 use crate::qubo::Bit;
 
 /// Couplings that were added to one row in one go. They end where the next run's columns begin.
@@ -68,7 +68,7 @@ impl TableBuilder {
     /// Adds `scale·values[k]` as the coupling of `i` to `first + k`, where `i < first`.
     pub(crate) fn add_run(&mut self, i: Bit, first: Bit, values: &[f64], scale: f64) {
         let bits = first..first + values.len() as Bit;
-        if values.is_empty() || has_zero(values) || scale.abs() < 1.0 && underflows(values, scale) {
+        if values.is_empty() || values.iter().any(|value| scale * value == 0.0) {
             return (bits.zip(values)).for_each(|(j, value)| self.add(i, j, scale * value));
         }
         self.open(i);
@@ -182,10 +182,6 @@ impl TableBuilder {
             ..Table::default()
         }
     }
-}
-
-fn underflows(values: &[f64], scale: f64) -> bool {
-    values.iter().any(|value| scale * value == 0.0)
 }
 
 /// Sorts each row and adds up its repeats.

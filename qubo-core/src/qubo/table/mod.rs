@@ -54,11 +54,6 @@ impl Span {
     }
 }
 
-/// Unlike `contains`, a count has no early exit, and so is vectorised.
-pub(super) fn has_zero(weights: &[f64]) -> bool {
-    weights.iter().filter(|&&weight| weight == 0.0).count() > 0
-}
-
 impl Table {
     pub(crate) fn num_bits(&self) -> usize {
         self.linear.len()
