@@ -118,7 +118,7 @@ impl Qubo {
     /// The terms `(i, j, w)` with `i <= j` and `w != 0`, each once, ordered by `i` and then `j`.
     ///
     /// They are made one row at a time, so a squared sum of n bits takes memory for n terms only.
-    /// `for_each` and `fold` walk a large table about twice as fast as a `for` loop.
+    /// `for_each` and `fold` walk a large table faster than a `for` loop.
     pub fn terms(&self) -> impl Iterator<Item = (usize, usize, f64)> {
         Terms::new(Rows::new(&self.structure, &self.flattening))
     }

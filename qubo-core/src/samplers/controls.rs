@@ -77,7 +77,7 @@ macro_rules! control_methods {
             self
         }
 
-        /// Searches for this long, and no longer.
+        /// Searches for this long. Setting up a large table, or one slow step, can overrun it.
         #[must_use]
         pub fn time_limit(mut self, limit: std::time::Duration) -> Self {
             self.controls.time_limit = Some(limit);
