@@ -1,6 +1,6 @@
 //! Each kernel on one thread, for telling whether a change made it quicker.
 //!
-//! `cargo bench --bench kernels [-- FILTER]`
+//! `cargo bench -p qubo-benches --bench kernels [-- FILTER]`
 
 use std::time::Duration;
 

@@ -1,6 +1,6 @@
 //! Times the road from entering `qubo!` to having walked all terms, beside other libraries.
 //!
-//! `cargo bench --bench build -- [FILTER] [--all-peers | --no-peers]`
+//! `cargo bench -p qubo-benches --bench build -- [FILTER] [--all-peers | --no-peers]`
 //!
 //! Each time is the median of `QUBO_SEEDS` (15) fresh processes. PyQUBO takes a minute and over
 //! 2 GiB on the large workloads, so it runs on those only with `--all-peers`.

@@ -34,7 +34,7 @@ fn main() -> ExitCode {
 }
 
 fn create_crate(folder: &Path) -> Outcome<()> {
-    let library = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let library = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."));
     let manifest = format!(
         "[workspace]\n[package]\nname = \"scratch\"\nedition = \"2024\"\n\
          [dependencies]\nqubo = {{ path = {library:?} }}\n"

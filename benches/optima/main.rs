@@ -1,6 +1,6 @@
 //! From a plainly written model to its known optimum: by `solve()`, and under a time limit.
 //!
-//! `cargo bench --bench optima [-- FILTER]`. `QUBO_DATA` names the folder of the public instances,
+//! `cargo bench -p qubo-benches --bench optima [-- FILTER]`. `QUBO_DATA` names the folder of the public instances,
 //! `QUBO_SEEDS` the number of runs (5), and `QUBO_SECONDS` replaces every time limit.
 
 #[path = "../../examples/travelling_salesman/cities.rs"]

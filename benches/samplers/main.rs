@@ -1,6 +1,6 @@
 //! The samplers beside dwave-samplers and OpenJij, and against the best-known values.
 //!
-//! `cargo bench --bench samplers -- [anneal] [race] [best] [scale] [INSTANCE...]`
+//! `cargo bench -p qubo-benches --bench samplers -- [anneal] [race] [best] [scale] [INSTANCE...]`
 //!
 //! `QUBO_DATA` names the folder of the public instances, `QUBO_PYTHON` the interpreter that has the
 //! peers, `QUBO_SEEDS` the runs behind each median (5), and `QUBO_SECONDS` the time allowed (10).

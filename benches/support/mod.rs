@@ -38,7 +38,7 @@ pub(crate) fn data(file: &str) -> Outcome<PathBuf> {
 /// Runs a script in `benches/peers` on one thread, and parses the JSON that it prints last.
 pub(crate) fn peer(script: &str, arguments: &[&str]) -> Outcome<Value> {
     let python = std::env::var_os("QUBO_PYTHON").unwrap_or("python3".into());
-    let peers = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/peers");
+    let peers = Path::new(env!("CARGO_MANIFEST_DIR")).join("peers");
     let mut command = Command::new(python);
     command.arg(peers.join(script)).args(arguments);
     json_line(command.envs(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"].map(|name| (name, "1"))))

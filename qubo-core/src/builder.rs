@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
+use crate::compile::{approximate, encode};
 use crate::error::{Error, Result, Site};
 use crate::limits;
 use crate::model::open::{self, OpenModel};
@@ -9,7 +10,6 @@ use crate::model::{
     Affine, Condition, Declaration, Domain, Expr, Levels, Node, NodeId, ONE, Problem, Requirement,
 };
 use crate::solve::{Model, Values};
-use crate::{approximate, encode};
 
 /// States a model without the macro, for programs that learn its shape at run time.
 ///

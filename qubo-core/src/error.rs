@@ -49,6 +49,7 @@ pub struct Error {
     kind: ErrorKind,
     message: String,
     quote: Option<Box<Quote>>,
+    is_proven: bool,
 }
 
 /// A [`Site`] whose text may have been made at run time.
@@ -92,12 +93,27 @@ impl Error {
             kind,
             message: message.into(),
             quote: None,
+            is_proven: false,
         }
     }
 
     /// What went wrong, broadly.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// Whether it is proven that no solution exists. It is `false` where merely none was found,
+    /// and for any kind but [`ErrorKind::Infeasible`].
+    pub fn is_proven(&self) -> bool {
+        self.is_proven
+    }
+
+    /// An error that says, with a proof, that no solution exists.
+    pub(crate) fn infeasible(message: impl Into<String>) -> Self {
+        Self {
+            is_proven: true,
+            ..Self::new(ErrorKind::Infeasible, message)
+        }
     }
 
     pub(crate) fn invalid(message: impl Into<String>) -> Self {

@@ -1,9 +1,8 @@
 //! The model builder, compiler passes and samplers behind the `qubo` crate, which re-exports them.
 
-mod approximate;
 mod builder;
+mod compile;
 mod digits;
-mod encode;
 mod error;
 #[doc(hidden)]
 pub mod expansion;
@@ -12,16 +11,16 @@ pub mod formats;
 mod limits;
 mod model;
 mod order;
-mod presolve;
-mod quadratize;
 mod qubo;
 mod random;
+mod run;
 pub mod samplers;
 mod solve;
 
 pub use builder::Builder;
+pub use compile::Report;
 pub use error::{Error, ErrorKind, Site};
-pub use model::{Condition, Domain, Encoding, Expr, Number};
+pub use model::{Assignment, Condition, Domain, Encoding, Expr, Number};
 pub use nalgebra;
 pub use qubo::{Ising, Qubo, Rounded};
-pub use solve::{Model, Report, Solution, Values, Violation};
+pub use solve::{Model, Solution, Source, Status, Values, Violation};

@@ -13,7 +13,7 @@ use crate::fixtures::{AWKWARD_NAMES, Scratch, named_qubo, random_qubo};
 
 fn peer(command: &str, path: &Path) -> Value {
     let python = std::env::var_os("QUBO_PYTHON").unwrap_or_else(|| "python3".into());
-    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/peer.py");
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/formats/peer.py");
     let output = Command::new(python)
         .args([script, command])
         .arg(path)

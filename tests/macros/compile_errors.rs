@@ -1,5 +1,5 @@
 /// `TRYBUILD=overwrite cargo test --test macros compile_errors` rewrites the snapshots.
 #[test]
 fn each_mistake_gets_its_message() {
-    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+    trybuild::TestCases::new().compile_fail("ui/*.rs");
 }

@@ -1,5 +1,6 @@
 //! Domains, the expression graph, ranges and exact evaluation.
 
+mod assignment;
 mod check;
 mod condition;
 mod curve;
@@ -20,9 +21,11 @@ mod operation;
 mod print;
 mod problem;
 mod ranges;
+mod score;
 mod unit;
 mod wrappers;
 
+pub use assignment::Assignment;
 pub use condition::Condition;
 pub(crate) use curve::{Curve, Newton};
 pub use domain::{Domain, Encoding};
@@ -39,4 +42,5 @@ pub use number::Number;
 pub(crate) use operation::{Binary, Relation, Unary, rounding};
 pub(crate) use problem::{Declaration, Definition, Problem, Requirement, Variable};
 pub(crate) use ranges::{Facts, Ranges, affine_range};
+pub(crate) use score::{Candidate, Score};
 pub(crate) use unit::unit;

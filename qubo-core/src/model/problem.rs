@@ -213,6 +213,21 @@ impl Problem {
         self.declaration_of(id).name_of(id)
     }
 
+    /// The names of all variables in order. Where declarations share a name, as in a loop or by
+    /// shadowing, the second one's end in `#2`.
+    pub(crate) fn unique_names(&self) -> impl Iterator<Item = String> {
+        let mut seen = HashMap::<&str, usize>::default();
+        self.declarations.iter().flat_map(move |declaration| {
+            let count = seen.entry(&declaration.name).or_default();
+            *count += 1;
+            let suffix = (*count > 1)
+                .then(|| format!("#{count}"))
+                .unwrap_or_default();
+            let ids = (declaration.first..).take(declaration.len());
+            ids.map(move |id| declaration.name_of(id) + &suffix)
+        })
+    }
+
     /// The value in the variable's domain that is closest to `value`.
     pub(crate) fn nearest_value(&self, id: VariableId, value: f64) -> f64 {
         let levels = &self.variable(id).levels;

@@ -1,7 +1,7 @@
 use super::arbitrary::{Dice, assignments, polynomial, unconstrained};
 use super::{Bit, Constraint, Origin, Penalty, Polynomial, Qubo, Square, Structure};
 use crate::ErrorKind;
-use crate::quadratize::quadratize;
+use crate::compile::quadratize::quadratize;
 
 fn random_qubos(count: u64) -> impl Iterator<Item = (Qubo, Dice)> {
     (0..count).map(|seed| {

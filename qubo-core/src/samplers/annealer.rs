@@ -1,17 +1,17 @@
 //! Simulated annealing.
 
 use super::batches::{Batches, require_some};
-use super::controls::{Controls, control_methods};
 use super::flat::anneal::Furnace;
 use super::graph::Graph;
 use super::kernels::{LANES, Replicas};
 use super::route::prefers_flat;
-use super::run::Run;
 use super::sampler::impl_sampler;
 use super::samples::Samples;
 use super::structured::{self, Strategy};
 use crate::error::Result;
 use crate::qubo::Qubo;
+use crate::run::Run;
+use crate::run::{Controls, control_methods};
 
 /// Simulated annealing, 64 reads at a time in vector lanes, at temperatures derived from the QUBO.
 ///

@@ -1,18 +1,18 @@
 //! The sampler that picks its own methods.
 
-use super::controls::{Controls, control_methods};
 use super::exact::Exact;
 use super::flat::descent::descend;
 use super::flat::eliminate::Reduction;
 use super::flat::rounds;
 use super::graph::Graph;
 use super::route::prefers_flat;
-use super::run::Run;
 use super::sampler::impl_sampler;
 use super::samples::{Read, Samples};
 use super::structured::{self, Strategy};
 use crate::error::Result;
 use crate::qubo::Qubo;
+use crate::run::Run;
+use crate::run::{Controls, control_methods};
 
 /// Up to this many bits, listing the lowest states costs less than any preparation.
 const TINY: usize = 14;

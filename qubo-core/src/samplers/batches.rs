@@ -3,12 +3,12 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::run::Run;
 use super::samples::{Read, Samples};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::order::Order;
 use crate::qubo::Qubo;
+use crate::run::Run;
 
 /// How many reads a sampler makes.
 #[derive(Clone, Copy)]

@@ -1,18 +1,18 @@
 //! Simulated bifurcation.
 
 use super::batches::{Batches, require_some};
-use super::controls::{Controls, control_methods};
 use super::flat::anneal::Furnace;
 use super::flat::bifurcate::{bifurcate, drive};
 use super::graph::Graph;
 use super::kernels::LANES;
-use super::run::Run;
 use super::sampler::impl_sampler;
 use super::samples::Samples;
 use super::structured;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::qubo::Qubo;
+use crate::run::Run;
+use crate::run::{Controls, control_methods};
 
 /// Discrete simulated bifurcation (Goto et al. 2021): each bit is a particle that swings between
 /// two walls and settles at one. It suits tables whose couplings are of one size, such as cuts.

@@ -6,14 +6,14 @@ use std::collections::BinaryHeap;
 use foldhash::HashMap;
 
 use super::batches::require_some;
-use super::controls::{Controls, control_methods};
 use super::graph::{Graph, direction};
-use super::run::Run;
 use super::sampler::{Sampler, impl_sampler};
 use super::samples::{Read, Samples};
 use crate::error::Result;
 use crate::qubo::Qubo;
 use crate::random::Random;
+use crate::run::Run;
+use crate::run::{Controls, control_methods};
 
 /// Random candidates for each place in a part, beside the neighbours of the bits in it.
 const CANDIDATES: usize = 32;

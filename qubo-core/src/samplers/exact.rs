@@ -1,17 +1,17 @@
 //! Enumeration.
 
 use super::batches::require_some;
-use super::controls::{Controls, control_methods};
 use super::flat::descent::descend;
 use super::flat::enumerate::lowest_states;
 use super::graph::Graph;
-use super::run::Run;
 use super::sampler::impl_sampler;
 use super::samples::{Read, Samples};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::order::Order;
 use crate::qubo::Qubo;
+use crate::run::Run;
+use crate::run::{Controls, control_methods};
 
 /// Visits every assignment of up to 32 bits, and returns the lowest.
 ///

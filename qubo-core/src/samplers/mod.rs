@@ -4,7 +4,6 @@ mod annealer;
 mod auto;
 mod batches;
 mod bifurcation;
-mod controls;
 mod decompose;
 #[cfg(feature = "formats")]
 mod dimod;
@@ -15,20 +14,18 @@ mod kernels;
 mod qaoa;
 mod quantum_annealer;
 mod route;
-mod run;
 mod sampler;
 mod samples;
 mod structured;
 mod tabu;
 mod tempering;
 
+#[doc(hidden)]
+pub use crate::run::Controls;
+pub use crate::run::Progress;
 pub use annealer::Annealer;
 pub use auto::Auto;
 pub use bifurcation::Bifurcation;
-#[doc(hidden)]
-pub use controls::Controls;
-pub(crate) use controls::Observer;
-pub use controls::Progress;
 pub use decompose::Decompose;
 #[cfg(feature = "formats")]
 pub use dimod::Dimod;

@@ -1,15 +1,15 @@
 //! Path-integral simulated quantum annealing.
 
 use super::batches::{Batches, require_some};
-use super::controls::{Controls, control_methods};
 use super::graph::Graph;
-use super::run::{Pace, Run};
 use super::sampler::impl_sampler;
 use super::samples::Samples;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::qubo::Qubo;
 use crate::random::Random;
+use crate::run::{Controls, control_methods};
+use crate::run::{Pace, Run};
 
 const READS: usize = 32;
 

@@ -59,7 +59,7 @@ macro_rules! impl_sampler {
                 qubo: &$crate::Qubo,
                 controls: &$crate::samplers::Controls,
             ) -> $crate::error::Result<$crate::samplers::Samples> {
-                self.search(qubo, &$crate::samplers::run::Run::begin(qubo, controls)?)
+                self.search(qubo, &$crate::run::Run::begin(qubo, controls)?)
             }
         }
     };

@@ -1,16 +1,16 @@
 //! Tabu search.
 
 use super::batches::{Batches, require_some};
-use super::controls::{Controls, control_methods};
 use super::flat::tabu::Terrain;
 use super::graph::Graph;
 use super::route::prefers_flat;
-use super::run::Run;
 use super::sampler::impl_sampler;
 use super::samples::Samples;
 use super::structured::{self, Strategy};
 use crate::error::Result;
 use crate::qubo::Qubo;
+use crate::run::Run;
+use crate::run::{Controls, control_methods};
 
 const READS: usize = 4;
 

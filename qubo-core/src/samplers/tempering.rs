@@ -1,18 +1,18 @@
 //! Parallel tempering.
 
 use super::batches::{Batches, require_some};
-use super::controls::{Controls, control_methods};
 use super::flat::anneal::Furnace;
 use super::flat::temper::temper;
 use super::graph::Graph;
 use super::kernels::LANES;
 use super::route::prefers_flat;
-use super::run::Run;
 use super::sampler::impl_sampler;
 use super::samples::Samples;
 use super::structured::{self, Strategy};
 use crate::error::Result;
 use crate::qubo::Qubo;
+use crate::run::Run;
+use crate::run::{Controls, control_methods};
 
 const SWEEPS: usize = 2000;
 

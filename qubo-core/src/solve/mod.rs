@@ -1,17 +1,14 @@
 //! The short list of passes, the refinement loop, and decoding.
 
 mod axis;
-mod compile;
 mod dinkelbach;
 mod faults;
 mod fraction;
 mod intervals;
 mod model;
-mod names;
 mod polish;
 mod pool;
 mod projection;
-mod report;
 mod round;
 mod search;
 mod session;
@@ -22,6 +19,5 @@ mod viewport;
 mod zoom;
 
 pub use model::Model;
-pub use report::Report;
-pub use solution::{Solution, Violation};
+pub use solution::{Solution, Source, Status, Violation};
 pub use values::Values;

@@ -3,17 +3,16 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use super::compile::{Compiled, compile};
 use super::faults;
-use super::pool::Score;
-use super::report::Report;
 use super::search::search;
 use super::session::Session;
-use super::solution::{Solution, Violation};
+use super::solution::{Point, Solution, Source, Violation};
 use super::values::Values;
+use crate::compile::{Compiled, Report, compile};
 use crate::error::Result;
+use crate::model::Score;
 use crate::model::open::ModelId;
-use crate::model::{Evaluation, Problem};
+use crate::model::{Assignment, Evaluation, Problem};
 use crate::qubo::Qubo;
 use crate::samplers::{Auto, Sampler};
 
@@ -100,6 +99,15 @@ impl<T> Model<T> {
         Ok(solution)
     }
 
+    /// Scores a point that gives every variable a value of its domain.
+    pub fn evaluate(&self, assignment: &Assignment) -> Result<Solution<T>> {
+        let solution = self.solution(&assignment.point(&self.problem)?, 0)?;
+        Ok(Solution {
+            source: Source::Classical,
+            ..solution
+        })
+    }
+
     /// How [`Model::qubo`] was made: its bits, methods, weights and error bound.
     pub fn report(&self) -> Result<Report> {
         Ok(Report::new(self.compiled()?))
@@ -144,6 +152,13 @@ impl<T> Model<T> {
         let problem = &*self.problem;
         let evaluation = Evaluation::new(problem, point);
         Ok(Solution {
+            point: Point {
+                problem: self.problem.clone(),
+                values: point.to_vec(),
+            },
+            is_optimal: false,
+            bound: None,
+            source: Source::Sampler,
             objective: problem.objective.sign() * Score::of(problem, &evaluation)?.cost + 0.0,
             violations: Violation::among(&problem.requirements, problem, &evaluation),
             unmet_preferences: Violation::among(&problem.preferences, problem, &evaluation),

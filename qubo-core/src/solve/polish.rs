@@ -2,9 +2,9 @@
 //!
 //! It is late-acceptance hill climbing (Burke and Bykov 2017), which needs only an order on scores.
 
-use super::pool::{Candidate, Score};
 use super::session::Session;
 use crate::error::Result;
+use crate::model::{Candidate, Score};
 use crate::model::{Problem, VariableId};
 use crate::random::Random;
 

@@ -1,15 +1,15 @@
 //! One round of `solve`: lower a problem, sample its parts, and score the points that come back.
 
-use super::faults;
-use super::pool::Candidate;
 use super::session::{Effort, Session};
-use crate::approximate::{Approximation, Purpose, approximate};
-use crate::encode::{Encoded, encode};
+use crate::compile::approximate::{Approximation, Purpose, approximate};
+use crate::compile::check_possible;
+use crate::compile::encode::{Encoded, encode};
+use crate::compile::presolve::{Part, Presolved, presolve};
+use crate::compile::quadratize::quadratize;
 use crate::error::Result;
+use crate::model::Candidate;
 use crate::model::Problem;
 use crate::order::Order;
-use crate::presolve::{Part, Presolved, presolve};
-use crate::quadratize::quadratize;
 use crate::qubo::{Bit, Qubo, Structure};
 
 /// Samples are scored until this many graph nodes have been evaluated, or they run out.
@@ -53,7 +53,7 @@ impl<'a> Round<'a> {
         if !self.approximation.inexact_requirements.is_empty() {
             return Ok(());
         }
-        faults::check_possible(&self.approximation.problem, &self.encoded.legend)
+        check_possible(&self.approximation.problem, &self.encoded.legend)
     }
 
     /// The points found, best first. With `energy_is_cost`, the user's target applies to the QUBO.

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::pool::{Candidate, Pool, Score};
+use super::pool::Pool;
 use crate::error::Result;
 use crate::model::Problem;
+use crate::model::{Candidate, Score};
 use crate::qubo::Qubo;
 use crate::samplers::{Controls, Progress, Sampler, Samples};
 
@@ -161,7 +162,7 @@ impl<'a> Session<'a> {
     }
 
     /// The user's observer, told of the whole solve and not of one QUBO.
-    fn observer(&self, given: &Controls, offset: Option<f64>) -> Option<crate::samplers::Observer> {
+    fn observer(&self, given: &Controls, offset: Option<f64>) -> Option<crate::run::Observer> {
         let (observer, limit) = (given.observer.clone()?, given.time_limit);
         let (began, known, interrupted) = (self.began, self.best_cost(), self.interrupted.clone());
         Some(Arc::new(move |progress: &Progress| {

@@ -2,13 +2,18 @@
 
 use std::fmt;
 use std::ops::Deref;
+use std::sync::Arc;
 
 use crate::error::Site;
-use crate::model::{Evaluation, Problem, Requirement, VariableId};
+use crate::model::{Assignment, Evaluation, Problem, Requirement, VariableId};
 
 /// One point of a model. It derefs to the decoded value.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Solution<T> {
+    pub(super) point: Point,
+    pub(super) is_optimal: bool,
+    pub(super) bound: Option<f64>,
+    pub(super) source: Source,
     pub(super) value: T,
     pub(super) objective: f64,
     pub(super) violations: Vec<Violation>,
@@ -16,7 +21,72 @@ pub struct Solution<T> {
     pub(super) rounds: usize,
 }
 
+/// What is known about a [`Solution`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// It is proven that no feasible point is better.
+    Optimal,
+    /// Every requirement holds, and a better point may exist.
+    Feasible,
+    /// Some requirement does not hold.
+    Infeasible,
+}
+
+/// What found a [`Solution`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Source {
+    /// It was decoded from an assignment of a QUBO's bits.
+    Sampler,
+    /// A search on the model's own variables found it, or it was given.
+    Classical,
+}
+
+/// The variables' values. It keeps the problem so that names are made only when asked for.
+#[derive(Clone)]
+pub(super) struct Point {
+    pub(super) problem: Arc<Problem>,
+    pub(super) values: Vec<f64>,
+}
+
+impl PartialEq for Point {
+    fn eq(&self, other: &Self) -> bool {
+        self.values == other.values
+    }
+}
+
+impl fmt::Debug for Point {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.values.fmt(f)
+    }
+}
+
 impl<T> Solution<T> {
+    /// Whether the point is feasible, and whether it is proven optimal.
+    pub fn status(&self) -> Status {
+        match (self.is_feasible(), self.is_optimal) {
+            (true, true) => Status::Optimal,
+            (true, false) => Status::Feasible,
+            (false, _) => Status::Infeasible,
+        }
+    }
+
+    /// A value that no feasible point's objective is better than, if one is proven.
+    pub fn bound(&self) -> Option<f64> {
+        self.bound
+    }
+
+    /// Whether a sampler found the point, or a classical step.
+    pub fn source(&self) -> Source {
+        self.source
+    }
+
+    /// Every variable by name, with its value.
+    pub fn assignment(&self) -> Assignment {
+        Assignment::of_point(&self.point.problem, &self.point.values)
+    }
+
     /// The objective as you wrote it, never its approximation, with the costs of unmet soft
     /// requirements. At an infeasible point where it is undefined, it is infinitely bad.
     pub fn objective(&self) -> f64 {

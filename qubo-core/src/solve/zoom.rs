@@ -1,12 +1,12 @@
 //! Refinement: finer and finer grids around the best points, scored on the true objective.
 
-use super::pool::{Candidate, Score};
 use super::projection::Projector;
 use super::round::Round;
 use super::session::{Effort, Session};
 use super::viewport::Viewport;
 use crate::error::{ErrorKind, Result};
 use crate::model::Problem;
+use crate::model::{Candidate, Score};
 use crate::order::Order;
 
 /// Later rounds look at up to 2⁶ points of each axis.

@@ -7,7 +7,7 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use crate::limits;
-use crate::samplers::run::Run;
+use crate::run::Run;
 
 const BRIDGE: &str = include_str!("bridge.py");
 

@@ -10,8 +10,8 @@ use serde_json::{Map, Value};
 use super::process::{Outcome, exchange};
 use crate::error::{Error, ErrorKind, Result};
 use crate::qubo::Qubo;
-use crate::samplers::controls::{Controls, control_methods};
-use crate::samplers::run::Run;
+use crate::run::Run;
+use crate::run::{Controls, control_methods};
 use crate::samplers::sampler::impl_sampler;
 use crate::samplers::samples::Samples;
 

@@ -5,9 +5,9 @@ use rand_xoshiro::rand_core::Rng;
 use super::descent::descend;
 use super::temperatures::Temperatures;
 use crate::order::Order;
+use crate::run::{Pace, Run};
 use crate::samplers::graph::Graph;
 use crate::samplers::kernels::{Heat, Kernel, LANES, Replicas, Sweeper};
-use crate::samplers::run::{Pace, Run};
 
 /// Rounded fields can make a quench cycle, so it ends after this many sweeps.
 const QUENCH_SWEEPS: usize = 32;

@@ -3,9 +3,9 @@
 use rand_xoshiro::rand_core::Rng;
 
 use super::anneal::{Cooled, Furnace};
+use crate::run::{Pace, Run};
 use crate::samplers::graph::Graph;
 use crate::samplers::kernels::{Drive, Oscillators, Replicas};
-use crate::samplers::run::{Pace, Run};
 
 /// The strength of the couplings and the step that keeps the motion stable under them.
 pub(in crate::samplers) fn drive(graph: &Graph) -> Drive {

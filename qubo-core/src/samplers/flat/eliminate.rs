@@ -9,8 +9,8 @@ use std::collections::{BTreeMap, VecDeque};
 use smallvec::SmallVec;
 
 use crate::qubo::{Bit, TableBuilder};
+use crate::run::Run;
 use crate::samplers::graph::{Graph, field_range, if_on};
-use crate::samplers::run::Run;
 
 /// A bit with more links than this is looked at only once, so that a hub costs no quadratic time.
 const REVISITED_DEGREE: usize = 16;

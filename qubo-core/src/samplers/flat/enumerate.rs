@@ -5,8 +5,8 @@
 //! twice the digits of a float.
 
 use super::descent::two_sum;
+use crate::run::Run;
 use crate::samplers::graph::Graph;
-use crate::samplers::run::Run;
 
 /// The first bits form a block, whose states are scanned as rows and columns of a table.
 const SIDE_BITS: usize = 5;

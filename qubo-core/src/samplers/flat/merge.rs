@@ -6,9 +6,9 @@ use super::anneal::{Cooled, Furnace};
 use super::clusters::Clusters;
 use super::eliminate::Reduction;
 use super::enumerate::lowest_states;
+use crate::run::Run;
 use crate::samplers::graph::Graph;
 use crate::samplers::kernels::Replicas;
-use crate::samplers::run::Run;
 
 /// Up to this many bits, enumeration is quicker than a search.
 const ENUMERATED_BITS: usize = 18;

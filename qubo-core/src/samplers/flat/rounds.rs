@@ -8,9 +8,9 @@ use super::anneal::Furnace;
 use super::enumerate::lowest_states;
 use super::merge::Merger;
 use crate::limits;
+use crate::run::Run;
 use crate::samplers::graph::Graph;
 use crate::samplers::kernels::LANES;
-use crate::samplers::run::Run;
 use crate::samplers::samples::Read;
 
 /// The work allowed without a time limit, in the units of [`Graph::sweep_work`]: about a second.

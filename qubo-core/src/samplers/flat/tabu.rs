@@ -6,9 +6,9 @@ use std::ops::Range;
 use rand_xoshiro::rand_core::Rng;
 
 use super::descent::descend;
+use crate::run::{Pace, Run};
 use crate::samplers::graph::{Graph, direction};
 use crate::samplers::kernels::{Replicas, Scanner};
-use crate::samplers::run::{Pace, Run};
 
 /// A move scans all bits in play, so a larger table is searched in windows of this many.
 const WINDOW: usize = 2048;

@@ -3,8 +3,8 @@
 use rand_xoshiro::rand_core::Rng;
 
 use super::anneal::{Cooled, Furnace};
+use crate::run::{Pace, Run};
 use crate::samplers::kernels::{Heat, LANES, Replicas};
-use crate::samplers::run::{Pace, Run};
 
 /// Energies cost more than a sweep, so exchanges are offered only after this many.
 const SWEEPS_PER_EXCHANGE: usize = 4;

@@ -10,9 +10,9 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::qubo::{Qubo, Table};
 use crate::random::Random;
+use crate::run::Run;
+use crate::run::{Controls, control_methods};
 use crate::samplers::batches::require_some;
-use crate::samplers::controls::{Controls, control_methods};
-use crate::samplers::run::Run;
 use crate::samplers::sampler::impl_sampler;
 use crate::samplers::samples::Samples;
 

@@ -13,7 +13,7 @@ use super::state::{Point, State};
 use super::walker::Walker;
 use crate::order::Order;
 use crate::random::Random;
-use crate::samplers::run::Run;
+use crate::run::Run;
 
 /// The work that a run without a time limit may do.
 const BUDGET: f64 = 1.5e9;

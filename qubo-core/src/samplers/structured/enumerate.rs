@@ -6,7 +6,7 @@ use super::order::{Kind, Shuffle};
 use super::state::{Point, State};
 use crate::order::Order;
 use crate::qubo::Bit;
-use crate::samplers::run::Run;
+use crate::run::Run;
 
 /// The most work that a visit to all points may take: about what a search would need to be sure.
 const MOST_WORK: f64 = 6e6;

@@ -11,8 +11,8 @@ use crate::error::Result;
 use crate::order::Order;
 use crate::qubo::Qubo;
 use crate::random::Random;
+use crate::run::Run;
 use crate::samplers::Samples;
-use crate::samplers::run::Run;
 
 const DEFAULT_READS: usize = 64;
 

@@ -5,13 +5,13 @@ use super::moves::Site;
 use super::repair::remedy;
 use super::state::State;
 use super::{Strategy, polish, search};
-use crate::quadratize::quadratize;
+use crate::compile::quadratize::quadratize;
 use crate::qubo::{
     Bit, Code, Constraint, Group, Number, Penalty, Permutation, Polynomial, Qubo, Square,
     Structure, TableBuilder, Tie,
 };
 use crate::random::Random;
-use crate::samplers::run::Run;
+use crate::run::Run;
 use crate::samplers::{Controls, Samples};
 
 /// More than any cost here can gain.

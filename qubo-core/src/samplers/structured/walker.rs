@@ -6,7 +6,7 @@ use super::moves::{Move, Site};
 use super::repair::remedy;
 use super::state::State;
 use crate::random::Random;
-use crate::samplers::run::Run;
+use crate::run::Run;
 
 /// The work between two looks at the clock.
 const CHECK_EVERY: usize = 200_000;

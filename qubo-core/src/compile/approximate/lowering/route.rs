@@ -1,0 +1,201 @@
+//! Decides how each node is lowered: as a table, as a function, or operation by operation.
+
+use super::state::{Lowering, Route};
+use crate::compile::approximate::analysis::{FEW_VALUES, Kinds, Reading, levels_of};
+use crate::limits;
+use crate::model::{Encoding, Node, NodeId, Unary, VariableId, Wrapper};
+
+/// The entries that all tables of a round may have between them, and the bounds on one table's
+/// share: over one argument, and over two variables.
+const ROUND_ENTRIES: f64 = (1 << 20) as f64;
+const ROUND_TABLE: [f64; 2] = [300.0, 8192.0];
+const ROUND_PAIR: [f64; 2] = [1024.0, 70_000.0];
+
+/// The self-contained QUBO is built once, and may have the tables of this many rounds.
+const TANGLED_ROUNDS: usize = 16;
+
+/// The values up to which a requirement, or an `==` on a variable, is tabulated.
+const EXACT_VALUES: f64 = 4096.0;
+
+/// The entries of the largest table over two variables, in a round with this many operations.
+pub(crate) fn pair_limit(operations: usize) -> f64 {
+    (ROUND_ENTRIES / operations as f64).clamp(ROUND_PAIR[0], ROUND_PAIR[1])
+}
+
+impl Lowering<'_> {
+    /// The most values for which a function is tabulated without a look at any fit.
+    pub(super) fn table_limit(&self) -> f64 {
+        if self.purpose.is_round {
+            (ROUND_ENTRIES / 8.0 / self.operations as f64).clamp(ROUND_TABLE[0], ROUND_TABLE[1])
+        } else if self.is_requirement {
+            EXACT_VALUES
+        } else {
+            FEW_VALUES
+        }
+    }
+
+    /// Whether a table over `variable` takes no more bits than it has anyway.
+    pub(super) fn is_listed(&self, variable: VariableId) -> bool {
+        let declaration = self.problem.declaration_of(variable);
+        let levels = &self.problem.variable(variable).levels;
+        levels.top() < 2
+            || levels.step().is_none()
+            || declaration.is_permutation
+            || matches!(
+                declaration.encoding,
+                Some(Encoding::OneHot | Encoding::DomainWall)
+            )
+            || self.tabulated.contains(&variable)
+    }
+
+    /// The route of a node that is not a sum.
+    pub(super) fn route(&self, id: NodeId, wrapped: Option<NodeId>) -> Route {
+        let support = &self.supports[id];
+        if let Some(wrapped) = wrapped {
+            return self.route_in_wrapper(id, wrapped);
+        }
+        if support.is_polynomial() {
+            return Route::Polynomial;
+        }
+        if self.plain_indices(id).is_some() || self.factors_of_logarithm(id).is_some() {
+            return Route::Operation;
+        }
+        if let Some(variables) = support.variables().filter(|list| list.len() != 1)
+            && self.suits_table(id, variables)
+        {
+            return Route::Table(variables.into());
+        }
+        let reading = self.reading(id);
+        if reading.kinds.is_empty() {
+            return Route::Operation;
+        }
+        Route::Function(reading.argument)
+    }
+
+    fn route_in_wrapper(&self, id: NodeId, wrapped: NodeId) -> Route {
+        let reading = self.readings[id].deepest;
+        let is_polynomial = self.supports[id].is_polynomial();
+        if reading.argument == id {
+            return if is_polynomial {
+                Route::Polynomial
+            } else {
+                Route::Operation
+            };
+        }
+        // A series is taken in polynomials, however many a term has.
+        let is_series = matches!(self.wrapper(wrapped), Wrapper::Taylor { .. });
+        if is_series && !self.supports[reading.argument].is_polynomial() {
+            return Route::Operation;
+        }
+        Route::Function(reading.argument)
+    }
+
+    /// The deepest reading, unless its kinks are cheaper in sign bits than in a table.
+    fn reading(&self, id: NodeId) -> Reading {
+        let (deepest, smooth) = (self.readings[id].deepest, self.readings[id].smooth);
+        if deepest.kinds.has(Kinds::CHOSEN) {
+            return smooth;
+        }
+        let variable = self.as_variable(deepest.argument);
+        let most = match variable {
+            _ if !deepest.kinds.has(Kinds::KINK) => return deepest,
+            Some(variable) if self.is_listed(variable) => return deepest,
+            // Each `==` would take two sign bits with their offsets, where all can share a table.
+            Some(_) if deepest.kinds.has(Kinds::EQUALITY) => (24.0 * self.equalities as f64)
+                .max(self.table_limit().min(ROUND_TABLE[0]))
+                .min(EXACT_VALUES),
+            _ if deepest.kinds.has(Kinds::CURVE) => self.table_limit(),
+            Some(_) if self.purpose.is_round => ROUND_TABLE[0],
+            Some(_) => 24.0,
+            None if deepest.kinds.has(Kinds::EQUALITY) => 12.0,
+            None => 5.0,
+        };
+        if self.ranges.count(deepest.argument) <= most {
+            deepest
+        } else {
+            smooth
+        }
+    }
+
+    /// Whether one table over all of `variables` is the way to lower `id`.
+    pub(super) fn suits_table(&self, id: NodeId, variables: &[VariableId]) -> bool {
+        let (support, is_rough) = (&self.supports[id], self.readings[id].is_rough);
+        let levels = |&variable: &VariableId| levels_of(&self.problem, variable);
+        let entries: f64 = variables.iter().map(levels).product();
+        let is_round = self.purpose.is_round;
+        let within = |most: f64| {
+            entries <= limits::TABLE_ENTRIES as f64
+                && variables
+                    .iter()
+                    .all(|v| levels(v) <= most || self.is_listed(*v))
+        };
+        match variables.len() {
+            _ if support.kinds.has(Kinds::CHOSEN) => false,
+            0 => true,
+            1 => within(if is_round {
+                self.table_limit()
+            } else {
+                FEW_VALUES
+            }),
+            2 if is_round && (support.has_interval || support.kinds.has(Kinds::CURVE)) => {
+                entries <= pair_limit(self.operations) || !support.has_interval && within(4.0)
+            }
+            2 if support.kinds.has(Kinds::EQUALITY) && !support.has_interval => within(FEW_VALUES),
+            2 if !is_round
+                && self.readings[id].is_tangled
+                && entries <= pair_limit(self.operations.div_ceil(TANGLED_ROUNDS)) =>
+            {
+                true
+            }
+            2 if is_round || is_rough => within(32.0),
+            2 => within(4.0),
+            // A table over bits is a polynomial, and up to degree 4 it takes few more bits.
+            _ if variables.iter().all(|v| levels(v) <= 2.0) => {
+                is_rough || entries <= 16.0 && self.readings[id].deepest.argument != id
+            }
+            _ => is_rough && entries <= self.table_limit(),
+        }
+    }
+
+    /// The variables that index a table of data directly, if `id` is such a lookup.
+    pub(super) fn plain_indices(&self, id: NodeId) -> Option<(VariableId, Option<VariableId>)> {
+        let Node::Lookup(data, row, column) = self.problem.graph[id] else {
+            return None;
+        };
+        let table = &self.problem.graph.data[data as usize];
+        let plain = |index: NodeId, len: usize| {
+            let variable = self.as_variable(index)?;
+            let levels = &self.problem.variable(variable).levels;
+            let fits =
+                levels.low() == 0.0 && levels.step() == Some(1.0) && levels.top() < len as u64;
+            fits.then_some(variable)
+        };
+        let column = column.map_or(Some(None), |index| plain(index, table.columns).map(Some))?;
+        Some((plain(row, table.rows())?, column))
+    }
+
+    /// For the logarithm of a product or ratio of unrelated terms that are not negative: the
+    /// constant factor, the two terms, and the power of the second.
+    pub(super) fn factors_of_logarithm(&self, id: NodeId) -> Option<(f64, NodeId, NodeId, f64)> {
+        let Node::Unary(Unary::Ln | Unary::Log2 | Unary::Log10, operand) = self.problem.graph[id]
+        else {
+            return None;
+        };
+        let image = self.ranges.forms.image(operand);
+        let (a, b, power) = match self.problem.graph[image.node] {
+            Node::Product(a, b) => (a, b, 1.0),
+            Node::Quotient(a, b) => (a, b, -1.0),
+            _ => return None,
+        };
+        let is_positive = image.scale > 0.0 && [a, b].iter().all(|&f| self.range(f).low >= 0.0);
+        let is_mixed = self.readings[image.node].deepest.argument == image.node;
+        (is_positive && is_mixed && image.offset == 0.0).then_some((image.scale, a, b, power))
+    }
+
+    pub(super) fn wrapper(&self, wrapped: NodeId) -> Wrapper {
+        match self.problem.graph[wrapped] {
+            Node::Wrapped(wrapper, _) => self.problem.graph.wrappers[wrapper as usize],
+            _ => Wrapper::Exact,
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! The passes that turn a model into one self-contained QUBO.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::{check_possible, names};
+use crate::compile::approximate::{Choice, Purpose, approximate};
+use crate::compile::encode::{Encoded, Legend, Reading, encode};
+use crate::compile::quadratize::quadratize;
+use crate::error::{Error, Quote, Result};
+use crate::model::Problem;
+use crate::qubo::Qubo;
+
+#[derive(Debug)]
+pub(crate) struct Compiled {
+    pub(crate) qubo: Qubo,
+    /// The polynomial problem that was encoded.
+    pub(crate) problem: Arc<Problem>,
+    pub(crate) legend: Arc<Legend>,
+    pub(crate) choices: Vec<Choice>,
+    pub(crate) error_bound: Option<f64>,
+    pub(crate) inexact_requirements: Vec<Quote>,
+}
+
+pub(crate) fn compile(problem: &Arc<Problem>) -> Result<Compiled> {
+    let approximation = approximate(problem, Purpose::default())?;
+    let Encoded { structure, legend } = encode(&approximation.problem)?;
+    check_possible(&approximation.problem, &legend)?;
+    let qubo = quadratize(structure).map_err(|error| error.at(problem.objective.site))?;
+
+    let problem = match approximation.problem {
+        Cow::Borrowed(_) => problem.clone(),
+        Cow::Owned(polynomial) => Arc::new(polynomial),
+    };
+    let legend = Arc::new(legend);
+    Ok(Compiled {
+        qubo: qubo.with_namer(names::namer(problem.clone(), legend.clone())),
+        problem,
+        legend,
+        choices: approximation.choices,
+        error_bound: approximation.error_bound,
+        inexact_requirements: approximation.inexact_requirements,
+    })
+}
+
+impl Compiled {
+    /// The values of the first `variables` variables, which are the user's.
+    pub(crate) fn read(&self, bits: &[bool], variables: usize) -> Result<Reading> {
+        let (given, wanted) = (bits.len(), self.qubo.num_bits());
+        if given != wanted {
+            return Err(Error::invalid(format!(
+                "the assignment has {given} bits, but the model's QUBO has {wanted}; pass a value for each of its bits, helpers included"
+            )));
+        }
+        let mut reading = self.legend.layout.read(&self.problem, bits);
+        reading.point.truncate(variables);
+        Ok(reading)
+    }
+}

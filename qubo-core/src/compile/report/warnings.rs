@@ -1,0 +1,72 @@
+//! What could make a QUBO's minimum differ from its model's.
+
+use super::phrases::{cause, cited, grouped, source, statements};
+use crate::compile::encode::Source;
+use crate::compile::pipeline::Compiled;
+use crate::digits::number;
+use crate::qubo::CoefficientRange;
+
+/// Past this ratio an `f64` drops the smallest coefficient when it is added to the largest.
+const EXACT_RATIO: f64 = (1u64 << 53) as f64;
+
+pub(super) fn warnings(compiled: &Compiled, range: Option<CoefficientRange>) -> Vec<String> {
+    let legend = &compiled.legend;
+    let weight = |index: usize| compiled.qubo.structure().constraints[index].weight;
+    let too_light = statements(compiled).into_iter().filter_map(|indices| {
+        let light = indices
+            .into_iter()
+            .filter(|&index| weight(index) < legend.constraints[index].1);
+        let index =
+            light.max_by(|&a, &b| legend.constraints[a].1.total_cmp(&legend.constraints[b].1))?;
+        let (origin, proven) = legend.constraints[index];
+        Some(format!(
+            "the weight {} of {} is below the proven {}, so the QUBO's minimum may break it",
+            number(weight(index)),
+            source(compiled, origin),
+            number(proven)
+        ))
+    });
+    let rounded = legend
+        .inexact
+        .iter()
+        .map(|&index| source(compiled, Source::Requirement(index)));
+    let inexact = grouped(
+        compiled
+            .inexact_requirements
+            .iter()
+            .map(cited)
+            .chain(rounded),
+        String::clone,
+    );
+    let inexact = inexact.into_iter().map(|texts| {
+        format!(
+            "{} is approximated, so points near its boundary may be misjudged",
+            texts[0]
+        )
+    });
+    let is_too_wide = |range: &CoefficientRange| {
+        range.largest / range.smallest.min(smallest_cost(compiled)) > EXACT_RATIO
+    };
+    let too_wide = range.filter(is_too_wide).map(|range| {
+        format!(
+            "the coefficients span more than an `f64` holds exactly, so a solver that adds up \
+             `terms()` loses the smallest; rescale {}",
+            cause(compiled, range.cause)
+        )
+    });
+    too_light.chain(inexact).chain(too_wide).collect()
+}
+
+/// The smallest coefficient of the objective alone. A penalty on the same bits may have swallowed it.
+fn smallest_cost(compiled: &Compiled) -> f64 {
+    let table = &compiled.qubo.structure().table;
+    let coefficients = table
+        .linear
+        .iter()
+        .copied()
+        .chain(table.couplings().map(|term| term.2));
+    coefficients
+        .filter(|&c| c != 0.0)
+        .map(f64::abs)
+        .fold(f64::INFINITY, f64::min)
+}
