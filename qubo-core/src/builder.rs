@@ -185,7 +185,11 @@ impl Builder {
         problem.check()?;
         encode::check(&problem)?;
         approximate::check(&problem)?;
-        Ok(Model::new(self.model.id, problem, Box::new(decode)))
+        Ok(Model::new(
+            self.model.id,
+            problem,
+            std::sync::Arc::new(decode),
+        ))
     }
 
     /// Makes [`Builder::finish`] fail with `error`, unless an earlier one is waiting.

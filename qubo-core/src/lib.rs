@@ -18,9 +18,9 @@ pub mod samplers;
 mod solve;
 
 pub use builder::Builder;
-pub use compile::Report;
+pub use compile::{CompileOptions, Report, Weights};
 pub use error::{Error, ErrorKind, Site};
 pub use model::{Assignment, Condition, Domain, Encoding, Expr, Number};
 pub use nalgebra;
 pub use qubo::{Ising, Qubo, Rounded};
-pub use solve::{Model, Solution, Source, Status, Values, Violation};
+pub use solve::{Compiled, Model, Solution, Source, Status, Values, Violation};

@@ -4,11 +4,13 @@ pub(crate) mod approximate;
 pub(crate) mod encode;
 mod impossible;
 mod names;
+mod options;
 mod pipeline;
 pub(crate) mod presolve;
 pub(crate) mod quadratize;
 mod report;
 
 pub(crate) use impossible::check_possible;
-pub(crate) use pipeline::{Compiled, compile};
+pub use options::{CompileOptions, Weights};
+pub(crate) use pipeline::{Compilation, compile};
 pub use report::Report;

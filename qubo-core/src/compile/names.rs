@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::compile::encode::{Legend, Spelling};
+use crate::compile::encode::{Encoder, Legend};
 use crate::model::{Problem, VariableId};
 
 pub(super) fn namer(
@@ -15,12 +15,12 @@ pub(super) fn namer(
         let (owners, names): &(_, Vec<_>) =
             index.get_or_init(|| (owners(&legend), problem.unique_names().collect()));
         let id = *owners.get(bit)?;
-        let (variable, spelling) = (problem.variable(id), legend.layout.spelling(id));
+        let (variable, encoder) = (problem.variable(id), legend.layout.encoder(id));
         let name = names[id as usize].clone();
-        let place = bit - spelling.bits().start;
-        Some(match spelling {
-            Spelling::Bit(_) => name,
-            _ if spelling.one_hot().is_some() => {
+        let place = bit - encoder.bits().start;
+        Some(match encoder {
+            Encoder::Bit(_) => name,
+            _ if encoder.one_hot().is_some() => {
                 format!("{name}={}", variable.levels.value(place as u64))
             }
             _ => format!("{name}.{place}"),
@@ -29,8 +29,8 @@ pub(super) fn namer(
 }
 
 fn owners(legend: &Legend) -> Vec<VariableId> {
-    let spellings = (0..).zip(&legend.layout.spellings);
-    spellings
-        .flat_map(|(id, spelling)| spelling.bits().map(move |_| id))
+    let encoders = (0..).zip(&legend.layout.encoders);
+    encoders
+        .flat_map(|(id, encoder)| encoder.bits().map(move |_| id))
         .collect()
 }

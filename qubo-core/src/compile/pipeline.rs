@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::{check_possible, names};
+use super::{CompileOptions, check_possible, names};
 use crate::compile::approximate::{Choice, Purpose, approximate};
 use crate::compile::encode::{Encoded, Legend, Reading, encode};
 use crate::compile::quadratize::quadratize;
@@ -12,7 +12,7 @@ use crate::model::Problem;
 use crate::qubo::Qubo;
 
 #[derive(Debug)]
-pub(crate) struct Compiled {
+pub(crate) struct Compilation {
     pub(crate) qubo: Qubo,
     /// The polynomial problem that was encoded.
     pub(crate) problem: Arc<Problem>,
@@ -22,18 +22,19 @@ pub(crate) struct Compiled {
     pub(crate) inexact_requirements: Vec<Quote>,
 }
 
-pub(crate) fn compile(problem: &Arc<Problem>) -> Result<Compiled> {
+pub(crate) fn compile(problem: &Arc<Problem>, options: &CompileOptions) -> Result<Compilation> {
     let approximation = approximate(problem, Purpose::default())?;
     let Encoded { structure, legend } = encode(&approximation.problem)?;
     check_possible(&approximation.problem, &legend)?;
     let qubo = quadratize(structure).map_err(|error| error.at(problem.objective.site))?;
+    check_bits(&qubo, options)?;
 
     let problem = match approximation.problem {
         Cow::Borrowed(_) => problem.clone(),
         Cow::Owned(polynomial) => Arc::new(polynomial),
     };
     let legend = Arc::new(legend);
-    Ok(Compiled {
+    Ok(Compilation {
         qubo: qubo.with_namer(names::namer(problem.clone(), legend.clone())),
         problem,
         legend,
@@ -43,7 +44,24 @@ pub(crate) fn compile(problem: &Arc<Problem>) -> Result<Compiled> {
     })
 }
 
-impl Compiled {
+fn check_bits(qubo: &Qubo, options: &CompileOptions) -> Result<()> {
+    match options.max_bits {
+        Some(most) if qubo.num_bits() > most => Err(Error::too_large(format!(
+            "the model needs {} bits, but `max_bits` is {most}; raise it, or use fewer variables or values",
+            qubo.num_bits()
+        ))),
+        _ => Ok(()),
+    }
+}
+
+impl Compilation {
+    /// The bits that come closest to `point`, which has a value for each of the user's variables.
+    pub(crate) fn write(&self, point: &[f64]) -> Vec<bool> {
+        let mut bits = self.legend.layout.write(&self.problem, point);
+        self.qubo.complete(&mut bits);
+        bits
+    }
+
     /// The values of the first `variables` variables, which are the user's.
     pub(crate) fn read(&self, bits: &[bool], variables: usize) -> Result<Reading> {
         let (given, wanted) = (bits.len(), self.qubo.num_bits());

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::qubo::{Bit, Flattening, Qubo, Structure, TableBuilder};
+use crate::qubo::{Bit, Quadratization, Qubo, Structure, TableBuilder};
 
 /// A QUBO from a file, with the file's own sense, values and numbering.
 #[derive(Clone, Debug)]
@@ -143,7 +143,7 @@ impl Terms {
             )));
         }
         let structure = Structure::plain(self.table.finish(num_bits));
-        let qubo = Qubo::flattened(structure, Flattening::default())?.with_names(names);
+        let qubo = Qubo::quadratized(structure, Quadratization::default())?.with_names(names);
         Ok(Instance {
             qubo,
             style: self.style,

@@ -4,8 +4,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::{
-    Bit, Code, Constraint, Group, Number, Penalty, Permutation, Polynomial, Square, Structure,
-    TableBuilder, Tie,
+    Bit, Channel, Code, Constraint, Group, Number, Penalty, Permutation, Polynomial, Square,
+    Structure, TableBuilder,
 };
 
 /// Every assignment of so many bits.
@@ -88,8 +88,8 @@ impl Dice {
             groups.extend(group);
         }
         bits = decision_bits;
-        let ties: Vec<_> = (0..self.below(5).saturating_sub(2))
-            .map(|_| self.tie(&mut bits, terms))
+        let channels: Vec<_> = (0..self.below(5).saturating_sub(2))
+            .map(|_| self.channel(&mut bits, terms))
             .collect();
         let readable = bits;
         let constraints = (0..self.below(3))
@@ -103,7 +103,7 @@ impl Dice {
             squares: squares.collect(),
             decision_bits,
             groups,
-            ties,
+            channels,
             constraints,
             ..unconstrained(bits, &self.form(readable, 2 * terms, 4, 9))
         }
@@ -138,13 +138,13 @@ impl Dice {
         })
     }
 
-    fn tie(&mut self, bits: &mut usize, terms: usize) -> Tie {
+    fn channel(&mut self, bits: &mut usize, terms: usize) -> Channel {
         let form = self.short_form(*bits, terms);
         let divisor = 1 + self.below(2) as u32;
         let quotient = self.number(*bits, 2);
         let remainder = self.number(quotient.bits().end, divisor);
         *bits = remainder.bits().end;
-        Tie {
+        Channel {
             form,
             divisor: u64::from(divisor),
             quotient,

@@ -8,7 +8,7 @@ use super::layers::Totals;
 use super::range::{CoefficientRange, coefficient_range};
 use super::rows::Rows;
 use super::terms::Terms;
-use super::{Bit, Flattening, Structure, Table, TableBuilder};
+use super::{Bit, Quadratization, Structure, Table, TableBuilder};
 use crate::error::{Error, Result};
 use crate::limits;
 
@@ -26,7 +26,7 @@ type Namer = Arc<dyn Fn(usize) -> Option<String> + Send + Sync>;
 #[derive(Clone)]
 pub struct Qubo {
     structure: Structure,
-    flattening: Flattening,
+    quadratization: Quadratization,
     totals: Totals,
     namer: Option<Namer>,
 }
@@ -57,15 +57,18 @@ impl Qubo {
             table.add(i as Bit, j as Bit, weight);
         }
         let structure = Structure::plain(table.finish(num_bits));
-        Self::flattened(structure, Flattening::default())
+        Self::quadratized(structure, Quadratization::default())
     }
 
     /// It is an error if there are too many bits, or if an energy could overflow.
-    pub(crate) fn flattened(structure: Structure, flattening: Flattening) -> Result<Self> {
+    pub(crate) fn quadratized(
+        structure: Structure,
+        quadratization: Quadratization,
+    ) -> Result<Self> {
         let qubo = Self {
-            totals: Totals::of(&structure, &flattening),
+            totals: Totals::of(&structure, &quadratization),
             structure,
-            flattening,
+            quadratization,
             namer: None,
         };
         check_bits(qubo.num_bits())?;
@@ -107,7 +110,7 @@ impl Qubo {
 
     /// The number of bits, helpers included.
     pub fn num_bits(&self) -> usize {
-        self.structure.num_bits() + self.flattening.helpers.len()
+        self.structure.num_bits() + self.quadratization.helpers.len()
     }
 
     /// The constant term.
@@ -120,7 +123,7 @@ impl Qubo {
     /// They are made one row at a time, so a squared sum of n bits takes memory for n terms only.
     /// `for_each` and `fold` walk a large table faster than a `for` loop.
     pub fn terms(&self) -> impl Iterator<Item = (usize, usize, f64)> {
-        Terms::new(Rows::new(&self.structure, &self.flattening))
+        Terms::new(Rows::new(&self.structure, &self.quadratization))
     }
 
     /// The value at `bits`: the offset plus the terms. A penalty that holds adds exactly 0, however
@@ -140,7 +143,7 @@ impl Qubo {
                 "the assignment has {given} bits, but the QUBO has {wanted}"
             )));
         }
-        let penalty = self.structure.penalty(bits) + self.flattening.deviation(bits);
+        let penalty = self.structure.penalty(bits) + self.quadratization.deviation(bits);
         Ok(self.structure.cost(bits) + penalty)
     }
 
@@ -175,13 +178,13 @@ impl Qubo {
     /// structure's. Where no penalty is incurred, no other choice of the helpers does better.
     pub(crate) fn complete(&self, state: &mut Vec<bool>) {
         state.resize(self.num_bits(), false);
-        self.structure.follow(state);
-        self.flattening.follow(state);
+        self.structure.set_auxiliaries(state);
+        self.quadratization.set_auxiliaries(state);
     }
 
     /// The range of the coefficients' magnitudes; `None` without terms.
     pub(crate) fn coefficient_range(&self) -> Option<CoefficientRange> {
-        coefficient_range(&self.structure, &self.flattening, self.totals.couplings)
+        coefficient_range(&self.structure, &self.quadratization, self.totals.couplings)
     }
 }
 

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::{
-    Bit, Code, Constraint, Flattening, Group, Helper, Number, Origin, Parabola, Penalty,
-    Polynomial, Structure,
+    Bit, Code, Constraint, Group, Helper, Number, Origin, Parabola, Penalty, Polynomial,
+    Quadratization, Structure,
 };
 
 /// Receives the pieces of the energy.
@@ -19,16 +19,16 @@ pub(super) trait Sink {
 }
 
 /// Hands `sink` all of the energy except `structure.table`.
-pub(super) fn visit(structure: &Structure, flattening: &Flattening, sink: &mut impl Sink) {
+pub(super) fn visit(structure: &Structure, quadratization: &Quadratization, sink: &mut impl Sink) {
     for parabola in structure.parabolas().filter(|p| p.form.degree() <= 1) {
         visit_parabola(parabola, sink);
     }
     for (index, group) in (0..).zip(&structure.groups) {
         visit_group(group, Origin::Group(index), sink);
     }
-    for (index, tie) in (0..).zip(&structure.ties) {
-        visit_number(&tie.quotient, Origin::Tie(index), sink);
-        visit_number(&tie.remainder, Origin::Tie(index), sink);
+    for (index, channel) in (0..).zip(&structure.channels) {
+        visit_number(&channel.quotient, Origin::Channel(index), sink);
+        visit_number(&channel.remainder, Origin::Channel(index), sink);
     }
     for (constraint, origin) in structure.direct_constraints() {
         sink.constant(constraint.weight * constraint.form.constant);
@@ -37,18 +37,18 @@ pub(super) fn visit(structure: &Structure, flattening: &Flattening, sink: &mut i
             sink.term(bits[0], bits[bits.len() - 1], weight, origin);
         }
     }
-    visit_flattening(flattening, structure.num_bits() as Bit, sink);
+    visit_quadratization(quadratization, structure.num_bits() as Bit, sink);
 }
 
-fn visit_flattening(flattening: &Flattening, first_helper: Bit, sink: &mut impl Sink) {
-    sink.constant(flattening.offset);
-    for term in &flattening.terms {
+fn visit_quadratization(quadratization: &Quadratization, first_helper: Bit, sink: &mut impl Sink) {
+    sink.constant(quadratization.offset);
+    for term in &quadratization.terms {
         sink.term(term.i, term.j, term.weight, term.origin);
     }
-    for parabola in &flattening.parabolas {
+    for parabola in &quadratization.parabolas {
         sink.parabola(parabola);
     }
-    for (bit, helper) in (first_helper..).zip(&flattening.helpers) {
+    for (bit, helper) in (first_helper..).zip(&quadratization.helpers) {
         if let Helper::Product(product) = helper {
             for (i, j, weight) in product.terms(bit) {
                 sink.term(i, j, weight, Origin::Product);
@@ -124,15 +124,20 @@ fn constraint_parabola(constraint: &Constraint, origin: Origin) -> Option<Parabo
 }
 
 impl Structure {
-    /// The squares in the cost, the ties and the constraints, with forms of any degree.
+    /// The squares in the cost, the channels and the constraints, with forms of any degree.
     pub(crate) fn parabolas(&self) -> impl Iterator<Item = Parabola<'_>> {
         let squares =
             (self.squares.iter()).map(|s| square(s.weight, Cow::Borrowed(&s.form), Origin::Cost));
-        let ties = ((0..).zip(&self.ties))
-            .map(|(k, tie)| square(tie.weight, Cow::Owned(tie.residual()), Origin::Tie(k)));
+        let channels = ((0..).zip(&self.channels)).map(|(k, channel)| {
+            square(
+                channel.weight,
+                Cow::Owned(channel.residual()),
+                Origin::Channel(k),
+            )
+        });
         let constraints = ((0..).zip(&self.constraints))
             .filter_map(|(k, constraint)| constraint_parabola(constraint, Origin::Constraint(k)));
-        squares.chain(ties).chain(constraints)
+        squares.chain(channels).chain(constraints)
     }
 
     /// The constraints that are not among the [`Structure::parabolas`].
@@ -156,7 +161,7 @@ pub(super) struct Totals {
 }
 
 impl Totals {
-    pub(super) fn of(structure: &Structure, flattening: &Flattening) -> Self {
+    pub(super) fn of(structure: &Structure, quadratization: &Quadratization) -> Self {
         let table = &structure.table;
         let mut totals = Self {
             offset: table.offset,
@@ -164,7 +169,7 @@ impl Totals {
             couplings: table.num_couplings(),
             widest: 0,
         };
-        visit(structure, flattening, &mut totals);
+        visit(structure, quadratization, &mut totals);
         totals
     }
 }

@@ -2,13 +2,12 @@
 
 #[cfg(test)]
 pub(crate) mod arbitrary;
-mod flattening;
 mod forms;
 mod function;
 mod layers;
-mod links;
 mod number;
 mod polynomial;
+mod quadratization;
 mod range;
 mod rounding;
 mod rows;
@@ -17,14 +16,15 @@ mod table;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod union_find;
 
-pub(crate) use flattening::{Flattening, Helper, Origin, Parabola, Product, Term};
 pub use forms::Ising;
 pub use function::Qubo;
-pub(crate) use links::Links;
 pub(crate) use number::{Code, Number};
 pub(crate) use polynomial::{Bit, Polynomial};
+pub(crate) use quadratization::{Helper, Origin, Parabola, Product, Quadratization, Term};
 pub(crate) use range::CoefficientRange;
 pub use rounding::Rounded;
-pub(crate) use structure::{Constraint, Group, Penalty, Permutation, Square, Structure, Tie};
+pub(crate) use structure::{Channel, Constraint, Group, Penalty, Permutation, Square, Structure};
 pub(crate) use table::{Block, Table, TableBuilder};
+pub(crate) use union_find::UnionFind;

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use super::{Bit, Polynomial};
 
-/// How the bits of a [`Number`] spell its level.
+/// How the bits of a [`Number`] encode its level.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Code {
     /// The level is the sum of the weights of the bits that are on; a bit with a negative weight
     /// counts its magnitude while it is off. Magnitudes ascend, each at most one more than the sum
-    /// of those before, so every level can be spelt and every assignment spells one.
+    /// of those before, so every level can be encoded and every assignment encodes one.
     Weighted(Vec<i64>),
     /// One bit per level, exactly one of them on. Otherwise it costs `penalty·(Σx − 1)²`.
     OneHot { levels: u32 },
@@ -48,7 +48,7 @@ impl Code {
 pub(crate) struct Number {
     pub(crate) first: Bit,
     pub(crate) code: Code,
-    /// The weight on assignments that spell no level; 0 for a weighted code, which has none.
+    /// The weight on assignments that encode no level; 0 for a weighted code, which has none.
     pub(crate) penalty: f64,
 }
 
@@ -65,7 +65,7 @@ impl Number {
         }
     }
 
-    /// The level that `state` spells, or a nearby one when it spells none.
+    /// The level that `state` encodes, or a nearby one when it encodes none.
     pub(crate) fn read(&self, state: &[bool]) -> u64 {
         let bits = &state[self.bits()];
         match &self.code {
@@ -78,7 +78,7 @@ impl Number {
         }
     }
 
-    /// Spells `level`, or the top level if that is lower.
+    /// Encodes `level`, or the top level if that is lower.
     pub(crate) fn write(&self, level: u64, state: &mut [bool]) {
         let mut rest = level.min(self.top());
         let bits = &mut state[self.bits()];

@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::layers::{Sink, visit};
 use super::rows::{Rows, Run};
 use super::terms::Row;
-use super::{Bit, Flattening, Origin, Parabola, Structure};
+use super::{Bit, Origin, Parabola, Quadratization, Structure};
 
 /// The most entries that are added up to find the range exactly.
 const EXACT_WORK: usize = 1 << 26;
@@ -43,10 +43,10 @@ impl Extremes {
 /// a sample: every linear term, and the couplings that are extreme within some square or table.
 pub(super) fn coefficient_range(
     structure: &Structure,
-    flattening: &Flattening,
+    quadratization: &Quadratization,
     couplings: usize,
 ) -> Option<CoefficientRange> {
-    let rows = Rows::new(structure, flattening);
+    let rows = Rows::new(structure, quadratization);
     let mut extremes = Extremes {
         smallest: f64::INFINITY,
         largest: 0.0,
@@ -64,7 +64,7 @@ pub(super) fn coefficient_range(
     (extremes.largest > 0.0).then(|| CoefficientRange {
         smallest: extremes.smallest,
         largest: extremes.largest,
-        cause: cause(structure, flattening, extremes.largest_at),
+        cause: cause(structure, quadratization, extremes.largest_at),
     })
 }
 
@@ -131,11 +131,11 @@ impl Sink for Shares {
     }
 }
 
-fn cause(structure: &Structure, flattening: &Flattening, pair: (Bit, Bit)) -> Origin {
+fn cause(structure: &Structure, quadratization: &Quadratization, pair: (Bit, Bit)) -> Origin {
     let own = structure.table.get(pair.0 as usize, pair.1 as usize);
     let shares = vec![(Origin::Cost, own)];
     let mut sink = Shares { pair, shares };
-    visit(structure, flattening, &mut sink);
+    visit(structure, quadratization, &mut sink);
     let mut totals: HashMap<Origin, f64> = HashMap::default();
     for &(origin, share) in &sink.shares {
         *totals.entry(origin).or_default() += share;

@@ -68,7 +68,7 @@ impl Qubo {
             (i, j, whole)
         });
         let table = Table::from_sorted(self.num_bits(), self.offset() / scale, terms);
-        let qubo = Self::flattened(Structure::plain(table), Default::default())?;
+        let qubo = Self::quadratized(Structure::plain(table), Default::default())?;
         Ok(Rounded {
             qubo: qubo.named_like(self),
             scale,

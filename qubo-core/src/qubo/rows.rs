@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::layers::{Sink, visit};
-use super::{Bit, Flattening, Origin, Parabola, Structure, Table, TableBuilder};
+use super::{Bit, Origin, Parabola, Quadratization, Structure, Table, TableBuilder};
 
 /// The linear forms of all squares, end to end.
 #[derive(Default)]
-struct Forms {
+struct SquaredForms {
     bits: Vec<Bit>,
     coefficients: Vec<f64>,
     /// Where each form ends, and twice its weight.
@@ -24,7 +24,7 @@ struct Tail {
 #[derive(Default)]
 struct Collector {
     added: TableBuilder,
-    forms: Forms,
+    forms: SquaredForms,
 }
 
 impl Sink for Collector {
@@ -47,7 +47,7 @@ impl Sink for Collector {
     }
 }
 
-impl Forms {
+impl SquaredForms {
     /// The tails ordered by the bit that they follow, and where each bit's tails start.
     fn tails(&self, num_bits: usize) -> (Vec<Tail>, Vec<usize>) {
         if self.bits.is_empty() {
@@ -85,16 +85,16 @@ pub(super) struct Rows<'a> {
     table: &'a Table,
     /// Spans all bits; absent when `table` is all there is.
     added: Option<Table>,
-    forms: Forms,
+    forms: SquaredForms,
     tails: Vec<Tail>,
     tail_starts: Vec<usize>,
 }
 
 impl<'a> Rows<'a> {
-    pub(super) fn new(structure: &'a Structure, flattening: &Flattening) -> Self {
-        let num_bits = structure.num_bits() + flattening.helpers.len();
+    pub(super) fn new(structure: &'a Structure, quadratization: &Quadratization) -> Self {
+        let num_bits = structure.num_bits() + quadratization.helpers.len();
         let mut collector = Collector::default();
-        visit(structure, flattening, &mut collector);
+        visit(structure, quadratization, &mut collector);
         let Collector { added, forms } = collector;
         let (tails, tail_starts) = forms.tails(num_bits);
         Self {

@@ -6,11 +6,11 @@ use super::{Bit, Number, Polynomial, Table};
 
 /// The energy of a QUBO before it is brought to degree two: a cost plus penalties.
 ///
-/// A bit is a *follower* if it belongs to a [`Tie`] or is the slack of a [`Constraint`]. All others
+/// A bit is *auxiliary* if it belongs to a [`Channel`] or is the slack of a [`Constraint`]. All others
 /// are *decision bits*, each in a [`Group`] or on its own. Decision bits come first.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Structure {
-    /// The cost's terms of degree up to two. It spans all bits, followers included.
+    /// The cost's terms of degree up to two. It spans all bits, auxiliary bits included.
     pub(crate) table: Table,
     /// The cost's terms of degree three and more.
     pub(crate) higher: Polynomial,
@@ -19,8 +19,8 @@ pub(crate) struct Structure {
     pub(crate) decision_bits: usize,
     /// Ordered by their first bit.
     pub(crate) groups: Vec<Group>,
-    /// Each reads decision bits and the bits of earlier ties.
-    pub(crate) ties: Vec<Tie>,
+    /// Each reads decision bits and the bits of earlier channels.
+    pub(crate) channels: Vec<Channel>,
     pub(crate) constraints: Vec<Constraint>,
 }
 
@@ -47,11 +47,11 @@ pub(crate) struct Permutation {
     pub(crate) penalty: f64,
 }
 
-/// Gives a whole-valued form bits of its own. It costs
+/// A channelling constraint, which gives an integer-valued form bits of its own. It costs
 /// `weight·(form − divisor·quotient − remainder)²`, where the remainder is below the divisor.
-/// A form that leaves the range of these two numbers breaks the tie, as it would a constraint.
+/// A form that leaves the range of these two numbers breaks the channel, as it would a constraint.
 #[derive(Clone, Debug)]
-pub(crate) struct Tie {
+pub(crate) struct Channel {
     pub(crate) form: Polynomial,
     pub(crate) divisor: u64,
     pub(crate) quotient: Number,
@@ -137,7 +137,7 @@ impl Permutation {
     }
 }
 
-impl Tie {
+impl Channel {
     /// The levels of quotient and remainder that come closest to the form's `value`.
     pub(crate) fn split(&self, value: f64) -> (u64, u64) {
         let value = value.max(0.0) as u64;
@@ -205,7 +205,7 @@ impl Structure {
         self.higher.is_empty()
             && self.squares.is_empty()
             && self.groups.is_empty()
-            && self.ties.is_empty()
+            && self.channels.is_empty()
             && self.constraints.is_empty()
     }
 
@@ -217,15 +217,18 @@ impl Structure {
         self.table.value(state) + self.higher.value(state) + squares
     }
 
-    /// The penalties, which are exactly 0 where every group, tie and constraint holds.
+    /// The penalties, which are exactly 0 where every group, channel and constraint holds.
     pub(crate) fn penalty(&self, state: &[bool]) -> f64 {
         let groups = self.groups.iter().map(|group| group.penalty_at(state));
-        let ties = self.ties.iter().map(|tie| tie.penalty_at(state));
+        let channels = self
+            .channels
+            .iter()
+            .map(|channel| channel.penalty_at(state));
         let constraints = self.constraints.iter().map(|c| c.penalty_at(state));
-        groups.chain(ties).chain(constraints).sum()
+        groups.chain(channels).chain(constraints).sum()
     }
 
-    /// Makes every group spell a value, staying close to what it spelt.
+    /// Makes every group encode a value, staying close to what it encoded.
     pub(crate) fn repair(&self, state: &mut [bool]) {
         for group in &self.groups {
             match group {
@@ -235,12 +238,12 @@ impl Structure {
         }
     }
 
-    /// Sets the followers from the decision bits.
-    pub(crate) fn follow(&self, state: &mut [bool]) {
-        for tie in &self.ties {
-            let (quotient, remainder) = tie.split(tie.form.value(state));
-            tie.quotient.write(quotient, state);
-            tie.remainder.write(remainder, state);
+    /// Sets the auxiliary bits from the decision bits.
+    pub(crate) fn set_auxiliaries(&self, state: &mut [bool]) {
+        for channel in &self.channels {
+            let (quotient, remainder) = channel.split(channel.form.value(state));
+            channel.quotient.write(quotient, state);
+            channel.remainder.write(remainder, state);
         }
         for constraint in &self.constraints {
             if let Penalty::Slack { first, weights } = &constraint.penalty {

@@ -7,7 +7,7 @@ const EXPANDED_COUPLINGS: usize = 1 << 20;
 
 /// Whether single flips on the flat table, which run in vector lanes, are the better search.
 ///
-/// They are unless they are walled in: by a group, a tie, a constraint or a helper bit, or by
+/// They are unless they are walled in: by a group, a channel, a constraint or a helper bit, or by
 /// squared sums that charge more for one flip than a typical coupling does.
 pub(super) fn prefers_flat(qubo: &Qubo) -> bool {
     let structure = qubo.structure();
@@ -16,7 +16,7 @@ pub(super) fn prefers_flat(qubo: &Qubo) -> bool {
     }
     let only_linear_squares = structure.higher.is_empty()
         && structure.groups.is_empty()
-        && structure.ties.is_empty()
+        && structure.channels.is_empty()
         && structure.constraints.is_empty()
         && structure.squares.iter().all(|s| s.form.degree() <= 1);
     if !only_linear_squares || qubo.most_couplings() > EXPANDED_COUPLINGS {

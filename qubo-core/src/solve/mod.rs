@@ -1,6 +1,7 @@
 //! The short list of passes, the refinement loop, and decoding.
 
 mod axis;
+mod compiled;
 mod dinkelbach;
 mod faults;
 mod fraction;
@@ -18,6 +19,7 @@ mod values;
 mod viewport;
 mod zoom;
 
+pub use compiled::Compiled;
 pub use model::Model;
 pub use solution::{Solution, Source, Status, Violation};
 pub use values::Values;

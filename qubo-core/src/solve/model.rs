@@ -3,12 +3,13 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use super::compiled::Compiled;
 use super::faults;
 use super::search::search;
 use super::session::Session;
 use super::solution::{Point, Solution, Source, Violation};
 use super::values::Values;
-use crate::compile::{Compiled, Report, compile};
+use crate::compile::{Compilation, CompileOptions, Report, compile};
 use crate::error::Result;
 use crate::model::Score;
 use crate::model::open::ModelId;
@@ -16,7 +17,7 @@ use crate::model::{Assignment, Evaluation, Problem};
 use crate::qubo::Qubo;
 use crate::samplers::{Auto, Sampler};
 
-type Decoder<T> = Box<dyn Fn(&Values) -> T + Send + Sync>;
+type Decoder<T> = Arc<dyn Fn(&Values) -> T + Send + Sync>;
 
 /// An optimisation problem whose solutions decode to `T`. It borrows nothing.
 ///
@@ -39,11 +40,10 @@ pub struct Model<T> {
     id: ModelId,
     problem: Arc<Problem>,
     decoder: Decoder<T>,
-    compiled: OnceLock<Result<Compiled>>,
+    compiled: OnceLock<Result<Compilation>>,
 }
 
 impl<T> Model<T> {
-    #[cfg(test)]
     pub(crate) fn problem(&self) -> &Problem {
         &self.problem
     }
@@ -89,13 +89,30 @@ impl<T> Model<T> {
     /// The point that `bits`, an assignment of [`Model::qubo`], stand for. A variable whose bits
     /// spell no value takes a nearby one, and counts as a violation.
     pub fn decode(&self, bits: &[bool]) -> Result<Solution<T>> {
-        let reading = self.compiled()?.read(bits, self.problem.variables.len())?;
+        self.decode_from(self.compiled()?, bits)
+    }
+
+    /// A table for a device: with tuned weights, or within a number of bits.
+    pub fn compile(&self, options: &CompileOptions) -> Result<Compiled<T>> {
+        Ok(Compiled {
+            compilation: compile(&self.problem, options)?,
+            model: Self {
+                id: self.id,
+                problem: self.problem.clone(),
+                decoder: self.decoder.clone(),
+                compiled: OnceLock::new(),
+            },
+        })
+    }
+
+    pub(super) fn decode_from(&self, table: &Compilation, bits: &[bool]) -> Result<Solution<T>> {
+        let reading = table.read(bits, self.problem.variables.len())?;
         let mut solution = self.solution(&reading.point, 0)?;
-        let misspelt = reading
-            .misspelt
+        let invalid = reading
+            .invalid
             .iter()
-            .map(|&id| Violation::misspelt(&self.problem, id));
-        solution.violations.extend(misspelt);
+            .map(|&id| Violation::invalid_codeword(&self.problem, id));
+        solution.violations.extend(invalid);
         Ok(solution)
     }
 
@@ -113,9 +130,9 @@ impl<T> Model<T> {
         Ok(Report::new(self.compiled()?))
     }
 
-    fn compiled(&self) -> Result<&Compiled> {
+    fn compiled(&self) -> Result<&Compilation> {
         self.compiled
-            .get_or_init(|| compile(&self.problem))
+            .get_or_init(|| compile(&self.problem, &CompileOptions::new()))
             .as_ref()
             .map_err(Clone::clone)
     }

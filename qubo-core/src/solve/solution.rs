@@ -158,7 +158,7 @@ impl Violation {
         broken.map(violation).collect()
     }
 
-    pub(super) fn misspelt(problem: &Problem, variable: VariableId) -> Self {
+    pub(super) fn invalid_codeword(problem: &Problem, variable: VariableId) -> Self {
         let declaration = problem.declaration_of(variable);
         let name = if declaration.is_permutation {
             declaration.name.clone()

@@ -1,11 +1,11 @@
-//! What valid spellings imply about products of bits: two bits of a one-hot number are never both
+//! What valid codewords imply about products of bits: two bits of a one-hot number are never both
 //! on, and a later bit of a domain wall implies the earlier ones.
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
+use super::encoder::Encoder;
 use super::layout::Layout;
-use super::spelling::Spelling;
 use crate::qubo::{Bit, Code};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,8 +26,8 @@ pub(super) type Monomial = SmallVec<[Bit; 8]>;
 impl Classes {
     pub(super) fn new(layout: &Layout) -> Self {
         let mut of_bit = Vec::new();
-        for spelling in &layout.spellings {
-            let Spelling::Number(number) = spelling else {
+        for encoder in &layout.encoders {
+            let Encoder::Number(number) = encoder else {
                 continue;
             };
             let class = match number.code {
@@ -49,7 +49,7 @@ impl Classes {
             .unwrap_or(Class::Free)
     }
 
-    /// Whether flipping `bit` keeps every spelling valid.
+    /// Whether flipping `bit` keeps every codeword valid.
     pub(super) fn is_free(&self, bit: Bit) -> bool {
         self.class(bit) == Class::Free
     }

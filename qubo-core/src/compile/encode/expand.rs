@@ -45,7 +45,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    /// The merged polynomial that equals `root` wherever the bits spell values.
+    /// The merged polynomial that equals `root` wherever the bits encode values.
     pub(super) fn expand(&mut self, root: NodeId) -> Result<Polynomial> {
         let mut waiting = Vec::new();
         loop {
@@ -109,7 +109,7 @@ impl<'a> Expander<'a> {
             Node::Variable(variable) => {
                 let levels = &self.problem.variable(variable).levels;
                 self.layout
-                    .spelling(variable)
+                    .encoder(variable)
                     .add_value(levels, weight, sum)?;
             }
             Node::Tabulated(data, row, column) => {
@@ -146,7 +146,7 @@ impl<'a> Expander<'a> {
         let entry = |i: u64, j: u64| weight * data.values[i as usize * data.columns + j as usize];
         let (problem, layout) = (self.problem, self.layout);
         let add_function = |variable, function: &dyn Fn(u64) -> f64, sum: &mut Polynomial| {
-            (layout.spelling(variable)).add_function(
+            (layout.encoder(variable)).add_function(
                 &problem.variable(variable).levels,
                 function,
                 sum,

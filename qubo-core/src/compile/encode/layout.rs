@@ -1,6 +1,6 @@
 //! Which bits belong to which variable.
 
-use super::spelling::Spelling;
+use super::encoder::Encoder;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Encoding, Evaluation, Node, Problem, VariableId};
@@ -9,7 +9,7 @@ use crate::qubo::{Bit, Code, Group, Permutation};
 /// The bits of the user's variables, and after them those of the defined ones.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Layout {
-    pub(crate) spellings: Vec<Spelling>,
+    pub(crate) encoders: Vec<Encoder>,
     pub(crate) decision_bits: usize,
     pub(crate) num_bits: usize,
 }
@@ -19,8 +19,8 @@ pub(crate) struct Layout {
 pub(crate) struct Reading {
     /// A value for each variable, from its domain.
     pub(crate) point: Vec<f64>,
-    /// The variables whose bits spell no value, and which were given a nearby one.
-    pub(crate) misspelt: Vec<VariableId>,
+    /// The variables whose bits encode no value, and which were given a nearby one.
+    pub(crate) invalid: Vec<VariableId>,
 }
 
 impl Layout {
@@ -28,7 +28,7 @@ impl Layout {
         let tabulated = tabulated_variables(problem);
         let first_defined = problem.definitions.first().map(|d| d.quotient);
         let mut layout = Self::default();
-        layout.spellings.reserve_exact(problem.variables.len());
+        layout.encoders.reserve_exact(problem.variables.len());
         for (id, variable) in (0..).zip(&problem.variables) {
             let declaration = problem.declaration_of(id);
             let (first, levels) = (layout.num_bits as Bit, &variable.levels);
@@ -39,10 +39,10 @@ impl Layout {
             } else {
                 &Encoding::Binary
             };
-            let spelling = if variable.substitute.is_some() {
-                Spelling::Absent
+            let encoder = if variable.substitute.is_some() {
+                Encoder::Absent
             } else if declaration.is_permutation {
-                Spelling::number(
+                Encoder::number(
                     first,
                     Code::OneHot {
                         levels: declaration.len() as u32,
@@ -50,10 +50,9 @@ impl Layout {
                 )
             } else {
                 let encoding = declaration.encoding.as_ref().unwrap_or(default);
-                Spelling::new(first, levels, encoding)
-                    .map_err(|error| error.at(declaration.site))?
+                Encoder::new(first, levels, encoding).map_err(|error| error.at(declaration.site))?
             };
-            layout.num_bits += spelling.bits().len();
+            layout.num_bits += encoder.bits().len();
             if layout.num_bits > limits::BITS {
                 let message = format!(
                     "`{}` takes the model past its limit of {} bits; use fewer variables, or the `binary` encoding",
@@ -65,19 +64,19 @@ impl Layout {
             if first_defined.is_none_or(|defined| id < defined) {
                 layout.decision_bits = layout.num_bits;
             }
-            layout.spellings.push(spelling);
+            layout.encoders.push(encoder);
         }
         Ok(layout)
     }
 
-    pub(crate) fn spelling(&self, variable: VariableId) -> &Spelling {
-        &self.spellings[variable as usize]
+    pub(crate) fn encoder(&self, variable: VariableId) -> &Encoder {
+        &self.encoders[variable as usize]
     }
 
     /// The groups of decision bits, each with its first variable. Their penalties are still 0.
     pub(super) fn groups(&self, problem: &Problem) -> Vec<(VariableId, Group)> {
-        let group = |(id, spelling): (VariableId, &Spelling)| {
-            let Spelling::Number(number) = spelling else {
+        let group = |(id, encoder): (VariableId, &Encoder)| {
+            let Encoder::Number(number) = encoder else {
                 return None;
             };
             let declaration = problem.declaration_of(id);
@@ -94,9 +93,9 @@ impl Layout {
                 }),
             ))
         };
-        let decisions = |(_, spelling): &(_, &Spelling)| spelling.bits().start < self.decision_bits;
+        let decisions = |(_, encoder): &(_, &Encoder)| encoder.bits().start < self.decision_bits;
         (0..)
-            .zip(&self.spellings)
+            .zip(&self.encoders)
             .filter(decisions)
             .filter_map(group)
             .collect()
@@ -105,9 +104,9 @@ impl Layout {
     /// Reads the decision bits at the start of `state`. Defined variables read as 0.
     pub(crate) fn read(&self, problem: &Problem, state: &[bool]) -> Reading {
         let mut point = vec![0.0; problem.variables.len()];
-        let mut misspelt = Vec::new();
+        let mut invalid = Vec::new();
         for declaration in &problem.declarations {
-            let (first, bits) = (declaration.first, |id| self.spelling(id).bits());
+            let (first, bits) = (declaration.first, |id| self.encoder(id).bits());
             if declaration.len() == 0 || bits(first).end > self.decision_bits {
                 continue;
             }
@@ -118,7 +117,7 @@ impl Layout {
                     size,
                     penalty,
                 };
-                misspelt.extend((permutation.faults(state) > 0.0).then_some(first));
+                invalid.extend((permutation.faults(state) > 0.0).then_some(first));
                 for (value, item) in point[first as usize..]
                     .iter_mut()
                     .zip(permutation.read(state))
@@ -129,22 +128,21 @@ impl Layout {
             }
             for id in first..first + declaration.len() as VariableId {
                 let levels = &problem.variable(id).levels;
-                let (level, valid) = self.spelling(id).read(levels, state);
+                let (level, valid) = self.encoder(id).read(levels, state);
                 point[id as usize] = levels.value(level);
-                misspelt.extend((!valid).then_some(id));
+                invalid.extend((!valid).then_some(id));
             }
         }
         substitute(problem, &mut point);
-        Reading { point, misspelt }
+        Reading { point, invalid }
     }
 
     /// The decision bits that come closest to `point`.
     pub(crate) fn write(&self, problem: &Problem, point: &[f64]) -> Vec<bool> {
         let mut state = vec![false; self.decision_bits];
-        for ((spelling, variable), &value) in
-            self.spellings.iter().zip(&problem.variables).zip(point)
+        for ((encoder, variable), &value) in self.encoders.iter().zip(&problem.variables).zip(point)
         {
-            spelling.write(variable.levels.nearest(value), &mut state);
+            encoder.write(variable.levels.nearest(value), &mut state);
         }
         state
     }

@@ -3,20 +3,20 @@
 mod base;
 mod classes;
 mod cost;
+mod encoder;
 mod expand;
 mod layout;
 mod pairs;
 mod pass;
 mod penalty;
 mod plain;
+mod ranged_row;
 mod requirements;
-mod spelling;
-mod swings;
+mod sensitivity;
 mod truth_table;
 mod weights;
-mod window;
 
+pub(crate) use encoder::Encoder;
 pub(crate) use layout::Reading;
 pub(crate) use pass::{Encoded, Legend, check, encode};
-pub(crate) use requirements::Source;
-pub(crate) use spelling::Spelling;
+pub(crate) use requirements::ConstraintSource;

@@ -29,7 +29,7 @@ impl Pairs {
         row: VariableId,
         column: VariableId,
     ) -> Option<Self> {
-        let (rows, columns) = (layout.spelling(row), layout.spelling(column));
+        let (rows, columns) = (layout.encoder(row), layout.encoder(column));
         let (first_row, first_column) = (rows.one_hot()?, columns.one_hot()?);
         let declaration = problem.declaration_of(row);
         (row != column).then(|| Self {

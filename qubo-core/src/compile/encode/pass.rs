@@ -2,15 +2,15 @@
 
 use super::classes::Classes;
 use super::cost::Cost;
+use super::encoder::Encoder;
 use super::expand::{Expander, overflow};
 use super::layout::Layout;
-use super::requirements::{Constraints, Source};
-use super::spelling::Spelling;
+use super::requirements::{ConstraintSource, Constraints};
 use super::weights;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Definition, Problem, VariableId};
-use crate::qubo::{Bit, Code, Number, Structure, Tie};
+use crate::qubo::{Bit, Channel, Code, Number, Structure};
 
 #[derive(Debug)]
 pub(crate) struct Encoded {
@@ -18,26 +18,26 @@ pub(crate) struct Encoded {
     pub(crate) legend: Legend,
 }
 
-/// What the parts of a structure stand for in the problem. Ties match its definitions.
+/// What the parts of a structure stand for in the problem. Channels match its definitions.
 #[derive(Debug)]
 pub(crate) struct Legend {
     pub(crate) layout: Layout,
     /// The first variable of each group.
     pub(crate) groups: Vec<VariableId>,
     /// For each constraint, its source and the weight that is proven to be enough.
-    pub(crate) constraints: Vec<(Source, f64)>,
+    pub(crate) constraints: Vec<(ConstraintSource, f64)>,
     /// The requirements whose coefficients had to be rounded.
     pub(crate) inexact: Vec<usize>,
     /// Requirements that no assignment meets together. Their penalty is least where they come closest.
     pub(crate) impossible: Vec<usize>,
 }
 
-/// Refuses an encoding that cannot spell its domain.
+/// Refuses an encoding that cannot encode its domain.
 pub(crate) fn check(problem: &Problem) -> Result<()> {
     for declaration in problem.declarations.iter().filter(|d| d.len() > 0) {
         if let Some(encoding) = &declaration.encoding {
             let levels = &problem.variable(declaration.first).levels;
-            Spelling::new(0, levels, encoding).map_err(|error| error.at(declaration.site))?;
+            Encoder::new(0, levels, encoding).map_err(|error| error.at(declaration.site))?;
         }
     }
     Ok(())
@@ -49,11 +49,11 @@ pub(crate) fn encode(problem: &Problem) -> Result<Encoded> {
     let classes = Classes::new(&layout);
     let mut expander = Expander::new(problem, &layout, &classes);
     let cost = Cost::new(&mut expander)?;
-    let ties = problem
+    let channels = problem
         .definitions
         .iter()
-        .map(|definition| tie(&mut expander, definition));
-    let ties = ties.collect::<Result<_>>()?;
+        .map(|definition| channel(&mut expander, definition));
+    let channels = channels.collect::<Result<_>>()?;
     let constraints = Constraints::new(&mut expander)?;
     drop(expander);
 
@@ -71,7 +71,7 @@ pub(crate) fn encode(problem: &Problem) -> Result<Encoded> {
         squares: cost.squares,
         decision_bits: layout.decision_bits,
         groups,
-        ties,
+        channels,
         constraints: constraints.constraints,
     };
     if !is_finite(&structure) {
@@ -92,7 +92,7 @@ pub(crate) fn encode(problem: &Problem) -> Result<Encoded> {
     };
     for (constraint, (source, proven)) in structure.constraints.iter_mut().zip(&legend.constraints)
     {
-        if let Source::Requirement(index) = *source {
+        if let ConstraintSource::Requirement(index) = *source {
             constraint.weight = problem.requirements[index].weight.unwrap_or(*proven);
             constraint.is_proven = constraint.weight >= *proven;
         }
@@ -100,13 +100,13 @@ pub(crate) fn encode(problem: &Problem) -> Result<Encoded> {
     Ok(Encoded { structure, legend })
 }
 
-fn tie(expander: &mut Expander, definition: &Definition) -> Result<Tie> {
+fn channel(expander: &mut Expander, definition: &Definition) -> Result<Channel> {
     let quote = || expander.problem.quote(definition.form, definition.site);
-    let number = |variable| match expander.layout.spelling(variable) {
-        Spelling::Number(number) => number.clone(),
+    let number = |variable| match expander.layout.encoder(variable) {
+        Encoder::Number(number) => number.clone(),
         other => {
             let bits = other.bits();
-            // A number without bits still needs a place among the followers.
+            // A number without bits still needs a place among the auxiliary bits.
             let first = bits.start.max(expander.layout.decision_bits) as Bit;
             Number {
                 first,
@@ -127,7 +127,7 @@ fn tie(expander: &mut Expander, definition: &Definition) -> Result<Tie> {
     exact
         .terms()
         .for_each(|(coefficient, bits)| form.push(coefficient.round(), bits));
-    Ok(Tie {
+    Ok(Channel {
         form,
         divisor: definition.divisor,
         quotient,

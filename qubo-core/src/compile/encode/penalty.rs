@@ -1,15 +1,15 @@
-//! The cheapest penalty that keeps a form inside its window.
+//! The cheapest penalty that keeps a form within the bounds of its row.
 
 use super::classes::{Bounds, Classes};
 use super::cost::is_linear;
+use super::ranged_row::RangedRow;
 use super::truth_table;
-use super::window::Window;
 use crate::qubo::{Bit, Code, Constraint, Penalty, Polynomial};
 
 /// The range of a form with products is enumerated if it has at most this many bits.
 const FEW_BITS: usize = 12;
 
-/// What a window comes to, given the values that its form can take.
+/// What a row comes to, given the values that its form can take.
 pub(super) struct Lowered {
     /// `None` if there is nothing to enforce. The weight is still 0.
     pub(super) constraint: Option<Constraint>,
@@ -17,11 +17,11 @@ pub(super) struct Lowered {
     pub(super) can_hold: bool,
 }
 
-/// Lowers `window`. Slack bits are numbered from `first_slack` on.
-pub(super) fn lower(window: Window, classes: &Classes, first_slack: Bit) -> Lowered {
-    let Window {
+/// Lowers `row`. Slack bits are numbered from `first_slack` on.
+pub(super) fn lower(row: RangedRow, classes: &Classes, first_slack: Bit) -> Lowered {
+    let RangedRow {
         form, low, high, ..
-    } = window;
+    } = row;
     let anywhere = range_over_all_bits(&form);
     let valid = Bounds::of(classes, &form);
     let (least, most) = (valid.0.max(anywhere.0), valid.1.min(anywhere.1));

@@ -1,8 +1,8 @@
 //! Products of plain bits, which large models consist of and which need no multiplying out.
 
 use super::classes::Monomial;
+use super::encoder::Encoder;
 use super::layout::Layout;
-use super::spelling::Spelling;
 use crate::model::{Graph, Node, NodeId, Problem};
 use crate::qubo::Bit;
 
@@ -17,9 +17,9 @@ pub(super) struct PlainBits<'a> {
 
 impl<'a> PlainBits<'a> {
     pub(super) fn new(problem: &'a Problem, layout: &Layout) -> Self {
-        let variables = layout.spellings.iter().zip(&problem.variables);
-        let bits = variables.map(|(spelling, variable)| match *spelling {
-            Spelling::Bit(bit) if variable.levels.is_binary() => bit,
+        let variables = layout.encoders.iter().zip(&problem.variables);
+        let bits = variables.map(|(encoder, variable)| match *encoder {
+            Encoder::Bit(bit) if variable.levels.is_binary() => bit,
             _ => Bit::MAX,
         });
         Self {

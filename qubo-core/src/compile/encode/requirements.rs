@@ -6,27 +6,27 @@ use std::hash::BuildHasher;
 use foldhash::HashMap;
 use foldhash::fast::FixedState;
 
+use super::encoder::Encoder;
 use super::expand::{Expander, overflow};
 use super::penalty;
-use super::spelling::Spelling;
-use super::window::Window;
+use super::ranged_row::RangedRow;
 use crate::error::{Error, Result};
 use crate::model::{Evaluation, Node, Problem, Relation, VariableId};
 use crate::qubo::{Bit, Constraint, Penalty, Polynomial};
 
 /// What a constraint enforces.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Source {
+pub(crate) enum ConstraintSource {
     /// The requirement with this index, and any later ones on the same form.
     Requirement(usize),
-    /// That a base with spare sums spells a value of this variable.
+    /// That a base with spare sums encodes a value of this variable.
     Domain(VariableId),
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Constraints {
     pub(super) constraints: Vec<Constraint>,
-    pub(super) sources: Vec<Source>,
+    pub(super) sources: Vec<ConstraintSource>,
     pub(super) slack_bits: usize,
     /// The requirements whose coefficients had to be rounded.
     pub(super) inexact: Vec<usize>,
@@ -34,28 +34,28 @@ pub(super) struct Constraints {
     pub(super) impossible: Vec<usize>,
 }
 
-/// A window and the requirements that narrowed it.
+/// A row and the requirements that narrowed it.
 struct Entry {
-    window: Window,
-    source: Source,
+    row: RangedRow,
+    source: ConstraintSource,
     merged: Vec<usize>,
 }
 
 impl Constraints {
     pub(super) fn new(expander: &mut Expander) -> Result<Self> {
         let mut result = Self::default();
-        let mut entries = windows(expander)?;
-        entries.extend(domain_windows(expander));
+        let mut entries = rows(expander)?;
+        entries.extend(domain_rows(expander));
         for Entry {
-            window,
+            row,
             source,
             merged,
         } in entries
         {
-            let is_exact = window.is_exact;
+            let is_exact = row.is_exact;
             let first_slack = (expander.layout.num_bits + result.slack_bits) as Bit;
-            let lowered = penalty::lower(window, expander.classes, first_slack);
-            if let Source::Requirement(index) = source {
+            let lowered = penalty::lower(row, expander.classes, first_slack);
+            if let ConstraintSource::Requirement(index) = source {
                 result.inexact.extend((!is_exact).then_some(index));
                 if is_exact && !lowered.can_hold && result.impossible.is_empty() {
                     result.impossible = [index].into_iter().chain(merged).collect();
@@ -73,8 +73,8 @@ impl Constraints {
     }
 }
 
-/// One window per form: `size >= 1` and `size <= 9` share their slack.
-fn windows(expander: &mut Expander) -> Result<Vec<Entry>> {
+/// One row per form: `size >= 1` and `size <= 9` share their slack.
+fn rows(expander: &mut Expander) -> Result<Vec<Entry>> {
     let problem = expander.problem;
     let far_corner = OnceCell::new();
     let mut entries: Vec<Entry> = Vec::with_capacity(problem.requirements.len());
@@ -94,25 +94,25 @@ fn windows(expander: &mut Expander) -> Result<Vec<Entry>> {
                 .get_or_init(|| at_far_corner(problem))
                 .slack(node)
         };
-        let window = Window::new(difference, relation, slack);
+        let row = RangedRow::new(difference, relation, slack);
         if requirement.weight.is_none() {
             let place = *by_form
-                .entry(fingerprint(&window.form))
+                .entry(fingerprint(&row.form))
                 .or_insert(entries.len());
             if let Some(twin) = entries
                 .get_mut(place)
-                .filter(|twin| twin.window.form == window.form)
+                .filter(|twin| twin.row.form == row.form)
             {
-                twin.window.low = twin.window.low.max(window.low);
-                twin.window.high = twin.window.high.min(window.high);
-                twin.window.is_exact &= window.is_exact;
+                twin.row.low = twin.row.low.max(row.low);
+                twin.row.high = twin.row.high.min(row.high);
+                twin.row.is_exact &= row.is_exact;
                 twin.merged.push(index);
                 continue;
             }
         }
         entries.push(Entry {
-            window,
-            source: Source::Requirement(index),
+            row,
+            source: ConstraintSource::Requirement(index),
             merged: Vec::new(),
         });
     }
@@ -138,25 +138,25 @@ fn fingerprint(form: &Polynomial) -> u64 {
     })
 }
 
-/// Keeps each base from spelling a sum outside its domain.
-fn domain_windows(expander: &Expander) -> impl Iterator<Item = Entry> {
+/// Keeps each base from encoding a sum outside its domain.
+fn domain_rows(expander: &Expander) -> impl Iterator<Item = Entry> {
     (0..)
-        .zip(&expander.layout.spellings)
-        .filter_map(|(id, spelling)| {
+        .zip(&expander.layout.encoders)
+        .filter_map(|(id, encoder)| {
             let top = expander.problem.variable(id).levels.top();
-            let excess = match spelling {
-                Spelling::Base(base) => base.misses(),
-                Spelling::Number(number) if number.top() > top => {
+            let excess = match encoder {
+                Encoder::Base(base) => base.misses(),
+                Encoder::Number(number) if number.top() > top => {
                     let mut excess = Polynomial::constant(-(top as f64));
                     number.add_level(1.0, &mut excess);
                     excess
                 }
                 _ => return None,
             };
-            let window = Window::new(excess, Relation::Le, || 0.0);
+            let row = RangedRow::new(excess, Relation::Le, || 0.0);
             Some(Entry {
-                window,
-                source: Source::Domain(id),
+                row,
+                source: ConstraintSource::Domain(id),
                 merged: Vec::new(),
             })
         })

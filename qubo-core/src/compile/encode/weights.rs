@@ -1,7 +1,7 @@
 //! Penalty weights, each with the argument for why it is enough.
 //!
 //! Every argument shows that an assignment which incurs the penalty is worse than another one. The
-//! blunt one needs only the *spread*: the most by which the costs of two validly spelt assignments
+//! blunt one needs only the *spread*: the most by which the costs of two validly encoded assignments
 //! differ. A penalty above it lifts any assignment over every feasible one. The sharper ones name a
 //! repair that costs less than it saves.
 
@@ -10,10 +10,10 @@ use std::ops::Range;
 
 use super::classes::Classes;
 use super::cost::is_linear;
-use super::swings::{Flips, spreads};
+use super::sensitivity::{FlipBounds, spreads};
 use crate::qubo::{Bit, Code, Constraint, Group, Number, Structure};
 
-/// Sets the weight of every group, tie and constraint.
+/// Sets the weight of every group, channel and constraint.
 pub(super) fn derive(structure: &mut Structure, classes: &Classes) {
     let has_penalty = |group: &Group| {
         !matches!(
@@ -25,17 +25,21 @@ pub(super) fn derive(structure: &mut Structure, classes: &Classes) {
         )
     };
     if structure.constraints.is_empty()
-        && structure.ties.is_empty()
+        && structure.channels.is_empty()
         && !structure.groups.iter().any(has_penalty)
     {
         return;
     }
-    let (constraints, ties, groups) = Proofs::new(structure, classes).weights();
+    let (constraints, channels, groups) = Proofs::new(structure, classes).weights();
     for (constraint, weight) in structure.constraints.iter_mut().zip(constraints) {
         constraint.weight = weight;
     }
-    for (tie, [weight, quotient, remainder]) in structure.ties.iter_mut().zip(ties) {
-        (tie.weight, tie.quotient.penalty, tie.remainder.penalty) = (weight, quotient, remainder);
+    for (channel, [weight, quotient, remainder]) in structure.channels.iter_mut().zip(channels) {
+        (
+            channel.weight,
+            channel.quotient.penalty,
+            channel.remainder.penalty,
+        ) = (weight, quotient, remainder);
     }
     for (group, weight) in structure.groups.iter_mut().zip(groups) {
         match group {
@@ -49,7 +53,7 @@ pub(super) fn derive(structure: &mut Structure, classes: &Classes) {
 #[derive(Clone, Copy, Default)]
 struct Readers {
     constraints: u32,
-    in_tie: bool,
+    in_channel: bool,
     /// Whether turning the bit on, or off, can raise a penalty.
     on_hurts: bool,
     off_hurts: bool,
@@ -58,7 +62,7 @@ struct Readers {
 struct Proofs<'a> {
     structure: &'a Structure,
     classes: &'a Classes,
-    flips: Flips,
+    flips: FlipBounds,
     readers: Vec<Readers>,
 }
 
@@ -81,13 +85,17 @@ impl<'a> Proofs<'a> {
                 }
             }
         }
-        for &bit in structure.ties.iter().flat_map(|tie| tie.form.bits()) {
-            readers[bit as usize].in_tie = true;
+        for &bit in structure
+            .channels
+            .iter()
+            .flat_map(|channel| channel.form.bits())
+        {
+            readers[bit as usize].in_channel = true;
         }
         Self {
             structure,
             classes,
-            flips: Flips::new(structure, classes),
+            flips: FlipBounds::new(structure, classes),
             readers,
         }
     }
@@ -108,22 +116,26 @@ impl<'a> Proofs<'a> {
         };
         let constraints = (self.structure.constraints.iter())
             .map(|constraint| above(self.repair_of_constraint(constraint).min(*spread)));
-        let ties = self
+        let channels = self
             .structure
-            .ties
+            .channels
             .iter()
-            .zip(self.stakes_of_ties())
-            .map(|(tie, stake)| {
-                let stake = stake.min(*spread);
+            .zip(self.sensitivities_of_channels())
+            .map(|(channel, sensitivity)| {
+                let sensitivity = sensitivity.min(*spread);
                 let number = |number| {
                     self.repair_of_number(number)
-                        .map_or(0.0, |repair| above(repair + stake))
+                        .map_or(0.0, |repair| above(repair + sensitivity))
                 };
-                [above(stake), number(&tie.quotient), number(&tie.remainder)]
+                [
+                    above(sensitivity),
+                    number(&channel.quotient),
+                    number(&channel.remainder),
+                ]
             });
         let groups = self.structure.groups.iter().map(|group| {
             // A repair may break whatever else reads the group, so it must also outweigh that.
-            let stake = || {
+            let sensitivity = || {
                 if self.is_read(group.bits()) {
                     *spread
                 } else {
@@ -131,15 +143,15 @@ impl<'a> Proofs<'a> {
                 }
             };
             self.repair_of_group(group)
-                .map_or(0.0, |repair| above(repair + stake()))
+                .map_or(0.0, |repair| above(repair + sensitivity()))
         });
-        (constraints.collect(), ties.collect(), groups.collect())
+        (constraints.collect(), channels.collect(), groups.collect())
     }
 
     fn is_read(&self, bits: Range<usize>) -> bool {
         self.readers[bits]
             .iter()
-            .any(|reader| reader.in_tie || reader.constraints > 0)
+            .any(|reader| reader.in_channel || reader.constraints > 0)
     }
 
     /// The cost of one flip that brings a broken linear constraint closer and hurts no other
@@ -150,7 +162,7 @@ impl<'a> Proofs<'a> {
         let reader = |&bit: &Bit| self.readers[bit as usize];
         let movable = |bit: &Bit| {
             self.classes.is_free(*bit)
-                && !reader(bit).in_tie
+                && !reader(bit).in_channel
                 && (*bit as usize) < self.structure.decision_bits
         };
         let one_way = bits
@@ -172,28 +184,28 @@ impl<'a> Proofs<'a> {
         bits.iter().map(repair).fold(0.0, f64::max)
     }
 
-    /// What wrong followers could gain: the spread of the terms that read them or the followers
-    /// of later ties that depend on them. If they reach a constraint, they could fake feasibility.
-    fn stakes_of_ties(&self) -> Vec<f64> {
-        let ties = &self.structure.ties;
-        if ties.is_empty() {
+    /// What wrong auxiliary bits could gain: the spread of the terms that read them or the auxiliary bits
+    /// of later channels that depend on them. If they reach a constraint, they could fake feasibility.
+    fn sensitivities_of_channels(&self) -> Vec<f64> {
+        let channels = &self.structure.channels;
+        if channels.is_empty() {
             return Vec::new();
         }
         let mut owner = vec![None; self.structure.num_bits()];
-        for (index, tie) in ties.iter().enumerate() {
-            owner[tie.quotient.bits()].fill(Some(index));
-            owner[tie.remainder.bits()].fill(Some(index));
+        for (index, channel) in channels.iter().enumerate() {
+            owner[channel.quotient.bits()].fill(Some(index));
+            owner[channel.remainder.bits()].fill(Some(index));
         }
-        let mut stakes = spreads(self.structure, self.classes, ties.len(), |bit| {
+        let mut sensitivities = spreads(self.structure, self.classes, channels.len(), |bit| {
             owner[bit as usize]
         });
         for (index, reader) in owner.iter().zip(&self.readers) {
             if let (Some(index), 1..) = (index, reader.constraints) {
-                stakes[*index] = f64::INFINITY;
+                sensitivities[*index] = f64::INFINITY;
             }
         }
-        for (index, tie) in ties.iter().enumerate().rev() {
-            let mut inputs: Vec<usize> = tie
+        for (index, channel) in channels.iter().enumerate().rev() {
+            let mut inputs: Vec<usize> = channel
                 .form
                 .bits()
                 .iter()
@@ -203,13 +215,13 @@ impl<'a> Proofs<'a> {
             inputs.dedup();
             inputs
                 .into_iter()
-                .for_each(|input| stakes[input] += stakes[index]);
+                .for_each(|input| sensitivities[input] += sensitivities[index]);
         }
-        stakes
+        sensitivities
     }
 
     /// The cost of repair for each time that the penalty is incurred. All spare bits of one-hot
-    /// numbers are turned off first, as [`Flips::on`] assumes.
+    /// numbers are turned off first, as [`FlipBounds::on`] assumes.
     fn repair_of_number(&self, number: &Number) -> Option<f64> {
         let (on, off) = (
             &self.flips.on[number.bits()],

@@ -90,7 +90,11 @@ fn base_effects(structure: &Structure) -> Vec<Effect> {
     for constraint in &structure.constraints {
         add_constraint(constraint, &mut effects);
     }
-    for &bit in structure.ties.iter().flat_map(|tie| tie.form.bits()) {
+    for &bit in structure
+        .channels
+        .iter()
+        .flat_map(|channel| channel.form.bits())
+    {
         effects[bit as usize] = Effect::UNKNOWN;
     }
     for group in structure.groups.iter().filter(|group| !can_be_fixed(group)) {

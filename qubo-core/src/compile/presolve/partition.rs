@@ -1,6 +1,6 @@
 //! Shares the bits that are not fixed out among independent parts.
 
-use crate::qubo::{Bit, Constraint, Links, Penalty, Polynomial, Structure, Tie};
+use crate::qubo::{Bit, Channel, Constraint, Penalty, Polynomial, Structure, UnionFind};
 
 /// Smaller parts are packed together up to this many bits, which any sampler solves at once.
 const TINY: usize = 12;
@@ -30,16 +30,16 @@ impl Partition {
                 slack_bits(constraint).for_each(|bit| values[bit as usize] = Some(false));
             }
         }
-        let mut links = link(structure, &values);
+        let mut components = link(structure, &values);
         let mut counts = vec![0; values.len()];
         for bit in (0..values.len()).filter(|&bit| values[bit].is_none()) {
-            counts[links.root(bit as Bit) as usize] += 1;
+            counts[components.root(bit as Bit) as usize] += 1;
         }
         let (parts, count) = pack(&counts);
         let mut sizes = vec![0; count];
         let places = values.iter().zip(0..).map(|(value, bit)| {
             value.map(Place::Fixed).unwrap_or_else(|| {
-                let part = parts[links.root(bit) as usize];
+                let part = parts[components.root(bit) as usize];
                 sizes[part as usize] += 1;
                 let bit = sizes[part as usize] as Bit - 1;
                 Place::Free { part, bit }
@@ -52,8 +52,8 @@ impl Partition {
     }
 }
 
-pub(super) fn tie_bits(tie: &Tie) -> impl Iterator<Item = Bit> {
-    let numbers = tie.quotient.bits().chain(tie.remainder.bits());
+pub(super) fn channel_bits(channel: &Channel) -> impl Iterator<Item = Bit> {
+    let numbers = channel.quotient.bits().chain(channel.remainder.bits());
     numbers.map(|bit| bit as Bit)
 }
 
@@ -74,31 +74,31 @@ fn free_bits(form: &Polynomial, values: &[Option<bool>]) -> impl Iterator<Item =
     (form.terms()).flat_map(|(_, bits)| free_factors(bits, values))
 }
 
-fn link(structure: &Structure, values: &[Option<bool>]) -> Links {
-    let mut links = Links::new(values.len());
+fn link(structure: &Structure, values: &[Option<bool>]) -> UnionFind {
+    let mut components = UnionFind::new(values.len());
     let is_free = |bit: &Bit| values[*bit as usize].is_none();
     for bit in (0..values.len() as Bit).filter(is_free) {
         let later = structure.table.row(bit as usize).0.iter().copied();
-        links.join(std::iter::once(bit).chain(later.filter(is_free)));
+        components.join(std::iter::once(bit).chain(later.filter(is_free)));
     }
     for (_, bits) in structure.higher.terms() {
-        links.join(free_factors(bits, values));
+        components.join(free_factors(bits, values));
     }
     for square in &structure.squares {
-        links.join(free_bits(&square.form, values));
+        components.join(free_bits(&square.form, values));
     }
     for group in &structure.groups {
-        links.join(group.bits().map(|bit| bit as Bit).filter(is_free));
+        components.join(group.bits().map(|bit| bit as Bit).filter(is_free));
     }
-    for tie in &structure.ties {
-        links.join(free_bits(&tie.form, values).chain(tie_bits(tie)));
+    for channel in &structure.channels {
+        components.join(free_bits(&channel.form, values).chain(channel_bits(channel)));
     }
     for constraint in &structure.constraints {
-        links.join(
+        components.join(
             free_bits(&constraint.form, values).chain(slack_bits(constraint).filter(is_free)),
         );
     }
-    links
+    components
 }
 
 /// The part for each of the sets with these `sizes`, and the number of parts.

@@ -1,10 +1,10 @@
 //! Builds the structure of each part, with the fixed bits put in.
 
 use super::dominance::dominated_bits;
-use super::partition::{Partition, Place, tie_bits};
+use super::partition::{Partition, Place, channel_bits};
 use crate::qubo::{
-    Bit, Constraint, Group, Number, Penalty, Permutation, Polynomial, Square, Structure,
-    TableBuilder, Tie,
+    Bit, Channel, Constraint, Group, Number, Penalty, Permutation, Polynomial, Square, Structure,
+    TableBuilder,
 };
 
 /// What is left to solve. `offset` plus the parts' energies is the energy of the whole.
@@ -54,9 +54,9 @@ pub(crate) fn presolve(structure: Structure) -> Presolved {
         .into_iter()
         .for_each(|g| split.add_group(g));
     structure
-        .ties
+        .channels
         .into_iter()
-        .for_each(|tie| split.add_tie(tie));
+        .for_each(|channel| split.add_channel(channel));
     (structure.constraints.into_iter()).for_each(|c| split.add_constraint(c));
     Presolved {
         fixed,
@@ -169,19 +169,19 @@ impl Split<'_> {
         }
     }
 
-    fn add_tie(&mut self, tie: Tie) {
-        let (form, home) = self.form(&tie.form);
-        let own = self.locate(tie_bits(&tie).map(|bit| bit as usize));
+    fn add_channel(&mut self, channel: Channel) {
+        let (form, home) = self.form(&channel.form);
+        let own = self.locate(channel_bits(&channel).map(|bit| bit as usize));
         let Some(part) = home.or(own.map(|(part, _)| part)) else {
-            return self.offset += tie.weight * form.constant.powi(2);
+            return self.offset += channel.weight * form.constant.powi(2);
         };
-        let tie = Tie {
+        let channel = Channel {
             form,
-            quotient: self.number(tie.quotient),
-            remainder: self.number(tie.remainder),
-            ..tie
+            quotient: self.number(channel.quotient),
+            remainder: self.number(channel.remainder),
+            ..channel
         };
-        self.parts[part].structure.ties.push(tie);
+        self.parts[part].structure.channels.push(channel);
     }
 
     fn add_constraint(&mut self, mut constraint: Constraint) {

@@ -5,7 +5,7 @@ use crate::qubo::{Bit, Constraint, Penalty, Polynomial, Structure};
 fn energy(structure: &Structure, decisions: &[bool]) -> f64 {
     let mut state = decisions.to_vec();
     state.resize(structure.num_bits(), false);
-    structure.follow(&mut state);
+    structure.set_auxiliaries(&mut state);
     structure.cost(&state) + structure.penalty(&state)
 }
 

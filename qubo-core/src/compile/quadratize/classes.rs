@@ -40,7 +40,7 @@ fn even_colouring(cover: &Cover, size: usize, places: &[u32]) -> Option<Vec<bool
     (smaller_class(best) > 1).then(|| colouring.collect())
 }
 
-/// Spells each item as its part in one class times its part in the other. Gives up past `most`
+/// Writes each item as its part in one class times its part in the other. Gives up past `most`
 /// products.
 pub(super) fn cover_by_classes(
     mut cover: Cover,

@@ -1,10 +1,10 @@
-//! A choice of product bits, and each long product spelt with them.
+//! A choice of product bits, and each long product written with them.
 
 use foldhash::HashMap;
 
-use super::demand::Demand;
 use super::identities::positive_bits;
 use super::monomials::Factors;
+use super::targets::Targets;
 use crate::qubo::Bit;
 
 /// What is to become of a product.
@@ -46,7 +46,7 @@ pub(super) struct Item {
     /// Bits of the structure and products. Empty once a [`Block`] has taken the item over.
     pub(super) factors: Factors,
     pub(super) goal: Goal,
-    /// Its number among the demand's names or monomials.
+    /// Its number among the targets' names or monomials.
     pub(super) source: u32,
 }
 
@@ -75,7 +75,7 @@ pub(super) struct Cover {
     /// The factors of each product, which come before it; `None` once it is dropped.
     pub(super) products: Vec<Option<[Bit; 2]>>,
     numbers: HashMap<u64, Bit>,
-    /// The names come first, in the demand's order.
+    /// The names come first, in the targets' order.
     pub(super) items: Vec<Item>,
     pub(super) blocks: Vec<Block>,
 }
@@ -86,15 +86,15 @@ pub(super) fn pair_key(a: Bit, b: Bit) -> u64 {
 }
 
 impl Cover {
-    /// The cover without products. `first` is above all bits of the demand.
-    pub(super) fn new(demand: &Demand<'_>, first: Bit) -> Self {
-        let mut items = Vec::with_capacity(demand.names.len() + demand.monomials.len());
-        items.extend(demand.names.iter().zip(0..).map(|(bits, source)| Item {
+    /// The cover without products. `first` is above all bits of the targets.
+    pub(super) fn new(targets: &Targets<'_>, first: Bit) -> Self {
+        let mut items = Vec::with_capacity(targets.names.len() + targets.monomials.len());
+        items.extend(targets.names.iter().zip(0..).map(|(bits, source)| Item {
             factors: Factors::from_slice(bits),
             goal: Goal::Name,
             source,
         }));
-        for (monomial, source) in demand.monomials.iter().zip(0..) {
+        for (monomial, source) in targets.monomials.iter().zip(0..) {
             if monomial.bits.len() > 2 {
                 items.push(Item {
                     factors: Factors::from_slice(&monomial.bits),
@@ -162,9 +162,9 @@ impl Cover {
 
     /// Makes a block of each of `quads` that holds at least two terms which no other block has.
     /// Returns whether there was one.
-    pub(super) fn form_blocks(&mut self, demand: &Demand<'_>, quads: &[[Bit; 4]]) -> bool {
-        let mut taken = vec![false; demand.monomials.len()];
-        let numbers = demand.monomials.iter().zip(0..);
+    pub(super) fn form_blocks(&mut self, targets: &Targets<'_>, quads: &[[Bit; 4]]) -> bool {
+        let mut taken = vec![false; targets.monomials.len()];
+        let numbers = targets.monomials.iter().zip(0..);
         let numbers: HashMap<_, usize> = numbers.map(|(m, number)| (&m.bits[..], number)).collect();
         for &bits in quads {
             let monomials: [Option<usize>; 5] = std::array::from_fn(|lacking| {

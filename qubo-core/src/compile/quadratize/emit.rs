@@ -7,42 +7,42 @@
 //! product before. A wrong helper may draw with the right one, but only at the true energy of the
 //! structure's bits, so every minimum decodes to an optimum.
 //!
-//! The square of a tie or a constraint is never negative, whatever its product bits say. So such a
-//! bit need only cost as much as the broken ties and the one constraint that it could hide.
+//! The square of a channel or a constraint is never negative, whatever its product bits say. So such a
+//! bit need only cost as much as the broken channels and the one constraint that it could hide.
 
 use std::borrow::Cow;
 
 use super::cover::{Cover, Goal};
-use super::demand::Demand;
 use super::identities::Writer;
 use super::monomials::Factors;
+use super::targets::Targets;
 use crate::qubo::{Bit, Helper, Origin, Parabola, Polynomial, Product, Structure};
 
 /// What a wrong product bit could gain.
 #[derive(Clone, Copy, Default)]
-struct Stake {
+struct Sensitivity {
     /// In the cost, by being off and by being on.
     off: f64,
     on: f64,
-    /// By hiding all ties that it is part of, and the heaviest constraint.
-    ties: f64,
+    /// By hiding all channels that it is part of, and the heaviest constraint.
+    channels: f64,
     constraint: f64,
     /// The last penalty counted, so that each counts once.
     counted: Option<Origin>,
 }
 
-struct Stakes<'a> {
+struct Sensitivities<'a> {
     cover: &'a Cover,
-    stakes: Vec<Stake>,
+    sensitivities: Vec<Sensitivity>,
 }
 
-impl Stakes<'_> {
+impl Sensitivities<'_> {
     /// Notes that by being on, `factor` changes the cost by between `least` and `most`.
     #[inline]
     fn add(&mut self, factor: Bit, least: f64, most: f64) {
         if let Some(index) = self.cover.index(factor) {
-            self.stakes[index].off += most.max(0.0);
-            self.stakes[index].on -= least.min(0.0);
+            self.sensitivities[index].off += most.max(0.0);
+            self.sensitivities[index].on -= least.min(0.0);
         }
     }
 
@@ -51,14 +51,14 @@ impl Stakes<'_> {
         let Some(index) = self.cover.index(factor) else {
             return;
         };
-        let stake = &mut self.stakes[index];
-        if stake.counted.replace(origin) == Some(origin) {
+        let sensitivity = &mut self.sensitivities[index];
+        if sensitivity.counted.replace(origin) == Some(origin) {
             return;
         }
         match origin {
-            Origin::Tie(k) => stake.ties += structure.ties[k as usize].weight,
+            Origin::Channel(k) => sensitivity.channels += structure.channels[k as usize].weight,
             Origin::Constraint(k) => {
-                stake.constraint = stake
+                sensitivity.constraint = sensitivity
                     .constraint
                     .max(structure.constraints[k as usize].weight);
             }
@@ -82,39 +82,43 @@ impl Stakes<'_> {
         }
     }
 
-    /// Passes each product's stake in the cost on to its factors.
-    fn finish(mut self) -> Vec<Stake> {
+    /// Passes each product's sensitivity in the cost on to its factors.
+    fn finish(mut self) -> Vec<Sensitivity> {
         for (index, factors) in self.cover.products.iter().enumerate().rev() {
-            let Stake { off, on, .. } = self.stakes[index];
+            let Sensitivity { off, on, .. } = self.sensitivities[index];
             (factors.iter().flatten()).for_each(|&factor| self.add(factor, -on, off));
         }
-        self.stakes
+        self.sensitivities
     }
 }
 
-/// Writes all that `demand` asks for in the way that `cover` chose.
-pub(super) fn emit(demand: &Demand<'_>, cover: &Cover, structure: &Structure, out: &mut Writer) {
-    let parabolas: Vec<_> = (demand.named.iter())
-        .map(|parabola| with_names(parabola, demand, cover))
+/// Writes all that `targets` asks for in the way that `cover` chose.
+pub(super) fn emit(targets: &Targets<'_>, cover: &Cover, structure: &Structure, out: &mut Writer) {
+    let parabolas: Vec<_> = (targets.named.iter())
+        .map(|parabola| with_names(parabola, targets, cover))
         .collect();
     let terms = || {
         let items = cover.items.iter();
         let items = items.filter(|item| item.goal != Goal::Name && !item.factors.is_empty());
-        items.map(|item| (&demand.monomials[item.source as usize], &item.factors))
+        items.map(|item| (&targets.monomials[item.source as usize], &item.factors))
     };
 
-    let stakes = vec![Stake::default(); cover.products.len()];
-    let mut stakes = Stakes { cover, stakes };
+    let sensitivities = vec![Sensitivity::default(); cover.products.len()];
+    let mut sensitivities = Sensitivities {
+        cover,
+        sensitivities,
+    };
     for (monomial, factors) in terms() {
-        (factors.iter()).for_each(|&factor| stakes.add(factor, monomial.weight, monomial.weight));
+        (factors.iter())
+            .for_each(|&factor| sensitivities.add(factor, monomial.weight, monomial.weight));
     }
-    (parabolas.iter()).for_each(|parabola| stakes.add_parabola(parabola, structure));
-    let bits = emit_products(cover, &stakes.finish(), out);
+    (parabolas.iter()).for_each(|parabola| sensitivities.add_parabola(parabola, structure));
+    let bits = emit_products(cover, &sensitivities.finish(), out);
     let bit = |factor: Bit| cover.index(factor).map_or(factor, |index| bits[index]);
 
-    out.flattening.offset += demand.offset;
-    out.flattening.terms.reserve(demand.monomials.len());
-    for short in demand.monomials.iter().filter(|m| m.bits.len() <= 2) {
+    out.quadratization.offset += targets.offset;
+    out.quadratization.terms.reserve(targets.monomials.len());
+    for short in targets.monomials.iter().filter(|m| m.bits.len() <= 2) {
         out.term(short.weight, &short.bits, short.origin);
     }
     for (monomial, factors) in terms() {
@@ -128,16 +132,16 @@ pub(super) fn emit(demand: &Demand<'_>, cover: &Cover, structure: &Structure, ou
     for mut parabola in parabolas {
         // Products keep their order, so the form stays merged.
         parabola.form.to_mut().rename(bit);
-        out.flattening.parabolas.push(parabola);
+        out.quadratization.parabolas.push(parabola);
     }
-    emit_blocks(demand, cover, out);
+    emit_blocks(targets, cover, out);
 }
 
 /// The parabola with each product in its form replaced by the factor that names it.
-fn with_names(parabola: &Parabola<'_>, demand: &Demand<'_>, cover: &Cover) -> Parabola<'static> {
+fn with_names(parabola: &Parabola<'_>, targets: &Targets<'_>, cover: &Cover) -> Parabola<'static> {
     let mut form = Polynomial::constant(parabola.form.constant);
     for (coefficient, bits) in parabola.form.terms() {
-        let name = demand.name_numbers.get(bits);
+        let name = targets.name_numbers.get(bits);
         form.push(coefficient, name.map_or(bits, |&k| &cover.items[k].factors));
     }
     form.merge();
@@ -148,23 +152,23 @@ fn with_names(parabola: &Parabola<'_>, demand: &Demand<'_>, cover: &Cover) -> Pa
 }
 
 /// Returns the bit that each product was given.
-fn emit_products(cover: &Cover, stakes: &[Stake], out: &mut Writer) -> Vec<Bit> {
+fn emit_products(cover: &Cover, sensitivities: &[Sensitivity], out: &mut Writer) -> Vec<Bit> {
     let mut bits = vec![0; cover.products.len()];
-    for (index, (factors, stake)) in cover.products.iter().zip(stakes).enumerate() {
+    for (index, (factors, sensitivity)) in cover.products.iter().zip(sensitivities).enumerate() {
         let Some(factors) = factors else { continue };
-        let hidden = stake.ties + stake.constraint;
+        let hidden = sensitivity.channels + sensitivity.constraint;
         bits[index] = out.helper(Helper::Product(Product {
             factors: factors.map(|factor| cover.index(factor).map_or(factor, |k| bits[k])),
-            wrongly_off: stake.off + hidden,
-            wrongly_on: stake.on + hidden,
+            wrongly_off: sensitivity.off + hidden,
+            wrongly_on: sensitivity.on + hidden,
         }));
     }
     bits
 }
 
-fn emit_blocks(demand: &Demand<'_>, cover: &Cover, out: &mut Writer) {
+fn emit_blocks(targets: &Targets<'_>, cover: &Cover, out: &mut Writer) {
     for block in &cover.blocks {
-        let monomials = (block.monomials).map(|number| number.map(|k| &demand.monomials[k]));
+        let monomials = (block.monomials).map(|number| number.map(|k| &targets.monomials[k]));
         let weights = monomials.map(|monomial| monomial.map_or(0.0, |m| m.weight));
         let heaviest = (monomials.into_iter().flatten())
             .max_by(|a, b| a.weight.abs().total_cmp(&b.weight.abs()));

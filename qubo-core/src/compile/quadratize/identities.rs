@@ -2,31 +2,31 @@
 
 use std::borrow::Cow;
 
-use crate::qubo::{Bit, Flattening, Helper, Origin, Parabola, Polynomial, Term};
+use crate::qubo::{Bit, Helper, Origin, Parabola, Polynomial, Quadratization, Term};
 
 /// The helpers that a positive product of three or more `factors` takes: ⌈log₂ factors⌉ − 1.
 pub(super) fn positive_bits(factors: usize) -> usize {
     factors.next_power_of_two().ilog2() as usize - 1
 }
 
-/// Appends to a flattening.
+/// Appends to a quadratization.
 pub(super) struct Writer {
-    pub(super) flattening: Flattening,
+    pub(super) quadratization: Quadratization,
     /// The bit of the first helper.
     pub(super) first: Bit,
 }
 
 impl Writer {
     pub(super) fn helper(&mut self, helper: Helper) -> Bit {
-        self.flattening.helpers.push(helper);
-        self.first + self.flattening.helpers.len() as Bit - 1
+        self.quadratization.helpers.push(helper);
+        self.first + self.quadratization.helpers.len() as Bit - 1
     }
 
     /// Adds `weight` times the product of `factors`, which are distinct and in any order.
     #[inline]
     pub(super) fn term(&mut self, weight: f64, factors: &[Bit], origin: Origin) {
         match *factors {
-            [] => self.flattening.offset += weight,
+            [] => self.quadratization.offset += weight,
             [i] => self.pair(weight, i, i, origin),
             [i, j] => self.pair(weight, i, j, origin),
             _ if weight < 0.0 => self.negative(weight, factors, origin),
@@ -36,7 +36,7 @@ impl Writer {
     }
 
     fn pair(&mut self, weight: f64, i: Bit, j: Bit, origin: Origin) {
-        self.flattening.terms.push(Term {
+        self.quadratization.terms.push(Term {
             i,
             j,
             weight,
@@ -46,11 +46,11 @@ impl Writer {
 
     /// A new bit that is on where the linear form with this constant and these slopes is negative.
     fn switch(&mut self, constant: f64, slopes: impl Iterator<Item = (Bit, f64)>) -> Bit {
-        let start = self.flattening.slopes.len();
-        self.flattening.slopes.extend(slopes);
+        let start = self.quadratization.slopes.len();
+        self.quadratization.slopes.extend(slopes);
         self.helper(Helper::Switch(
             constant,
-            start..self.flattening.slopes.len(),
+            start..self.quadratization.slopes.len(),
         ))
     }
 
@@ -94,7 +94,7 @@ impl Writer {
             rest.push(-size, &[fits]);
         }
         rest.merge();
-        self.flattening.parabolas.push(Parabola {
+        self.quadratization.parabolas.push(Parabola {
             weight: weight / 2.0,
             form: Cow::Owned(rest),
             root: 1.0,

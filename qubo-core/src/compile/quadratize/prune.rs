@@ -6,7 +6,7 @@ use super::cover::{Cover, Goal};
 use super::monomials::Factors;
 use crate::qubo::Bit;
 
-/// Drops each product whose items can be spelt with other products or finished by an identity at
+/// Drops each product whose items can be written with other products or finished by an identity at
 /// no extra cost. Later products go first, since they may be all that needs an earlier one.
 pub(super) fn prune(cover: &mut Cover) {
     let mut users = vec![SmallVec::<[usize; 4]>::new(); cover.products.len()];
@@ -17,14 +17,14 @@ pub(super) fn prune(cover: &mut Cover) {
     // A product that is a factor of another stays for as long as that one does.
     let mut pinned = vec![false; cover.products.len()];
     for product in (0..cover.products.len()).rev() {
-        let spellings = (!pinned[product]).then(|| without(cover, product, &users[product]));
-        let Some(spellings) = spellings.flatten() else {
+        let factorings = (!pinned[product]).then(|| without(cover, product, &users[product]));
+        let Some(factorings) = factorings.flatten() else {
             let factors = cover.products[product].into_iter().flatten();
             (factors.filter_map(|factor| cover.index(factor))).for_each(|k| pinned[k] = true);
             continue;
         };
         cover.drop_product(product);
-        for (index, factors) in spellings {
+        for (index, factors) in factorings {
             let products = factors.iter().filter_map(|&f| cover.index(f));
             products.for_each(|product| users[product].push(index));
             cover.items[index].factors = factors;
@@ -32,7 +32,7 @@ pub(super) fn prune(cover: &mut Cover) {
     }
 }
 
-/// New spellings for the `users` of a product, if none needs it and none costs more.
+/// New factors for the `users` of a product, if none needs it and none costs more.
 fn without(cover: &Cover, product: usize, users: &[usize]) -> Option<Vec<(usize, Factors)>> {
     let unwanted = cover.first + product as Bit;
     let current = (users.iter()).filter(|&&index| cover.items[index].factors.contains(&unwanted));

@@ -3,13 +3,13 @@
 use super::classes::{colourings, cover_by_classes};
 use super::clusters::{Cluster, clusters};
 use super::cover::Cover;
-use super::demand::Demand;
 use super::emit::emit;
 use super::greedy::{cover_greedily, is_affordable};
 use super::identities::Writer;
 use super::prune::prune;
+use super::targets::Targets;
 use crate::error::Result;
-use crate::qubo::{Bit, Flattening, Origin, Polynomial, Qubo, Structure};
+use crate::qubo::{Bit, Origin, Polynomial, Quadratization, Qubo, Structure};
 
 /// A square of up to this many terms is always tried in expanded form.
 const SHORT_FORM: usize = 16;
@@ -25,15 +25,18 @@ const GREEDY_EXPANSION: usize = 1 << 15;
 ///
 /// Take any assignment of those bits, and the least energy over the new ones. It equals the cost
 /// where no penalty is incurred. Elsewhere it is at least the cost, plus the full penalties of the
-/// groups and of the ties and constraints whose forms are linear, plus the weight of each other
-/// broken tie, plus the largest weight of another broken constraint.
+/// groups and of the channels and constraints whose forms are linear, plus the weight of each other
+/// broken channel, plus the largest weight of another broken constraint.
 pub(crate) fn quadratize(structure: Structure) -> Result<Qubo> {
     let first = structure.num_bits() as Bit;
-    let flattening = Flattening {
+    let quadratization = Quadratization {
         offset: structure.higher.constant,
-        ..Flattening::default()
+        ..Quadratization::default()
     };
-    let mut out = Writer { flattening, first };
+    let mut out = Writer {
+        quadratization,
+        first,
+    };
     let (clusters, places) = clusters(&structure);
     let mut search = Search {
         first,
@@ -41,10 +44,10 @@ pub(crate) fn quadratize(structure: Structure) -> Result<Qubo> {
         budget: EXPANSION_BUDGET,
     };
     for cluster in clusters {
-        let (demand, cover) = search.best_plan(&cluster);
-        emit(&demand, &cover, &structure, &mut out);
+        let (targets, cover) = search.best_plan(&cluster);
+        emit(&targets, &cover, &structure, &mut out);
     }
-    Qubo::flattened(structure, out.flattening)
+    Qubo::quadratized(structure, out.quadratization)
 }
 
 struct Search {
@@ -56,16 +59,16 @@ struct Search {
 
 impl Search {
     /// On a draw, squares stay unexpanded: that takes fewer terms and smaller weights.
-    fn best_plan<'a>(&mut self, cluster: &'a Cluster<'a>) -> (Demand<'a>, Cover) {
-        let named = Demand::new(cluster, &vec![false; cluster.parabolas.len()], &self.places);
+    fn best_plan<'a>(&mut self, cluster: &'a Cluster<'a>) -> (Targets<'a>, Cover) {
+        let named = Targets::new(cluster, &vec![false; cluster.parabolas.len()], &self.places);
         let cover = self.best_cover(cluster, &named);
         let expansions = self.expansions(cluster, named.names.len());
         let mut best = (named, cover);
         for expand in expansions {
-            let demand = Demand::new(cluster, &expand, &self.places);
-            let cover = self.best_cover(cluster, &demand);
+            let targets = Targets::new(cluster, &expand, &self.places);
+            let cover = self.best_cover(cluster, &targets);
             if cover.bits() < best.1.bits() {
-                best = (demand, cover);
+                best = (targets, cover);
             }
         }
         best
@@ -95,24 +98,24 @@ impl Search {
         sets
     }
 
-    fn best_cover(&self, cluster: &Cluster<'_>, demand: &Demand<'_>) -> Cover {
-        let first_try = Cover::new(demand, self.first);
+    fn best_cover(&self, cluster: &Cluster<'_>, targets: &Targets<'_>) -> Cover {
+        let first_try = Cover::new(targets, self.first);
         let (size, items) = (cluster.bits.len(), first_try.items.len());
-        let is_expanded = demand.named.len() < cluster.parabolas.len();
+        let is_expanded = targets.named.len() < cluster.parabolas.len();
         let affordable = is_affordable(&first_try) && !(is_expanded && items > GREEDY_EXPANSION);
         let mut best = Best {
             bits: first_try.bits(),
             cover: None,
         };
         // Each name takes a bit of its own.
-        let is_open = best.bits > demand.names.len().max(1);
+        let is_open = best.bits > targets.names.len().max(1);
         // For a cubic term, classes name an arbitrary pair, which only a dense cluster shares.
         let is_cubic = || first_try.items.iter().all(|item| item.factors.len() <= 3);
         let is_crowded = items > size && (is_dense(items, size) || !is_cubic());
         let classes = (is_open && (is_crowded || !affordable))
             .then(|| colourings(&first_try, size, &self.places));
         let mut spare = Some(first_try);
-        let mut bare = || (spare.take()).unwrap_or_else(|| Cover::new(demand, self.first));
+        let mut bare = || (spare.take()).unwrap_or_else(|| Cover::new(targets, self.first));
         for sides in classes.into_iter().flatten() {
             let side = |bit: Bit| sides[self.places[bit as usize] as usize];
             // Pruning does not save half of the products.
@@ -124,10 +127,10 @@ impl Search {
         }
         if is_open && affordable {
             best.offer(cover_greedily(bare()));
-            let quads = quads(cluster, demand);
+            let quads = quads(cluster, targets);
             if (1..best.bits).contains(&quads.len()) {
                 let mut cover = bare();
-                if cover.form_blocks(demand, &quads) {
+                if cover.form_blocks(targets, &quads) {
                     best.offer(cover_greedily(cover));
                 }
             }
@@ -162,11 +165,11 @@ fn is_saturated(items: usize, products: usize, size: usize) -> bool {
 }
 
 /// The sets of four bits that may hold several terms.
-fn quads(cluster: &Cluster<'_>, demand: &Demand<'_>) -> Vec<[Bit; 4]> {
+fn quads(cluster: &Cluster<'_>, targets: &Targets<'_>) -> Vec<[Bit; 4]> {
     if let Ok(all) = cluster.bits[..].try_into() {
         return vec![all];
     }
-    let monomials = demand.monomials.iter();
+    let monomials = targets.monomials.iter();
     (monomials.filter_map(|monomial| monomial.bits[..].try_into().ok())).collect()
 }
 

@@ -23,12 +23,16 @@ fn least_energies(qubo: &Qubo) -> Vec<f64> {
 /// The least that the contract lets the penalties add.
 fn promised_penalty(structure: &Structure, state: &[bool]) -> f64 {
     let groups = structure.groups.iter().map(|group| group.penalty_at(state));
-    let ties = structure.ties.iter().map(|tie| {
-        let numbers = [&tie.quotient, &tie.remainder];
+    let channels = structure.channels.iter().map(|channel| {
+        let numbers = [&channel.quotient, &channel.remainder];
         let faults: f64 = numbers.iter().map(|n| n.penalty * n.faults(state)).sum();
-        let square = tie.residual().value(state).powi(2);
-        let most = if tie.form.degree() > 1 { 1.0 } else { square };
-        faults + tie.weight * square.min(most)
+        let square = channel.residual().value(state).powi(2);
+        let most = if channel.form.degree() > 1 {
+            1.0
+        } else {
+            square
+        };
+        faults + channel.weight * square.min(most)
     });
     let (mut linear, mut heaviest) = (0.0, 0.0);
     for constraint in &structure.constraints {
@@ -39,7 +43,7 @@ fn promised_penalty(structure: &Structure, state: &[bool]) -> f64 {
             heaviest = constraint.weight.max(heaviest);
         }
     }
-    groups.chain(ties).sum::<f64>() + linear + heaviest
+    groups.chain(channels).sum::<f64>() + linear + heaviest
 }
 
 /// Checks the contract by enumeration, and returns the number of helpers.

@@ -6,7 +6,7 @@ mod warnings;
 
 use std::fmt;
 
-use super::pipeline::Compiled;
+use super::pipeline::Compilation;
 use crate::compile::presolve;
 use crate::digits::number;
 use phrases::counted;
@@ -44,7 +44,7 @@ impl Report {
         &self.warnings
     }
 
-    pub(crate) fn new(compiled: &Compiled) -> Self {
+    pub(crate) fn new(compiled: &Compilation) -> Self {
         let range = compiled.qubo.coefficient_range();
         let bound = match compiled.error_bound {
             Some(0.0) => "0 (exact)".into(),

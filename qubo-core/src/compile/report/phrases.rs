@@ -2,8 +2,8 @@
 
 use foldhash::HashMap;
 
-use crate::compile::encode::Source;
-use crate::compile::pipeline::Compiled;
+use crate::compile::encode::ConstraintSource;
+use crate::compile::pipeline::Compilation;
 use crate::digits::number;
 use crate::error::{Quote, Site};
 use crate::model::VariableId;
@@ -44,13 +44,13 @@ pub(super) fn grouped<K: std::hash::Hash + Eq, T>(
     groups
 }
 
-pub(super) fn cause(compiled: &Compiled, origin: Origin) -> String {
+pub(super) fn cause(compiled: &Compilation, origin: Origin) -> String {
     let problem = &compiled.problem;
     let objective = || cited(&problem.quote(problem.objective.node, problem.objective.site));
     match origin {
         Origin::Cost => objective(),
         Origin::Group(index) => encoding_of(compiled, compiled.legend.groups[index as usize]),
-        Origin::Tie(index) => {
+        Origin::Channel(index) => {
             let definition = &problem.definitions[index as usize];
             format!(
                 "the bits for {}",
@@ -67,17 +67,17 @@ pub(super) fn cause(compiled: &Compiled, origin: Origin) -> String {
     }
 }
 
-fn encoding_of(compiled: &Compiled, variable: VariableId) -> String {
+fn encoding_of(compiled: &Compilation, variable: VariableId) -> String {
     format!(
         "the encoding of `{}`",
         compiled.problem.declaration_of(variable).name
     )
 }
 
-pub(super) fn source(compiled: &Compiled, source: Source) -> String {
+pub(super) fn source(compiled: &Compilation, source: ConstraintSource) -> String {
     match source {
-        Source::Domain(variable) => encoding_of(compiled, variable),
-        Source::Requirement(index) => {
+        ConstraintSource::Domain(variable) => encoding_of(compiled, variable),
+        ConstraintSource::Requirement(index) => {
             let requirement = &compiled.problem.requirements[index];
             cited(
                 &compiled
@@ -88,15 +88,15 @@ pub(super) fn source(compiled: &Compiled, source: Source) -> String {
     }
 }
 
-fn site_of(compiled: &Compiled, source: Source) -> Site {
+fn site_of(compiled: &Compilation, source: ConstraintSource) -> Site {
     match source {
-        Source::Requirement(index) => compiled.problem.requirements[index].site,
-        Source::Domain(variable) => compiled.problem.declaration_of(variable).site,
+        ConstraintSource::Requirement(index) => compiled.problem.requirements[index].site,
+        ConstraintSource::Domain(variable) => compiled.problem.declaration_of(variable).site,
     }
 }
 
 /// The indices of the constraints, by the statement that they come from.
-pub(super) fn statements(compiled: &Compiled) -> Vec<Vec<usize>> {
+pub(super) fn statements(compiled: &Compilation) -> Vec<Vec<usize>> {
     let constraints = &compiled.legend.constraints;
     grouped(0..constraints.len(), |&index| {
         site_of(compiled, constraints[index].0)

@@ -3,13 +3,13 @@
 use foldhash::HashMap;
 
 use super::phrases::{cause, cited, counted, grouped, source, span, statements};
-use crate::compile::encode::Spelling;
-use crate::compile::pipeline::Compiled;
+use crate::compile::encode::Encoder;
+use crate::compile::pipeline::Compilation;
 use crate::digits::number;
 use crate::model::{Declaration, Encoding, VariableId};
 use crate::qubo::{Code, CoefficientRange, Group, Penalty};
 
-pub(super) fn bits_by_role(compiled: &Compiled) -> String {
+pub(super) fn bits_by_role(compiled: &Compilation) -> String {
     let (layout, qubo) = (&compiled.legend.layout, &compiled.qubo);
     let roles = [
         (layout.decision_bits, "decision"),
@@ -24,7 +24,7 @@ pub(super) fn bits_by_role(compiled: &Compiled) -> String {
     format!("{}: {}", counted(qubo.num_bits(), "bit"), roles.join(", "))
 }
 
-pub(super) fn coefficients(compiled: &Compiled, range: CoefficientRange) -> String {
+pub(super) fn coefficients(compiled: &Compilation, range: CoefficientRange) -> String {
     format!(
         "coefficients: {} to {}, a ratio of {}; the largest comes from {}",
         number(range.smallest),
@@ -34,7 +34,7 @@ pub(super) fn coefficients(compiled: &Compiled, range: CoefficientRange) -> Stri
     )
 }
 
-pub(super) fn variables(compiled: &Compiled) -> Vec<String> {
+pub(super) fn variables(compiled: &Compilation) -> Vec<String> {
     let (problem, legend) = (&compiled.problem, &compiled.legend);
     let penalty = |group: &Group| match group {
         Group::Number(number) => number.penalty,
@@ -53,7 +53,7 @@ pub(super) fn variables(compiled: &Compiled) -> Vec<String> {
         let ids = declaration.first..declaration.first + declaration.len() as VariableId;
         let bits = ids
             .clone()
-            .map(|id| legend.layout.spelling(id).bits().len())
+            .map(|id| legend.layout.encoder(id).bits().len())
             .sum();
         let mut encodings: Vec<_> = ids.clone().map(|id| encoding_name(compiled, id)).collect();
         encodings.sort_unstable();
@@ -90,13 +90,13 @@ pub(super) fn variables(compiled: &Compiled) -> Vec<String> {
     declared.map(line).collect()
 }
 
-fn encoding_name(compiled: &Compiled, id: VariableId) -> &'static str {
+fn encoding_name(compiled: &Compilation, id: VariableId) -> &'static str {
     let declaration = compiled.problem.declaration_of(id);
-    match (compiled.legend.layout.spelling(id), &declaration.encoding) {
+    match (compiled.legend.layout.encoder(id), &declaration.encoding) {
         _ if declaration.is_permutation => "permutation",
         _ if compiled.problem.variable(id).substitute.is_some() => "substituted",
-        (Spelling::Absent, _) => "constant",
-        (Spelling::Number(number), _) if matches!(number.code, Code::OneHot { .. }) => "one-hot",
+        (Encoder::Absent, _) => "constant",
+        (Encoder::Number(number), _) if matches!(number.code, Code::OneHot { .. }) => "one-hot",
         (_, Some(Encoding::DomainWall)) => "domain-wall",
         (_, Some(Encoding::Unary)) => "unary",
         (_, Some(Encoding::Signed)) => "signed",
@@ -115,7 +115,7 @@ fn without_indices(text: &str) -> String {
     text.chars().filter(is_kept).collect()
 }
 
-pub(super) fn terms(compiled: &Compiled) -> Vec<String> {
+pub(super) fn terms(compiled: &Compilation) -> Vec<String> {
     let groups = grouped(compiled.choices.iter(), |c| {
         (
             without_indices(&c.term.text),
@@ -127,7 +127,7 @@ pub(super) fn terms(compiled: &Compiled) -> Vec<String> {
     let line = |choices: Vec<&crate::compile::approximate::Choice>| {
         let variables = choices.iter().flat_map(|choice| &choice.variables);
         let bits = variables
-            .map(|&id| compiled.legend.layout.spelling(id).bits().len())
+            .map(|&id| compiled.legend.layout.encoder(id).bits().len())
             .sum();
         let error = choices
             .iter()
@@ -148,7 +148,7 @@ pub(super) fn terms(compiled: &Compiled) -> Vec<String> {
     groups.into_iter().map(line).collect()
 }
 
-pub(super) fn requirements(compiled: &Compiled) -> Vec<String> {
+pub(super) fn requirements(compiled: &Compilation) -> Vec<String> {
     let line = |indices: Vec<usize>| {
         let constraints = indices
             .iter()

@@ -1,15 +1,15 @@
 //! What could make a QUBO's minimum differ from its model's.
 
 use super::phrases::{cause, cited, grouped, source, statements};
-use crate::compile::encode::Source;
-use crate::compile::pipeline::Compiled;
+use crate::compile::encode::ConstraintSource;
+use crate::compile::pipeline::Compilation;
 use crate::digits::number;
 use crate::qubo::CoefficientRange;
 
 /// Past this ratio an `f64` drops the smallest coefficient when it is added to the largest.
 const EXACT_RATIO: f64 = (1u64 << 53) as f64;
 
-pub(super) fn warnings(compiled: &Compiled, range: Option<CoefficientRange>) -> Vec<String> {
+pub(super) fn warnings(compiled: &Compilation, range: Option<CoefficientRange>) -> Vec<String> {
     let legend = &compiled.legend;
     let weight = |index: usize| compiled.qubo.structure().constraints[index].weight;
     let too_light = statements(compiled).into_iter().filter_map(|indices| {
@@ -29,7 +29,7 @@ pub(super) fn warnings(compiled: &Compiled, range: Option<CoefficientRange>) -> 
     let rounded = legend
         .inexact
         .iter()
-        .map(|&index| source(compiled, Source::Requirement(index)));
+        .map(|&index| source(compiled, ConstraintSource::Requirement(index)));
     let inexact = grouped(
         compiled
             .inexact_requirements
@@ -58,7 +58,7 @@ pub(super) fn warnings(compiled: &Compiled, range: Option<CoefficientRange>) -> 
 }
 
 /// The smallest coefficient of the objective alone. A penalty on the same bits may have swallowed it.
-fn smallest_cost(compiled: &Compiled) -> f64 {
+fn smallest_cost(compiled: &Compilation) -> f64 {
     let table = &compiled.qubo.structure().table;
     let coefficients = table
         .linear

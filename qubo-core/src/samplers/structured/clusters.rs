@@ -28,7 +28,7 @@ pub(super) fn has_clusters(land: &Landscape) -> bool {
     let bits = land.structure.decision_bits;
     bits > FEWEST
         && land.variables.singles.len() == bits
-        && land.structure.ties.is_empty()
+        && land.structure.channels.is_empty()
         && (bits / 2..=bits * MOST_NEIGHBOURS).contains(&land.couplings.len())
         && land.forms.polynomials.iter().all(|form| form.degree() <= 1)
 }

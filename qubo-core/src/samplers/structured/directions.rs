@@ -132,7 +132,7 @@ fn within(dials: &[usize], state: &mut State) -> Vec<Direction> {
 /// A step that the dial has room to take twice. Ties round, so a step of 1 may not show in them.
 fn probe_step(dial: usize, state: &State) -> i64 {
     let top = state.land.variables.dials[dial].top;
-    let size = if state.land.structure.ties.is_empty() {
+    let size = if state.land.structure.channels.is_empty() {
         top >> 12
     } else {
         top >> 5

@@ -62,7 +62,7 @@ impl Counter {
             .chain((variables.grids.iter()).map(|grid| (1..=grid.size).map(|k| k as f64).product()))
             .collect();
         let bits = land.structure.num_bits().max(1);
-        let step_work = 60 + 2 * land.size() / bits + 60 * land.structure.ties.len();
+        let step_work = 60 + 2 * land.size() / bits + 60 * land.structure.channels.len();
         let points: f64 = radices.iter().product();
         // A search could not do less than visit the levels of a lone dial either.
         if points * step_work as f64 > MOST_WORK * if radices.len() <= 1 { 4.0 } else { 1.0 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::qubo::{Bit, Constraint, Polynomial, Structure, Tie};
+use crate::qubo::{Bit, Channel, Constraint, Polynomial, Structure};
 
 /// What the energy does with a form's value.
 #[derive(Clone, Copy)]
@@ -21,7 +21,7 @@ pub(super) struct Rule<'a> {
 
 #[derive(Clone, Copy)]
 enum Source<'a> {
-    Tie(&'a Tie),
+    Channel(&'a Channel),
     Constraint(&'a Constraint),
 }
 
@@ -30,7 +30,7 @@ impl Rule<'_> {
     #[inline]
     pub(super) fn shortfall(&self, value: f64) -> f64 {
         match self.source {
-            Source::Tie(tie) if tie.remainder.code.num_bits() == 0 && tie.divisor > 1 => {
+            Source::Channel(tie) if tie.remainder.code.num_bits() == 0 && tie.divisor > 1 => {
                 (tie.split(value).0 * tie.divisor) as f64 - value
             }
             _ => value.max(0.0).min(self.top) - value,
@@ -44,7 +44,7 @@ impl Rule<'_> {
 
     pub(super) fn weight(&self) -> f64 {
         match self.source {
-            Source::Tie(tie) => tie.weight,
+            Source::Channel(tie) => tie.weight,
             Source::Constraint(constraint) => constraint.weight,
         }
     }
@@ -53,7 +53,7 @@ impl Rule<'_> {
     #[inline]
     pub(super) fn penalty(&self, value: f64) -> f64 {
         match self.source {
-            Source::Tie(tie) => tie.weight * self.shortfall(value).powi(2),
+            Source::Channel(tie) => tie.weight * self.shortfall(value).powi(2),
             Source::Constraint(constraint) => constraint.weight * constraint.excess(value),
         }
     }
@@ -144,9 +144,9 @@ impl<'a> Forms<'a> {
     /// Leaves out the constraints that are `implied` by the way in which variables move.
     pub(super) fn new(structure: &'a Structure, implied: &[bool]) -> Self {
         let rule = |top, source| Role::Rule(Rule { top, source });
-        let ties = structure.ties.iter().map(|tie| {
+        let ties = structure.channels.iter().map(|tie| {
             let top = tie.quotient.top() as f64 * tie.divisor as f64 + tie.remainder.top() as f64;
-            (rule(top, Source::Tie(tie)), &tie.form)
+            (rule(top, Source::Channel(tie)), &tie.form)
         });
         let constraints = (structure.constraints.iter().zip(implied))
             .filter(|&(_, &implied)| !implied)

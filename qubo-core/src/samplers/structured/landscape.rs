@@ -105,13 +105,13 @@ impl Stakes {
                 stakes.add(bits, scaled * coefficient, 2.0 * scaled * high.max(-low));
             }
         }
-        for tie in structure.ties.iter().rev() {
+        for tie in structure.channels.iter().rev() {
             let followers = tie.quotient.bits().chain(tie.remainder.bits());
             let gain = followers.map(|bit| stakes.total[bit]).sum();
             stakes.add(tie.form.bits(), 0.0, gain);
         }
         // One constraint may have to give way to a heavier one.
-        let rules = (structure.ties.iter().map(|tie| (&tie.form, tie.weight)))
+        let rules = (structure.channels.iter().map(|tie| (&tie.form, tie.weight)))
             .chain(structure.constraints.iter().map(|c| (&c.form, c.weight)));
         for (form, weight) in rules {
             for &bit in form.bits() {

@@ -112,7 +112,7 @@ impl<'a> State<'a> {
         for (grid, order) in variables.grids.iter().zip(&self.orders) {
             grid.write(&order.items, &mut bits);
         }
-        structure.follow(&mut bits);
+        structure.set_auxiliaries(&mut bits);
         self.levels = variables
             .dials
             .iter()
@@ -158,7 +158,7 @@ impl<'a> State<'a> {
     /// form that a second change could relieve. `None` if a tie reads the bit: that takes a trial.
     #[inline]
     pub(super) fn peek(&mut self, bit: Bit) -> Option<(f64, bool)> {
-        let (forms, ties) = (&self.land.forms, self.land.structure.ties.len());
+        let (forms, ties) = (&self.land.forms, self.land.structure.channels.len());
         let touches = forms.touches(bit);
         if touches
             .first()
@@ -218,7 +218,7 @@ impl<'a> State<'a> {
                 trial.touched.push((form, self.values[form]));
             }
             self.values[form] += direction * slope;
-            if form < land.structure.ties.len() {
+            if form < land.structure.channels.len() {
                 trial.unsettled_ties.push(Reverse(form));
             }
         }
@@ -288,7 +288,8 @@ impl<'a> State<'a> {
         let mut settled = usize::MAX;
         while let Some(Reverse(tie)) = self.trial.unsettled_ties.pop() {
             if std::mem::replace(&mut settled, tie) != tie {
-                let (quotient, remainder) = self.land.structure.ties[tie].split(self.values[tie]);
+                let (quotient, remainder) =
+                    self.land.structure.channels[tie].split(self.values[tie]);
                 let first = self.land.variables.free_dials + 2 * tie;
                 self.turn(first, quotient);
                 self.turn(first + 1, remainder);

@@ -7,8 +7,8 @@ use super::state::State;
 use super::{Strategy, polish, search};
 use crate::compile::quadratize::quadratize;
 use crate::qubo::{
-    Bit, Code, Constraint, Group, Number, Penalty, Permutation, Polynomial, Qubo, Square,
-    Structure, TableBuilder, Tie,
+    Bit, Channel, Code, Constraint, Group, Number, Penalty, Permutation, Polynomial, Qubo, Square,
+    Structure, TableBuilder,
 };
 use crate::random::Random;
 use crate::run::Run;
@@ -94,7 +94,7 @@ fn mixed(seed: u64) -> Structure {
                 penalty: WALL,
             }),
         ],
-        ties: vec![Tie {
+        channels: vec![Channel {
             form: tied,
             divisor: 3,
             quotient: number(20, Code::binary(3)),

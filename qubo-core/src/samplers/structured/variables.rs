@@ -132,7 +132,7 @@ impl<'a> Variables<'a> {
         }
         variables.find_chains(structure);
         variables.free_dials = variables.dials.len();
-        let followers = (structure.ties.iter()).flat_map(|tie| [&tie.quotient, &tie.remainder]);
+        let followers = (structure.channels.iter()).flat_map(|tie| [&tie.quotient, &tie.remainder]);
         variables.dials.extend(followers.map(Dial::new));
         variables.singles = (0..structure.decision_bits as Bit)
             .filter(|&bit| variables.owners[bit as usize] == Owner::Single)

@@ -7,7 +7,7 @@ use super::monomials::{Monomial, monomials};
 use crate::qubo::{Bit, Parabola};
 
 #[derive(Default)]
-pub(super) struct Demand<'a> {
+pub(super) struct Targets<'a> {
     pub(super) offset: f64,
     pub(super) monomials: Vec<Monomial>,
     /// The squares that stay unexpanded.
@@ -17,20 +17,20 @@ pub(super) struct Demand<'a> {
     pub(super) name_numbers: HashMap<&'a [Bit], usize>,
 }
 
-impl<'a> Demand<'a> {
-    /// The demand when the parabolas marked in `expand` are expanded.
+impl<'a> Targets<'a> {
+    /// The targets when the parabolas marked in `expand` are expanded.
     pub(super) fn new(cluster: &'a Cluster<'a>, expand: &[bool], places: &[u32]) -> Self {
-        let (mut demand, mut expanded) = (Self::default(), Vec::new());
+        let (mut targets, mut expanded) = (Self::default(), Vec::new());
         for (parabola, &expand) in cluster.parabolas.iter().zip(expand) {
             if expand {
-                demand.offset += parabola.at(parabola.form.constant);
+                targets.offset += parabola.at(parabola.form.constant);
                 expanded.push(parabola);
             } else {
-                demand.name(parabola);
+                targets.name(parabola);
             }
         }
-        demand.monomials = monomials(cluster, &expanded, places);
-        demand
+        targets.monomials = monomials(cluster, &expanded, places);
+        targets
     }
 
     fn name(&mut self, parabola: &'a Parabola<'a>) {

@@ -10,7 +10,7 @@ use super::{Bit, Polynomial};
 pub(crate) enum Origin {
     Cost,
     Group(u32),
-    Tie(u32),
+    Channel(u32),
     Constraint(u32),
     /// The penalty that keeps a helper bit equal to the product that it stands for.
     Product,
@@ -48,14 +48,14 @@ pub(crate) struct Product {
 #[derive(Clone, Debug)]
 pub(crate) enum Helper {
     Product(Product),
-    /// On where the constant plus these of the flattening's `slopes` is negative.
+    /// On where the constant plus these of the quadratization's `slopes` is negative.
     Switch(f64, Range<usize>),
 }
 
 /// Stands in for the structure's terms of degree three and more, and for its squares of forms that
 /// are not linear. The helpers follow the structure's bits.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Flattening {
+pub(crate) struct Quadratization {
     pub(crate) helpers: Vec<Helper>,
     pub(crate) slopes: Vec<(Bit, f64)>,
     pub(crate) offset: f64,
@@ -99,9 +99,9 @@ impl Product {
     }
 }
 
-impl Flattening {
+impl Quadratization {
     /// Sets the helpers, which are the last bits of `state`.
-    pub(super) fn follow(&self, state: &mut [bool]) {
+    pub(super) fn set_auxiliaries(&self, state: &mut [bool]) {
         for (bit, helper) in (state.len() - self.helpers.len()..).zip(&self.helpers) {
             state[bit] = match helper {
                 Helper::Product(product) => product.factors.iter().all(|&f| state[f as usize]),
@@ -122,7 +122,7 @@ impl Flattening {
             return 0.0;
         }
         let mut right = state.to_vec();
-        self.follow(&mut right);
+        self.set_auxiliaries(&mut right);
         if right == state {
             return 0.0;
         }

@@ -4,14 +4,14 @@ use super::classes::{Bounds, Classes};
 use crate::qubo::{Bit, Polynomial, Square, Structure, Table};
 
 /// The most that flipping each bit can add to the cost.
-pub(super) struct Flips {
+pub(super) struct FlipBounds {
     /// For turning it off, in any assignment.
     pub(super) off: Vec<f64>,
     /// For turning it on, wherever no one-hot number has two bits on.
     pub(super) on: Vec<f64>,
 }
 
-impl Flips {
+impl FlipBounds {
     pub(super) fn new(structure: &Structure, classes: &Classes) -> Self {
         let table = &structure.table;
         let mut flips = Self {

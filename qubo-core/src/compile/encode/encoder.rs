@@ -1,4 +1,4 @@
-//! How the bits of one variable spell its levels.
+//! How the bits of one variable encode its levels.
 
 use std::ops::Range;
 
@@ -11,7 +11,7 @@ use crate::order::Order;
 use crate::qubo::{Bit, Code, Number, Polynomial};
 
 #[derive(Clone, Debug)]
-pub(crate) enum Spelling {
+pub(crate) enum Encoder {
     /// No bits: the variable has one value, or a substitute.
     Absent,
     /// One bit for two levels. It is the commonest case, so it allocates nothing.
@@ -21,8 +21,8 @@ pub(crate) enum Spelling {
     Base(Box<Base>),
 }
 
-impl Spelling {
-    /// Spells `levels` in bits from `first` on.
+impl Encoder {
+    /// Encodes `levels` in bits from `first` on.
     pub(super) fn new(first: Bit, levels: &Levels, encoding: &Encoding) -> Result<Self> {
         let top = levels.top();
         let each_level = || match top + 1 {
@@ -82,7 +82,7 @@ impl Spelling {
         }
     }
 
-    /// The level that `state` spells, and whether it does; if not, the level is a nearby one.
+    /// The level that `state` encodes, and whether it does; if not, the level is a nearby one.
     pub(super) fn read(&self, levels: &Levels, state: &[bool]) -> (u64, bool) {
         match self {
             Self::Absent => (0, true),

@@ -1,4 +1,4 @@
-//! A requirement as a window on a polynomial with whole coefficients.
+//! A requirement as bounds on a polynomial with whole coefficients.
 
 use super::truth_table;
 use crate::model::{Relation, unit};
@@ -12,7 +12,7 @@ const RESOLUTION: f64 = (1 << 20) as f64;
 
 /// `low <= form <= high`. The form has whole coefficients, the first positive, and no constant.
 #[derive(Clone, Debug)]
-pub(super) struct Window {
+pub(super) struct RangedRow {
     pub(super) form: Polynomial,
     pub(super) low: f64,
     pub(super) high: f64,
@@ -20,25 +20,24 @@ pub(super) struct Window {
     pub(super) is_exact: bool,
 }
 
-impl Window {
-    /// The window for `difference` in `relation` to 0. `slack` gives its allowed rounding error.
+impl RangedRow {
+    /// The row for `difference` in `relation` to 0. `slack` gives its allowed rounding error.
     pub(super) fn new(difference: Polynomial, relation: Relation, slack: impl Fn() -> f64) -> Self {
         let unit = unit(difference.terms().map(|term| term.0));
-        let mut window = match unit {
+        let mut row = match unit {
             _ if difference.is_empty() => Self::on_lattice(difference, 1.0, relation, slack),
             Some(unit) => Self::on_lattice(difference, unit, relation, slack),
             None => Self::by_enumeration(&difference, relation, slack())
                 .unwrap_or_else(|| Self::rounded(&difference, relation, slack())),
         };
-        if window.form.terms().next().is_some_and(|term| term.0 < 0.0) {
-            window
-                .form
+        if row.form.terms().next().is_some_and(|term| term.0 < 0.0) {
+            row.form
                 .coefficients_mut()
                 .iter_mut()
                 .for_each(|c| *c = -*c);
-            (window.low, window.high) = (-window.high, -window.low);
+            (row.low, row.high) = (-row.high, -row.low);
         }
-        window
+        row
     }
 
     fn on_lattice(

@@ -3,11 +3,11 @@
 use super::Bit;
 
 /// Disjoint sets of bits. Each is named by its lowest bit.
-pub(crate) struct Links {
+pub(crate) struct UnionFind {
     parents: Vec<Bit>,
 }
 
-impl Links {
+impl UnionFind {
     pub(crate) fn new(num_bits: usize) -> Self {
         Self {
             parents: (0..num_bits as Bit).collect(),
