@@ -42,3 +42,59 @@ fn passes_on_the_failures_of_its_device() {
     let error = Decompose::new(Exact::new(), 0).sample(&qubo).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Invalid);
 }
+
+/// A device that counts its calls, and fails once it has made `lasts` of them.
+struct Metered {
+    calls: Cell<usize>,
+    lasts: usize,
+}
+
+impl Metered {
+    fn lasting(lasts: usize) -> Self {
+        let calls = Cell::new(0);
+        Self { calls, lasts }
+    }
+}
+
+impl Sampler for Metered {
+    fn sample(&self, qubo: &Qubo) -> Result<Samples, Error> {
+        self.calls.set(self.calls.get() + 1);
+        match self.calls.get() <= self.lasts {
+            true => Exact::new().sample(qubo),
+            false => Samples::new(qubo, []),
+        }
+    }
+}
+
+#[test]
+fn obeys_a_cap_on_calls_even_when_nested() {
+    let qubo = tables::whole(40, 0.5, 1);
+    let device = Metered::lasting(usize::MAX);
+    let capped = Decompose::new(&device, 8).max_calls(7);
+    assert_eq!(capped.sample(&qubo).unwrap().calls(), 7);
+    assert_eq!(device.calls.take(), 7);
+    let nested = Decompose::new(Decompose::new(&device, 4).patience(1), 12).max_calls(30);
+    assert_eq!(nested.sample(&qubo).unwrap().calls(), 30);
+    assert_eq!(device.calls.take(), 30);
+}
+
+#[test]
+fn keeps_what_earlier_calls_found_when_a_later_one_fails() {
+    let qubo = tables::whole(40, 0.5, 1);
+    let capped = Decompose::new(Exact::new(), 8).max_calls(5);
+    let failing = Decompose::new(Metered::lasting(5), 8);
+    assert_eq!(
+        failing.sample(&qubo).unwrap().best(),
+        capped.sample(&qubo).unwrap().best()
+    );
+}
+
+#[test]
+fn never_sends_a_table_without_terms() {
+    let device = Metered::lasting(0);
+    for bits in [0, 3, 30] {
+        let flat = Qubo::new(bits, 2.0, []).unwrap();
+        let samples = Decompose::new(&device, 8).sample(&flat).unwrap();
+        assert_eq!((samples.best().energy(), device.calls.get()), (2.0, 0));
+    }
+}

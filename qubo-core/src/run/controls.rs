@@ -7,7 +7,8 @@ use std::time::Duration;
 
 pub(crate) type Observer = Arc<dyn Fn(&Progress) -> ControlFlow<()> + Send + Sync>;
 
-/// The settings that all samplers share. Each sampler has a method for each of them.
+/// The settings of one call of a sampler, which
+/// [`Sampler::sample_under`](crate::samplers::Sampler::sample_under) receives.
 #[derive(Clone, Default)]
 pub struct Controls {
     pub(crate) seed: u64,
@@ -21,7 +22,41 @@ pub struct Controls {
     pub(crate) is_brief: bool,
     pub(crate) start: Option<Vec<bool>>,
     pub(crate) target: Option<f64>,
+    pub(crate) max_calls: Option<usize>,
     pub(crate) observer: Option<Observer>,
+}
+
+impl Controls {
+    /// The seed. A solve gives each of its calls another.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The most threads to use; `None` allows every core.
+    pub fn threads(&self) -> Option<usize> {
+        self.threads
+    }
+
+    /// The time that this call may take, counted from its beginning.
+    pub fn time_limit(&self) -> Option<Duration> {
+        self.time_limit
+    }
+
+    /// A good assignment of the bits to begin from.
+    pub fn start(&self) -> Option<&[bool]> {
+        self.start.as_deref()
+    }
+
+    /// An energy that is low enough to stop at.
+    pub fn target(&self) -> Option<f64> {
+        self.target
+    }
+
+    /// How often a sampler that wraps another may call it. See
+    /// [`Samples::with_calls`](crate::samplers::Samples::with_calls).
+    pub fn max_calls(&self) -> Option<usize> {
+        self.max_calls
+    }
 }
 
 impl fmt::Debug for Controls {
@@ -31,6 +66,7 @@ impl fmt::Debug for Controls {
             .field("threads", &self.threads)
             .field("time_limit", &self.time_limit)
             .field("target", &self.target)
+            .field("max_calls", &self.max_calls)
             .finish_non_exhaustive()
     }
 }

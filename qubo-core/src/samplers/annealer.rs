@@ -1,8 +1,8 @@
 //! Simulated annealing.
 
-use super::batches::{Batches, require_some};
-use super::flat::anneal::Furnace;
-use super::graph::Graph;
+use super::adjacency::Adjacency;
+use super::batches::{Batches, reads_method, require_some};
+use super::flat::anneal::LaneAnnealer;
 use super::kernels::{LANES, Replicas};
 use super::route::prefers_flat;
 use super::sampler::impl_sampler;
@@ -55,13 +55,7 @@ impl Annealer {
         self
     }
 
-    /// Sets the number of reads. Without it, a time limit is filled with reads and the best kept.
-    #[must_use]
-    pub fn reads(mut self, reads: usize) -> Self {
-        self.reads = Some(reads);
-        self
-    }
-
+    reads_method!();
     control_methods!();
 
     fn search(&self, qubo: &Qubo, run: &Run) -> Result<Samples> {
@@ -71,14 +65,14 @@ impl Annealer {
             let (sweeps, reads) = (self.sweeps, self.reads);
             return structured::search(qubo, run, Strategy::Anneal { sweeps, reads });
         }
-        let graph = Graph::new(&*qubo.flat()?);
-        let furnace = &Furnace::new(&graph);
+        let graph = Adjacency::new(&*qubo.flat()?);
+        let annealer = &LaneAnnealer::new(&graph);
         Ok(batches.run(qubo, run, |number, wanted| {
             let mut random = run.stream(number as u64);
             let start = run.controls.start.as_deref();
             let replicas = Replicas::new(graph.num_bits(), start, &mut random);
-            let cooled = furnace.anneal(replicas, 0.0, self.sweeps, &mut random, run);
-            cooled.into_reads(wanted)
+            let minima = annealer.anneal(replicas, 0.0, self.sweeps, &mut random, run);
+            minima.into_reads(wanted)
         }))
     }
 }

@@ -1,10 +1,10 @@
 //! The sampler that picks its own methods.
 
+use super::adjacency::Adjacency;
 use super::exact::Exact;
 use super::flat::descent::descend;
 use super::flat::eliminate::Reduction;
 use super::flat::rounds;
-use super::graph::Graph;
 use super::route::prefers_flat;
 use super::sampler::impl_sampler;
 use super::samples::{Read, Samples};
@@ -57,7 +57,7 @@ impl Auto {
             return Exact::new().search(qubo, run);
         }
         let start = run.controls.start.as_deref();
-        let graph = Graph::new(&*qubo.flat()?);
+        let graph = Adjacency::new(&*qubo.flat()?);
         let reduction = Reduction::of(&graph, run);
         let finish = |core: &[bool]| {
             let mut bits = (reduction.as_ref()).map_or_else(|| core.to_vec(), |r| r.extend(core));

@@ -119,3 +119,16 @@ pub(super) fn require_some(count: usize, what: &str) -> Result<()> {
     }
     Ok(())
 }
+
+/// Gives a sampler with a `reads` field its setter.
+macro_rules! reads_method {
+    () => {
+        /// Sets the number of reads. Without it, a time limit is filled with reads and the best kept.
+        #[must_use]
+        pub fn reads(mut self, reads: usize) -> Self {
+            self.reads = Some(reads);
+            self
+        }
+    };
+}
+pub(super) use reads_method;

@@ -1,9 +1,9 @@
 //! Simulated bifurcation.
 
-use super::batches::{Batches, require_some};
-use super::flat::anneal::Furnace;
+use super::adjacency::Adjacency;
+use super::batches::{Batches, reads_method, require_some};
+use super::flat::anneal::LaneAnnealer;
 use super::flat::bifurcate::{bifurcate, drive};
-use super::graph::Graph;
 use super::kernels::LANES;
 use super::sampler::impl_sampler;
 use super::samples::Samples;
@@ -56,13 +56,7 @@ impl Bifurcation {
         self
     }
 
-    /// Sets the number of reads. Without it, a time limit is filled with reads and the best kept.
-    #[must_use]
-    pub fn reads(mut self, reads: usize) -> Self {
-        self.reads = Some(reads);
-        self
-    }
-
+    reads_method!();
     control_methods!();
 
     fn search(&self, qubo: &Qubo, run: &Run) -> Result<Samples> {
@@ -75,12 +69,12 @@ impl Bifurcation {
             )));
         }
         let batches = Batches::new(qubo, run, self.reads, LANES, LANES)?;
-        let graph = Graph::new(&*qubo.flat()?);
-        let (furnace, drive) = (&Furnace::new(&graph), drive(&graph));
+        let graph = Adjacency::new(&*qubo.flat()?);
+        let (annealer, drive) = (&LaneAnnealer::new(&graph), drive(&graph));
         Ok(batches.run(qubo, run, |number, wanted| {
             let mut random = run.stream(number as u64);
-            let cooled = bifurcate(furnace, drive, self.steps, &mut random, run);
-            cooled.into_reads(wanted).map(|mut bits| {
+            let minima = bifurcate(annealer, drive, self.steps, &mut random, run);
+            minima.into_reads(wanted).map(|mut bits| {
                 if !qubo.structure().is_plain() {
                     structured::polish(qubo, &mut bits);
                 }

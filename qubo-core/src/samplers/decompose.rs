@@ -5,8 +5,9 @@ use std::collections::BinaryHeap;
 
 use foldhash::HashMap;
 
+use super::adjacency::{Adjacency, direction};
 use super::batches::require_some;
-use super::graph::{Graph, direction};
+use super::flat::descent::descend;
 use super::sampler::{Sampler, impl_sampler};
 use super::samples::{Read, Samples};
 use crate::error::Result;
@@ -21,16 +22,14 @@ const CANDIDATES: usize = 32;
 /// One round in so many is built on although it came out worse, which leads out of a wrong valley.
 const WANDER_ODDS: usize = 8;
 
-/// Passes of single flips. Rounding error could keep an uncounted descent going for ever.
-const DESCENT_PASSES: usize = 64;
-
 /// Solves a large QUBO on a small device, after qbsolv: it holds most bits fixed, hands the rest to
 /// the inner sampler, and keeps what is no worse.
 ///
 /// A round goes on until parts stop helping. The next starts from a good point with some bits
 /// scrambled, after a descent by single flips. Without a time limit, the search ends after
-/// [`Decompose::patience`] rounds without progress. The time is checked between
-/// calls of the inner sampler.
+/// [`Decompose::patience`] rounds without progress. The time is checked between calls of the inner
+/// sampler. If a call after the first fails, the search ends with the best so far and a warning on
+/// standard error.
 ///
 /// ```
 /// # use qubo_core as qubo;
@@ -49,6 +48,7 @@ pub struct Decompose<S> {
     inner: S,
     size: usize,
     patience: usize,
+    max_calls: Option<usize>,
 }
 
 impl<S: Sampler> Decompose<S> {
@@ -59,6 +59,7 @@ impl<S: Sampler> Decompose<S> {
             inner,
             size,
             patience: 100,
+            max_calls: None,
         }
     }
 
@@ -69,28 +70,62 @@ impl<S: Sampler> Decompose<S> {
         self
     }
 
+    /// Calls the inner sampler at most this often. A solve's own `max_calls` applies as well.
+    #[must_use]
+    pub fn max_calls(mut self, calls: usize) -> Self {
+        self.max_calls = Some(calls);
+        self
+    }
+
     control_methods!();
 
     fn search(&self, qubo: &Qubo, run: &Run) -> Result<Samples> {
         require_some(self.size, "bits in a part")?;
-        let mut random = Random(run.stream(0));
-        if qubo.num_bits() <= self.size {
-            let samples = self.ask(qubo, run, &mut random)?;
-            return Ok(samples.or_start(qubo, run.controls.start.as_deref()));
-        }
-        let graph = Graph::new(&*qubo.flat()?);
-        let start = run.controls.start.clone();
-        let start =
-            start.unwrap_or_else(|| kicked(qubo, &vec![false; qubo.num_bits()], 1.0, &mut random));
+        let caps = self.max_calls.into_iter().chain(run.controls.max_calls);
+        let mut search = Search {
+            inner: &self.inner,
+            size: self.size,
+            run,
+            random: Random(run.stream(0)),
+            calls: 0,
+            max_calls: caps.min().unwrap_or(usize::MAX),
+        };
+        require_some(search.max_calls, "calls")?;
+        let samples = if qubo.num_bits() <= self.size {
+            (search.ask(qubo)?).or_start(qubo, run.controls.start.as_deref())
+        } else {
+            Samples::scored(vec![search.iterate(qubo, self.patience)?])
+        };
+        Ok(samples.with_calls(search.calls))
+    }
+}
+
+impl_sampler!(Decompose<S> where S);
+
+struct Search<'a> {
+    inner: &'a dyn Sampler,
+    size: usize,
+    run: &'a Run<'a>,
+    random: Random,
+    calls: usize,
+    max_calls: usize,
+}
+
+impl Search<'_> {
+    fn is_over(&self) -> bool {
+        self.calls >= self.max_calls || self.run.is_over()
+    }
+
+    /// Iterated local search, with [`Search::round`] as the local search.
+    fn iterate(&mut self, qubo: &Qubo, patience: usize) -> Result<Read> {
+        let (run, graph) = (self.run, Adjacency::new(&*qubo.flat()?));
+        let start = (run.controls.start.clone())
+            .unwrap_or_else(|| kicked(qubo, &vec![false; qubo.num_bits()], 1.0, &mut self.random));
         let mut best = Read::new(qubo, start.clone());
         run.record(best.energy, 0.0);
-        let timed = run.controls.time_limit.is_some() && !run.controls.may_end_early;
         let (mut base, mut next, mut failures) = (best.clone(), start, 0);
         while !run.meets_target(best.energy) {
-            let found = Read::new(
-                qubo,
-                self.round(State::new(&graph, next), run, &mut random)?,
-            );
+            let found = Read::new(qubo, self.round(&graph, next)?);
             failures = if found.energy < best.energy {
                 0
             } else {
@@ -99,29 +134,38 @@ impl<S: Sampler> Decompose<S> {
             if found.energy <= best.energy {
                 best = found.clone();
             }
-            run.record(best.energy, failures as f64 / (self.patience as f64 + 1.0));
-            if run.is_over() || (failures >= self.patience && !timed) {
+            run.record(best.energy, failures as f64 / (patience as f64 + 1.0));
+            if self.is_over() || (failures >= patience && !run.fills_time()) {
                 break;
             }
-            if found.energy <= base.energy || random.one_in(WANDER_ODDS) {
+            if found.energy <= base.energy || self.random.one_in(WANDER_ODDS) {
                 base = found;
             }
-            next = kicked(qubo, &base.bits, random.unit(), &mut random);
+            next = kicked(qubo, &base.bits, self.random.unit(), &mut self.random);
         }
-        Ok(Samples::scored(vec![best]))
+        Ok(best)
     }
 
     /// Solves parts until enough of them in a row to cover the bits have brought nothing.
-    fn round(&self, mut state: State, run: &Run, random: &mut Random) -> Result<Vec<bool>> {
-        state.descend();
-        let bits = state.bits.len();
-        let enough = bits.div_ceil(self.size * CANDIDATES) + 2;
+    fn round(&mut self, graph: &Adjacency, mut bits: Vec<bool>) -> Result<Vec<bool>> {
+        descend(graph, &mut bits);
+        let enough = bits.len().div_ceil(self.size * CANDIDATES) + 2;
+        let mut state = State::new(graph, bits);
         let mut failures = 0;
-        while failures < enough && !run.is_over() {
-            let part = state.choose_part(self.size, random);
+        while failures < enough && !self.is_over() {
+            let part = state.choose_part(self.size, &mut self.random);
             let qubo = state.restricted_to(&part)?;
             let now: Vec<bool> = part.iter().map(|&bit| state.bits[bit]).collect();
-            let samples = self.ask(&qubo, run, random)?;
+            let samples = match self.ask(&qubo) {
+                // The earlier calls may have cost money, so their result is kept.
+                Err(error) if self.calls > 0 => {
+                    let calls = self.calls;
+                    eprintln!("warning: `Decompose` stops after {calls} calls: {error}");
+                    self.max_calls = calls;
+                    break;
+                }
+                samples => samples?,
+            };
             let found = samples.best().bits();
             let (before, after) = (qubo.energy(&now), qubo.energy(found));
             failures = if after < before - 1e-12 * before.abs() {
@@ -136,33 +180,35 @@ impl<S: Sampler> Decompose<S> {
                     .for_each(|(&bit, _)| state.flip(bit));
             }
         }
-        state.descend();
+        descend(graph, &mut state.bits);
         Ok(state.bits)
     }
 
-    /// Calls the inner sampler with a fresh seed, within this run's threads and time.
-    fn ask(&self, qubo: &Qubo, run: &Run, random: &mut Random) -> Result<Samples> {
+    /// Calls the inner sampler with a fresh seed, within this run's threads, time and calls.
+    fn ask(&mut self, qubo: &Qubo) -> Result<Samples> {
+        // Every assignment of a table without terms is a minimum.
+        if qubo.terms().next().is_none() {
+            return Samples::new(qubo, [vec![false; qubo.num_bits()]]);
+        }
         let own = self.inner.controls().cloned().unwrap_or_default();
+        let left = self.run.remaining();
         let controls = Controls {
-            seed: own.seed ^ random.up_to(u64::MAX),
-            threads: own.threads.or(run.controls.threads),
-            time_limit: own
-                .time_limit
-                .map(|limit| limit.min(run.remaining().unwrap_or(limit))),
+            seed: own.seed ^ self.random.up_to(u64::MAX),
+            threads: own.threads.or(self.run.controls.threads),
+            time_limit: own.time_limit.map(|limit| limit.min(left.unwrap_or(limit))),
+            max_calls: (self.max_calls < usize::MAX).then(|| self.max_calls - self.calls),
             observer: own.observer,
             ..Controls::default()
         };
         let samples = self.inner.sample_under(qubo, &controls)?;
-        Samples::counted(
-            qubo,
-            samples
-                .iter()
-                .map(|sample| (sample.bits().to_vec(), sample.count())),
-        )
+        let reads = samples
+            .iter()
+            .map(|read| (read.bits().to_vec(), read.count()));
+        let checked = Samples::counted(qubo, reads)?;
+        self.calls += samples.calls();
+        Ok(checked)
     }
 }
-
-impl_sampler!(Decompose<S> where S);
 
 /// `bits` with about `share` of them drawn afresh, and with the helpers following.
 fn kicked(qubo: &Qubo, bits: &[bool], share: f64, random: &mut Random) -> Vec<bool> {
@@ -176,7 +222,7 @@ fn kicked(qubo: &Qubo, bits: &[bool], share: f64, random: &mut Random) -> Vec<bo
 }
 
 struct State<'a> {
-    graph: &'a Graph,
+    graph: &'a Adjacency,
     bits: Vec<bool>,
     fields: Vec<f64>,
 }
@@ -200,7 +246,7 @@ impl PartialOrd for Candidate {
 }
 
 impl<'a> State<'a> {
-    fn new(graph: &'a Graph, bits: Vec<bool>) -> Self {
+    fn new(graph: &'a Adjacency, bits: Vec<bool>) -> Self {
         Self {
             graph,
             fields: graph.fields(&bits),
@@ -215,25 +261,8 @@ impl<'a> State<'a> {
     fn flip(&mut self, bit: usize) {
         let change = direction(self.bits[bit]);
         self.bits[bit] ^= true;
-        for (other, weight) in self.graph.links(bit) {
+        for (other, weight) in self.graph.neighbours(bit) {
             self.fields[other] += change * weight;
-        }
-    }
-
-    fn descend(&mut self) {
-        for _ in 0..DESCENT_PASSES {
-            // Fresh fields, since a large coupling that comes and goes wipes out a small one.
-            self.fields = self.graph.fields(&self.bits);
-            let mut moved = false;
-            for bit in 0..self.bits.len() {
-                if self.cost(bit) < 0.0 {
-                    self.flip(bit);
-                    moved = true;
-                }
-            }
-            if !moved {
-                break;
-            }
         }
     }
 
@@ -250,7 +279,7 @@ impl<'a> State<'a> {
         while let Some(bit) = next.filter(|_| part.len() < size) {
             part.push(bit);
             costs.insert(bit, f64::NAN);
-            for (other, weight) in self.graph.links(bit) {
+            for (other, weight) in self.graph.neighbours(bit) {
                 let cost = costs.entry(other).or_insert_with(|| self.cost(other));
                 *cost += direction(self.bits[bit]) * direction(self.bits[other]) * weight;
                 heap.extend((!cost.is_nan()).then_some(Candidate(*cost, other)));
@@ -270,7 +299,7 @@ impl<'a> State<'a> {
         let mut terms = Vec::new();
         for (i, &bit) in part.iter().enumerate() {
             let mut linear = self.graph.linear[bit];
-            for (other, weight) in self.graph.links(bit) {
+            for (other, weight) in self.graph.neighbours(bit) {
                 match part.binary_search(&other) {
                     Ok(j) if i < j => terms.push((i, j, weight)),
                     Err(_) if self.bits[other] => linear += weight,

@@ -1,9 +1,9 @@
 //! Enumeration.
 
+use super::adjacency::Adjacency;
 use super::batches::require_some;
 use super::flat::descent::descend;
 use super::flat::enumerate::lowest_states;
-use super::graph::Graph;
 use super::sampler::impl_sampler;
 use super::samples::{Read, Samples};
 use crate::error::{Error, Result};
@@ -61,7 +61,7 @@ impl Exact {
 
     pub(super) fn search(&self, qubo: &Qubo, run: &Run) -> Result<Samples> {
         let keep = self.states_to_keep(qubo.num_bits())?;
-        let graph = Graph::new(&*qubo.flat()?);
+        let graph = Adjacency::new(&*qubo.flat()?);
         let mut states = lowest_states(&graph, keep, run, |best, done| {
             run.advance(done);
             run.offer(qubo, best)

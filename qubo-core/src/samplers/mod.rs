@@ -1,5 +1,6 @@
 //! Back ends that minimise a [`Qubo`](crate::Qubo).
 
+mod adjacency;
 mod annealer;
 mod auto;
 mod batches;
@@ -9,7 +10,6 @@ mod decompose;
 mod dimod;
 mod exact;
 mod flat;
-mod graph;
 mod kernels;
 mod qaoa;
 mod quantum_annealer;
@@ -20,9 +20,7 @@ mod structured;
 mod tabu;
 mod tempering;
 
-#[doc(hidden)]
-pub use crate::run::Controls;
-pub use crate::run::Progress;
+pub use crate::run::{Controls, Progress};
 pub use annealer::Annealer;
 pub use auto::Auto;
 pub use bifurcation::Bifurcation;

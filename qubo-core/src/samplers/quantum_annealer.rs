@@ -1,7 +1,7 @@
 //! Path-integral simulated quantum annealing.
 
-use super::batches::{Batches, require_some};
-use super::graph::Graph;
+use super::adjacency::Adjacency;
+use super::batches::{Batches, reads_method, require_some};
 use super::sampler::impl_sampler;
 use super::samples::Samples;
 use crate::error::{Error, Result};
@@ -75,13 +75,7 @@ impl QuantumAnnealer {
         self
     }
 
-    /// Sets the number of reads. Without it, a time limit is filled with reads and the best kept.
-    #[must_use]
-    pub fn reads(mut self, reads: usize) -> Self {
-        self.reads = Some(reads);
-        self
-    }
-
+    reads_method!();
     control_methods!();
 
     fn search(&self, qubo: &Qubo, run: &Run) -> Result<Samples> {
@@ -95,7 +89,7 @@ impl QuantumAnnealer {
             )));
         }
         let batches = Batches::new(qubo, run, self.reads, READS, 1)?;
-        let graph = Graph::new(&*qubo.flat()?);
+        let graph = Adjacency::new(&*qubo.flat()?);
         let (first, last) = thickness_range(&graph);
         Ok(batches.run(qubo, run, |number, _| {
             let mut paths = Paths::new(&graph, slices, Random(run.stream(number as u64)));
@@ -111,7 +105,7 @@ impl QuantumAnnealer {
 impl_sampler!(QuantumAnnealer);
 
 /// The logarithms of the first and the last τ.
-fn thickness_range(graph: &Graph) -> (f64, f64) {
+fn thickness_range(graph: &Adjacency) -> (f64, f64) {
     let magnitudes = graph
         .coefficients()
         .map(f64::abs)
@@ -127,7 +121,7 @@ fn thickness_range(graph: &Graph) -> (f64, f64) {
 
 /// Each bit's values around a ring of slices.
 struct Paths<'a> {
-    graph: &'a Graph,
+    graph: &'a Adjacency,
     slices: usize,
     /// Bit by bit, as 0 or 1, so that a field is a sum of whole rows.
     values: Vec<f32>,
@@ -135,7 +129,7 @@ struct Paths<'a> {
 }
 
 impl<'a> Paths<'a> {
-    fn new(graph: &'a Graph, slices: usize, mut random: Random) -> Self {
+    fn new(graph: &'a Adjacency, slices: usize, mut random: Random) -> Self {
         let values = (0..graph.num_bits() * slices).map(|_| f32::from(random.unit() < 0.5));
         Self {
             graph,
@@ -153,7 +147,7 @@ impl<'a> Paths<'a> {
         let (mut fields, mut cuts) = (vec![0.0; slices], Vec::with_capacity(slices + 1));
         for bit in 0..self.graph.num_bits() {
             fields.fill(self.graph.linear[bit]);
-            for (other, weight) in self.graph.links(bit) {
+            for (other, weight) in self.graph.neighbours(bit) {
                 for (field, &value) in fields.iter_mut().zip(&self.values[other * slices..]) {
                     *field += weight * f64::from(value);
                 }
@@ -199,13 +193,13 @@ mod tests {
     use rand_xoshiro::rand_core::SeedableRng;
 
     use super::*;
-    use crate::samplers::graph::direction;
+    use crate::samplers::adjacency::direction;
 
     #[test]
     fn one_qubit_has_the_thermal_magnetisation_of_a_transverse_field() {
         let (weight, gamma, beta, slices) = (1.2, 0.8, 2.0, 32);
         let qubo = Qubo::new(1, 0.0, [(0, 0, weight)]).unwrap();
-        let graph = Graph::new(&qubo.flat().unwrap());
+        let graph = Adjacency::new(&qubo.flat().unwrap());
         let mut paths = Paths::new(&graph, slices, Random(Xoshiro256PlusPlus::seed_from_u64(1)));
         let thickness = beta / slices as f64;
         let sweeps = 40_000;

@@ -15,9 +15,10 @@ pub trait Sampler {
         None
     }
 
-    /// Samples under other settings, so that `solve` can share one time limit among its rounds.
-    #[doc(hidden)]
-    fn sample_under(&self, qubo: &Qubo, _controls: &Controls) -> Result<Samples> {
+    /// Samples `qubo` with the time limit, seed and start in `controls`. A solve calls this method,
+    /// so implement it to receive them. By default it ignores them and calls [`Sampler::sample`].
+    fn sample_under(&self, qubo: &Qubo, controls: &Controls) -> Result<Samples> {
+        let _ = controls;
         self.sample(qubo)
     }
 }

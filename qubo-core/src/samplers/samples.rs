@@ -47,7 +47,10 @@ impl Read {
 
 /// The distinct assignments that a sampler found, lowest energy first. There is at least one.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Samples(Vec<Sample>);
+pub struct Samples {
+    samples: Vec<Sample>,
+    calls: usize,
+}
 
 impl Samples {
     /// Scores `reads` on `qubo`, and counts repeats. It is an error if there is no read, or if one
@@ -84,7 +87,7 @@ impl Samples {
             }
         }
         samples.order_by(|a, b| a.energy.total_cmp(&b.energy));
-        Ok(Self(samples))
+        Ok(Self { samples, calls: 1 })
     }
 
     /// From reads whose energies are those of [`Qubo::energy`]. There must be at least one. Among
@@ -107,14 +110,14 @@ impl Samples {
                 });
             }
         }
-        Self(samples)
+        Self { samples, calls: 1 }
     }
 
     /// Adds the `start` point, if there is one and it beats every sample.
     pub(crate) fn or_start(mut self, qubo: &Qubo, start: Option<&[bool]>) -> Self {
         let start = start.map(|bits| Read::new(qubo, bits.to_vec()));
         if let Some(Read { bits, energy }) = start.filter(|read| read.energy < self.best().energy) {
-            self.0.insert(
+            self.samples.insert(
                 0,
                 Sample {
                     bits,
@@ -128,7 +131,20 @@ impl Samples {
 
     /// The sample with the lowest energy.
     pub fn best(&self) -> &Sample {
-        &self.0[0]
+        &self.samples[0]
+    }
+
+    /// How many calls of a device these samples took: 1, unless one sampler wraps another.
+    pub fn calls(&self) -> usize {
+        self.calls
+    }
+
+    /// Declares that a wrapping sampler called its inner one this often, so that a solve can count
+    /// those calls against its `max_calls`.
+    #[must_use]
+    pub fn with_calls(mut self, calls: usize) -> Self {
+        self.calls = calls;
+        self
     }
 }
 
@@ -136,7 +152,7 @@ impl std::ops::Deref for Samples {
     type Target = [Sample];
 
     fn deref(&self) -> &[Sample] {
-        &self.0
+        &self.samples
     }
 }
 
@@ -145,6 +161,6 @@ impl<'a> IntoIterator for &'a Samples {
     type IntoIter = std::slice::Iter<'a, Sample>;
 
     fn into_iter(self) -> Self::IntoIter {
-        self.0.iter()
+        self.samples.iter()
     }
 }

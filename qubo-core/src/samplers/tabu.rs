@@ -1,8 +1,8 @@
 //! Tabu search.
 
-use super::batches::{Batches, require_some};
-use super::flat::tabu::Terrain;
-use super::graph::Graph;
+use super::adjacency::Adjacency;
+use super::batches::{Batches, reads_method, require_some};
+use super::flat::tabu::TabuSearch;
 use super::route::prefers_flat;
 use super::sampler::impl_sampler;
 use super::samples::Samples;
@@ -46,13 +46,7 @@ impl Tabu {
         self
     }
 
-    /// Sets the number of reads. Without it, a time limit is filled with reads and the best kept.
-    #[must_use]
-    pub fn reads(mut self, reads: usize) -> Self {
-        self.reads = Some(reads);
-        self
-    }
-
+    reads_method!();
     control_methods!();
 
     fn search(&self, qubo: &Qubo, run: &Run) -> Result<Samples> {
@@ -64,12 +58,12 @@ impl Tabu {
         if !prefers_flat(qubo) {
             return structured::search(qubo, run, Strategy::Tabu);
         }
-        let graph = Graph::new(&*qubo.flat()?);
-        let terrain = Terrain::new(&graph);
+        let graph = Adjacency::new(&*qubo.flat()?);
+        let tabu = TabuSearch::new(&graph);
         Ok(batches.run(qubo, run, |number, _| {
             let mut random = run.stream(number as u64);
             let enough = |best: &[bool]| run.offer(qubo, best);
-            std::iter::once(terrain.search(moves, &mut random, run, enough))
+            std::iter::once(tabu.search(moves, &mut random, run, enough))
         }))
     }
 }

@@ -1,9 +1,9 @@
 //! Parallel tempering.
 
+use super::adjacency::Adjacency;
 use super::batches::{Batches, require_some};
-use super::flat::anneal::Furnace;
+use super::flat::anneal::LaneAnnealer;
 use super::flat::temper::temper;
-use super::graph::Graph;
 use super::kernels::LANES;
 use super::route::prefers_flat;
 use super::sampler::impl_sampler;
@@ -66,12 +66,12 @@ impl Tempering {
         if !prefers_flat(qubo) {
             return structured::search(qubo, run, Strategy::Tempering);
         }
-        let graph = Graph::new(&*qubo.flat()?);
-        let furnace = &Furnace::new(&graph);
+        let graph = Adjacency::new(&*qubo.flat()?);
+        let annealer = &LaneAnnealer::new(&graph);
         Ok(batches.run(qubo, run, |number, wanted| {
             let mut random = run.stream(number as u64);
             let enough = |best: &[bool]| run.offer(qubo, best);
-            temper(furnace, sweeps, &mut random, run, enough).into_reads(wanted)
+            temper(annealer, sweeps, &mut random, run, enough).into_reads(wanted)
         }))
     }
 }

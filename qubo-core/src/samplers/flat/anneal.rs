@@ -3,25 +3,25 @@
 use rand_xoshiro::rand_core::Rng;
 
 use super::descent::descend;
-use super::temperatures::Temperatures;
+use super::temperatures::TemperatureRange;
 use crate::order::Order;
 use crate::run::{Pace, Run};
-use crate::samplers::graph::Graph;
-use crate::samplers::kernels::{Heat, Kernel, LANES, Replicas, Sweeper};
+use crate::samplers::adjacency::Adjacency;
+use crate::samplers::kernels::{Kernel, LANES, Replicas, Sweeper, Temperature};
 
 /// Rounded fields can make a quench cycle, so it ends after this many sweeps.
 const QUENCH_SWEEPS: usize = 32;
 
 /// A table made ready for the vector kernels.
-pub(in crate::samplers) struct Furnace<'a> {
-    pub(super) graph: &'a Graph,
+pub(in crate::samplers) struct LaneAnnealer<'a> {
+    pub(super) graph: &'a Adjacency,
     pub(super) kernel: Kernel,
-    pub(super) temperatures: Temperatures,
+    pub(super) temperatures: TemperatureRange,
 }
 
 /// Lanes at local minima.
-pub(in crate::samplers) struct Cooled<'a> {
-    furnace: &'a Furnace<'a>,
+pub(in crate::samplers) struct LocalMinima<'a> {
+    annealer: &'a LaneAnnealer<'a>,
     pub(super) replicas: Replicas,
     /// As the lanes see them, without the table's offset.
     pub(super) energies: [f64; LANES],
@@ -29,9 +29,9 @@ pub(in crate::samplers) struct Cooled<'a> {
     pub(super) ranking: [usize; LANES],
 }
 
-impl<'a> Furnace<'a> {
-    pub(in crate::samplers) fn new(graph: &'a Graph) -> Self {
-        let temperatures = Temperatures::of(graph);
+impl<'a> LaneAnnealer<'a> {
+    pub(in crate::samplers) fn new(graph: &'a Adjacency) -> Self {
+        let temperatures = TemperatureRange::of(graph);
         Self {
             graph,
             kernel: Kernel::new(graph, temperatures.cold),
@@ -48,11 +48,11 @@ impl<'a> Furnace<'a> {
         sweeps: usize,
         random: &mut impl Rng,
         run: &Run,
-    ) -> Cooled<'_> {
+    ) -> LocalMinima<'_> {
         let mut sweeper = self.kernel.sweeper();
         for progress in Pace::new(run, sweeps, self.kernel.sweep_work()) {
             let temperature = self.temperatures.at(from + (1.0 - from) * progress);
-            sweeper.set_heat(Heat::Uniform(temperature));
+            sweeper.set_temperature(Temperature::Uniform(temperature));
             sweeper.sweep(&mut replicas, random.next_u64());
         }
         self.quench(&mut *sweeper, replicas, run)
@@ -63,8 +63,8 @@ impl<'a> Furnace<'a> {
         sweeper: &mut dyn Sweeper,
         mut replicas: Replicas,
         run: &Run,
-    ) -> Cooled<'_> {
-        sweeper.set_heat(Heat::Quench);
+    ) -> LocalMinima<'_> {
+        sweeper.set_temperature(Temperature::Quench);
         for _ in 0..QUENCH_SWEEPS {
             if !sweeper.sweep(&mut replicas, 0) || run.is_over() {
                 break;
@@ -73,8 +73,8 @@ impl<'a> Furnace<'a> {
         let energies = sweeper.energies(&mut replicas);
         let mut ranking = std::array::from_fn(|lane| lane);
         ranking.order_by(|&a, &b| energies[a].total_cmp(&energies[b]));
-        Cooled {
-            furnace: self,
+        LocalMinima {
+            annealer: self,
             replicas,
             energies,
             ranking,
@@ -82,12 +82,12 @@ impl<'a> Furnace<'a> {
     }
 }
 
-impl Cooled<'_> {
+impl LocalMinima<'_> {
     /// The assignment in one lane, freed of the lanes' rounding.
     pub(super) fn read(&self, lane: usize) -> Vec<bool> {
         let mut state = self.replicas.read(lane);
-        if !self.furnace.kernel.is_exact() {
-            descend(self.furnace.graph, &mut state);
+        if !self.annealer.kernel.is_exact() {
+            descend(self.annealer.graph, &mut state);
         }
         state
     }

@@ -2,18 +2,20 @@
 
 use rand_xoshiro::rand_core::Rng;
 
-use super::anneal::{Cooled, Furnace};
+use super::anneal::{LaneAnnealer, LocalMinima};
 use crate::run::{Pace, Run};
-use crate::samplers::graph::Graph;
+use crate::samplers::adjacency::Adjacency;
 use crate::samplers::kernels::{Drive, Oscillators, Replicas};
 
 /// The strength of the couplings and the step that keeps the motion stable under them.
-pub(in crate::samplers) fn drive(graph: &Graph) -> Drive {
+pub(in crate::samplers) fn drive(graph: &Adjacency) -> Drive {
     let scale = graph.field_bound().clamp(f64::MIN_POSITIVE, f64::MAX);
     let (mut squares, mut mean_pull) = (0.0, 0.0);
     for bit in 0..graph.num_bits() {
         // In spins, a field is a bias plus half of each weight.
-        let halves = graph.links(bit).map(|(_, weight)| weight / scale / 2.0);
+        let halves = graph
+            .neighbours(bit)
+            .map(|(_, weight)| weight / scale / 2.0);
         let pull: f64 = halves.clone().sum();
         let bias = graph.linear[bit] / scale + pull;
         squares += bias * bias + halves.map(|half| half * half).sum::<f64>();
@@ -32,17 +34,17 @@ pub(in crate::samplers) fn drive(graph: &Graph) -> Drive {
 }
 
 pub(in crate::samplers) fn bifurcate<'a>(
-    furnace: &'a Furnace,
+    annealer: &'a LaneAnnealer,
     drive: Drive,
     steps: usize,
     random: &mut impl Rng,
     run: &Run,
-) -> Cooled<'a> {
-    let bits = furnace.graph.num_bits();
+) -> LocalMinima<'a> {
+    let bits = annealer.graph.num_bits();
     let mut replicas = Replicas::new(bits, run.controls.start.as_deref(), random);
     let mut oscillators = Oscillators::new(&replicas, random);
-    let mut sweeper = furnace.kernel.sweeper();
-    for progress in Pace::new(run, steps, furnace.kernel.sweep_work() + 32 * bits) {
+    let mut sweeper = annealer.kernel.sweeper();
+    for progress in Pace::new(run, steps, annealer.kernel.sweep_work() + 32 * bits) {
         let restoring = 1.0 - progress as f32;
         sweeper.bifurcate(
             &mut replicas,
@@ -50,5 +52,5 @@ pub(in crate::samplers) fn bifurcate<'a>(
             Drive { restoring, ..drive },
         );
     }
-    furnace.quench(&mut *sweeper, replicas, run)
+    annealer.quench(&mut *sweeper, replicas, run)
 }

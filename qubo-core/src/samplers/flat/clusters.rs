@@ -5,7 +5,7 @@
 //! parts (after Houdayer and Martin's genetic renormalisation).
 
 use crate::qubo::{Bit, TableBuilder};
-use crate::samplers::graph::{Graph, direction, if_on};
+use crate::samplers::adjacency::{Adjacency, direction, if_on};
 use crate::samplers::kernels::Replicas;
 
 pub(super) struct Clusters {
@@ -18,7 +18,7 @@ impl Clusters {
     /// The clusters that tell `base` from the first few `lanes`: as many lanes as still leave a far
     /// smaller table. `None` if there is nothing to mix.
     pub(super) fn of(
-        graph: &Graph,
+        graph: &Adjacency,
         base: &[bool],
         parents: &Replicas,
         lanes: &[usize],
@@ -39,7 +39,7 @@ impl Clusters {
     }
 
     /// Joins neighbours with equal `signatures`. `None` if that leaves more than `most` clusters.
-    fn joining(graph: &Graph, signatures: &[u64], most: usize) -> Option<Self> {
+    fn joining(graph: &Adjacency, signatures: &[u64], most: usize) -> Option<Self> {
         let mut labels = vec![Bit::MAX; signatures.len()];
         let mut stack = vec![0; signatures.len() + 1];
         let mut count = 0;
@@ -54,7 +54,7 @@ impl Clusters {
             let mut pending = 1;
             while pending > 0 {
                 pending -= 1;
-                for (other, _) in graph.links(stack[pending]) {
+                for (other, _) in graph.neighbours(stack[pending]) {
                     // A branch here would be mispredicted half the time.
                     let joins = (signatures[other] == signature) & (labels[other] == Bit::MAX);
                     labels[other] = std::hint::select_unpredictable(joins, count, labels[other]);
@@ -69,7 +69,7 @@ impl Clusters {
     }
 
     /// The change in energy from `base`, as a function of which clusters are flipped.
-    pub(super) fn table(&self, graph: &Graph, base: &[bool]) -> Graph {
+    pub(super) fn table(&self, graph: &Adjacency, base: &[bool]) -> Adjacency {
         let mut members: Vec<usize> = (0..base.len()).collect();
         members.sort_by_key(|&bit| self.labels[bit]);
         let mut table = TableBuilder::default();
@@ -80,7 +80,7 @@ impl Clusters {
             for &bit in cluster {
                 let step = direction(base[bit]);
                 let mut field = graph.linear[bit];
-                for (other, weight) in graph.links(bit) {
+                for (other, weight) in graph.neighbours(bit) {
                     let to = self.labels[other];
                     if sums[to as usize] == 0.0 {
                         touched.push(to);
@@ -90,7 +90,7 @@ impl Clusters {
                 }
                 linear += step * field;
             }
-            // Links within the cluster were met from both ends.
+            // Couplings within the cluster were met from both ends.
             table.add(label, label, linear + 0.5 * sums[label as usize]);
             for to in touched.drain(..) {
                 let sum = std::mem::take(&mut sums[to as usize]);
@@ -99,7 +99,7 @@ impl Clusters {
                 }
             }
         }
-        Graph::new(&table.finish(self.count))
+        Adjacency::new(&table.finish(self.count))
     }
 
     pub(super) fn flip(&self, flipped: &[bool], state: &mut [bool]) {

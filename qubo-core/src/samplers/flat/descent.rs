@@ -2,13 +2,13 @@
 
 use std::collections::BinaryHeap;
 
-use crate::samplers::graph::{Graph, direction, if_on};
+use crate::samplers::adjacency::{Adjacency, direction, if_on};
 
 /// A descent can be exponentially long on a contrived table, so it ends after this many flips a bit.
 const FLIPS_PER_BIT: usize = 32;
 
 /// Flips the bit that gains most until no flip gains.
-pub(in crate::samplers) fn descend(graph: &Graph, state: &mut [bool]) {
+pub(in crate::samplers) fn descend(graph: &Adjacency, state: &mut [bool]) {
     let mut flips_left = FLIPS_PER_BIT * state.len();
     while flips_left > 0 {
         match descend_from_fresh_fields(graph, state, flips_left) {
@@ -19,7 +19,7 @@ pub(in crate::samplers) fn descend(graph: &Graph, state: &mut [bool]) {
 }
 
 /// Running fields only order the candidates; a careful sum decides on each flip.
-fn descend_from_fresh_fields(graph: &Graph, state: &mut [bool], most: usize) -> usize {
+fn descend_from_fresh_fields(graph: &Adjacency, state: &mut [bool], most: usize) -> usize {
     let mut gains: Vec<f64> = (0..state.len()).map(|i| gain(graph, i, state)).collect();
     // Positive floats are ordered as their bit patterns are.
     let entry = |bit: usize, gain: f64| (gain > 0.0).then_some((gain.to_bits(), bit));
@@ -39,10 +39,10 @@ fn descend_from_fresh_fields(graph: &Graph, state: &mut [bool], most: usize) -> 
             let step = direction(state[bit]);
             (state[bit], gains[bit]) = (!state[bit], -gains[bit]);
             flips += 1;
-            for (other, weight) in graph.links(bit) {
-                let rise = -direction(state[other]) * step * weight;
-                gains[other] += rise;
-                if rise.min(gains[other]) > 0.0 {
+            for (other, weight) in graph.neighbours(bit) {
+                let delta = -direction(state[other]) * step * weight;
+                gains[other] += delta;
+                if delta.min(gains[other]) > 0.0 {
                     heap.extend(entry(other, gains[other]));
                 }
             }
@@ -52,8 +52,10 @@ fn descend_from_fresh_fields(graph: &Graph, state: &mut [bool], most: usize) -> 
 }
 
 /// How far the energy falls when `bit` flips.
-fn gain(graph: &Graph, bit: usize, state: &[bool]) -> f64 {
-    let terms = graph.links(bit).map(|(j, weight)| if_on(state[j], weight));
+fn gain(graph: &Adjacency, bit: usize, state: &[bool]) -> f64 {
+    let terms = graph
+        .neighbours(bit)
+        .map(|(j, weight)| if_on(state[j], weight));
     let (sum, lost) = terms.fold((graph.linear[bit], 0.0), |(sum, lost), term| {
         let (sum, error) = two_sum(sum, term);
         (sum, lost + error)

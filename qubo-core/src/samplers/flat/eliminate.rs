@@ -10,21 +10,21 @@ use smallvec::SmallVec;
 
 use crate::qubo::{Bit, TableBuilder};
 use crate::run::Run;
-use crate::samplers::graph::{Graph, field_range, if_on};
+use crate::samplers::adjacency::{Adjacency, field_range, if_on};
 
-/// A bit with more links than this is looked at only once, so that a hub costs no quadratic time.
+/// A bit with more neighbours than this is looked at only once, so that a hub costs no quadratic time.
 const REVISITED_DEGREE: usize = 16;
 
-type Links = SmallVec<[(usize, f64); 4]>;
+type Neighbours = SmallVec<[(usize, f64); 4]>;
 
 /// A smaller table with the same minimum, and the way back.
 pub(in crate::samplers) struct Reduction {
-    pub(in crate::samplers) core: Graph,
+    pub(in crate::samplers) core: Adjacency,
     /// The original index of each bit of the core.
     kept: Vec<usize>,
     removed: Vec<Removed>,
-    /// The links of the removed bits, in the same order.
-    links: Vec<(usize, f64)>,
+    /// The neighbours of the removed bits, in the same order.
+    neighbours: Vec<(usize, f64)>,
 }
 
 struct Removed {
@@ -35,7 +35,7 @@ struct Removed {
 
 impl Reduction {
     /// `None` if no bit can be removed.
-    pub(in crate::samplers) fn of(graph: &Graph, run: &Run) -> Option<Self> {
+    pub(in crate::samplers) fn of(graph: &Adjacency, run: &Run) -> Option<Self> {
         let bits = graph.num_bits();
         let mut shrinking = Shrinking {
             graph,
@@ -45,7 +45,7 @@ impl Reduction {
             queue: (0..bits).collect(),
             status: vec![Status::Queued; bits],
             removed: Vec::new(),
-            links: Vec::new(),
+            neighbours: Vec::new(),
         };
         for visit in 1usize.. {
             match shrinking.queue.pop_front() {
@@ -68,9 +68,9 @@ impl Reduction {
         for (&bit, &on) in self.kept.iter().zip(core) {
             state[bit] = on;
         }
-        let mut links = self.links.iter().rev();
+        let mut neighbours = self.neighbours.iter().rev();
         for removed in self.removed.iter().rev() {
-            let own = links.by_ref().take(removed.degree as usize);
+            let own = neighbours.by_ref().take(removed.degree as usize);
             let pull: f64 = own
                 .map(|&(other, weight)| if_on(state[other], weight))
                 .sum();
@@ -88,7 +88,7 @@ enum Status {
 }
 
 struct Shrinking<'a> {
-    graph: &'a Graph,
+    graph: &'a Adjacency,
     offset: f64,
     linear: Vec<f64>,
     /// The rows that differ from those of `graph`.
@@ -96,19 +96,19 @@ struct Shrinking<'a> {
     queue: VecDeque<usize>,
     status: Vec<Status>,
     removed: Vec<Removed>,
-    links: Vec<(usize, f64)>,
+    neighbours: Vec<(usize, f64)>,
 }
 
 impl Shrinking<'_> {
-    fn links_of(&self, bit: usize) -> Links {
+    fn neighbours_of(&self, bit: usize) -> Neighbours {
         match &self.changed[bit] {
             Some(row) => row.iter().map(|(&j, &w)| (j as usize, w)).collect(),
-            None => self.graph.links(bit).collect(),
+            None => self.graph.neighbours(bit).collect(),
         }
     }
 
     fn row(&mut self, bit: usize) -> &mut BTreeMap<Bit, f64> {
-        let original = self.graph.links(bit).map(|(j, w)| (j as Bit, w));
+        let original = self.graph.neighbours(bit).map(|(j, w)| (j as Bit, w));
         self.changed[bit].get_or_insert_with(|| original.collect())
     }
 
@@ -116,22 +116,22 @@ impl Shrinking<'_> {
         self.status[bit] = Status::Kept;
         // Most bits of most tables stay, and can be seen to without copying their row.
         if self.changed[bit].is_none() && self.graph.degree(bit) > 3 {
-            let (low, high) = field_range(self.linear[bit], self.graph.links(bit));
+            let (low, high) = field_range(self.linear[bit], self.graph.neighbours(bit));
             if low < 0.0 && high > 0.0 {
                 return;
             }
         }
-        let (linear, links) = (self.linear[bit], self.links_of(bit));
-        let (low, high) = field_range(linear, links.iter().copied());
+        let (linear, neighbours) = (self.linear[bit], self.neighbours_of(bit));
+        let (low, high) = field_range(linear, neighbours.iter().copied());
         if high <= 0.0 {
             self.offset += linear;
-            links.iter().for_each(|&(j, w)| self.linear[j] += w);
-        } else if low < 0.0 && !self.absorb(linear, &links) {
+            neighbours.iter().for_each(|&(j, w)| self.linear[j] += w);
+        } else if low < 0.0 && !self.absorb(linear, &neighbours) {
             return;
         }
         self.status[bit] = Status::Removed;
         self.changed[bit] = None;
-        for &(other, _) in &links {
+        for &(other, _) in &neighbours {
             let row = self.row(other);
             row.remove(&(bit as Bit));
             if row.len() <= REVISITED_DEGREE && self.status[other] == Status::Kept {
@@ -141,25 +141,25 @@ impl Shrinking<'_> {
         }
         self.removed.push(Removed {
             bit: bit as Bit,
-            degree: links.len() as u32,
+            degree: neighbours.len() as u32,
             linear,
         });
-        self.links.extend(links);
+        self.neighbours.extend(neighbours);
     }
 
     /// Adds `min(0, field)` as terms on the neighbours, if it is quadratic in them.
-    fn absorb(&mut self, linear: f64, links: &[(usize, f64)]) -> bool {
-        if links.len() > 3 {
+    fn absorb(&mut self, linear: f64, neighbours: &[(usize, f64)]) -> bool {
+        if neighbours.len() > 3 {
             return false;
         }
         let mut terms = [0.0; 8];
-        for (subset, term) in terms.iter_mut().enumerate().take(1 << links.len()) {
-            let pulls = (0..links.len()).map(|k| if_on(subset >> k & 1 == 1, links[k].1));
+        for (subset, term) in terms.iter_mut().enumerate().take(1 << neighbours.len()) {
+            let pulls = (0..neighbours.len()).map(|k| if_on(subset >> k & 1 == 1, neighbours[k].1));
             *term = (linear + pulls.sum::<f64>()).min(0.0);
         }
         // The Möbius transform turns values at subsets into coefficients of products.
-        for place in 0..links.len() {
-            for subset in (0..1 << links.len()).filter(|subset| subset >> place & 1 == 1) {
+        for place in 0..neighbours.len() {
+            for subset in (0..1 << neighbours.len()).filter(|subset| subset >> place & 1 == 1) {
                 terms[subset] -= terms[subset ^ 1 << place];
             }
         }
@@ -167,9 +167,9 @@ impl Shrinking<'_> {
             return false;
         }
         self.offset += terms[0];
-        for (a, &(i, _)) in links.iter().enumerate() {
+        for (a, &(i, _)) in neighbours.iter().enumerate() {
             self.linear[i] += terms[1 << a];
-            for (b, &(j, _)) in links[..a].iter().enumerate() {
+            for (b, &(j, _)) in neighbours[..a].iter().enumerate() {
                 self.couple(i, j, terms[1 << a | 1 << b]);
             }
         }
@@ -198,15 +198,19 @@ impl Shrinking<'_> {
         table.offset = self.offset;
         for &bit in &kept {
             table.add(index[bit], index[bit], self.linear[bit]);
-            for (other, weight) in self.links_of(bit).into_iter().filter(|&(j, _)| j > bit) {
+            for (other, weight) in self
+                .neighbours_of(bit)
+                .into_iter()
+                .filter(|&(j, _)| j > bit)
+            {
                 table.add(index[bit], index[other], weight);
             }
         }
         Reduction {
-            core: Graph::new(&table.finish(kept.len())),
+            core: Adjacency::new(&table.finish(kept.len())),
             kept,
             removed: self.removed,
-            links: self.links,
+            neighbours: self.neighbours,
         }
     }
 }

@@ -6,7 +6,7 @@
 
 use super::descent::two_sum;
 use crate::run::Run;
-use crate::samplers::graph::Graph;
+use crate::samplers::adjacency::Adjacency;
 
 /// The first bits form a block, whose states are scanned as rows and columns of a table.
 const SIDE_BITS: usize = 5;
@@ -25,7 +25,7 @@ type Ranked = ((f64, f64), u64);
 /// The `count` lowest states, lowest first; or the lowest so far if the run ends or `enough` holds.
 /// `enough` is told the best state and the share of the work done.
 pub(in crate::samplers) fn lowest_states(
-    graph: &Graph,
+    graph: &Adjacency,
     count: usize,
     run: &Run,
     enough: impl Fn(&[bool], f64) -> bool,
@@ -65,16 +65,16 @@ struct Parts {
 }
 
 impl Parts {
-    fn new(graph: &Graph) -> Self {
+    fn new(graph: &Adjacency) -> Self {
         let largest = graph.coefficients().fold(0.0, |most, c| c.abs().max(most));
         // A power of two, so scaling is exact. It leaves 2¹² of room for sums below 2⁵³.
         let exponent = f64::from_bits(largest.to_bits() & f64::INFINITY.to_bits());
         let scale = |c: f64| c / exponent.max(f64::MIN_POSITIVE) * (1u64 << 40) as f64;
-        let whole = |c: f64| scale(c) as i64 as f64;
-        let rest = |c: f64| scale(c) - whole(c);
+        let integer = |c: f64| scale(c) as i64 as f64;
+        let rest = |c: f64| scale(c) - integer(c);
         Self {
             bits: graph.num_bits(),
-            coarse: Part::new(graph, whole),
+            coarse: Part::new(graph, integer),
             fine: Part::new(graph, rest),
             slack: graph.coefficients().map(|c| (-rest(c)).max(0.0)).sum(),
         }
@@ -94,7 +94,7 @@ impl Parts {
             }
             coarse.move_to(state);
             for row in 0..rows {
-                // Rounded up, as coarse energies are whole numbers; a tie with the bar is no gain.
+                // Rounded up, as coarse energies are integers; a tie with the bar is no gain.
                 let limit = bar.0
                     + if self.slack + bar.1 > 0.0 {
                         self.slack + 2.0
@@ -132,12 +132,12 @@ struct Part {
 }
 
 impl Part {
-    fn new(graph: &Graph, part_of: impl Fn(f64) -> f64) -> Self {
+    fn new(graph: &Adjacency, part_of: impl Fn(f64) -> f64) -> Self {
         let size = graph.num_bits().max(BLOCK_BITS);
         let mut matrix = vec![0.0; size * size];
         for i in 0..graph.num_bits() {
             matrix[i * size + i] = part_of(graph.linear[i]);
-            for (j, weight) in graph.links(i).filter(|&(j, _)| j < i) {
+            for (j, weight) in graph.neighbours(i).filter(|&(j, _)| j < i) {
                 matrix[i * size + j] = part_of(weight);
             }
         }

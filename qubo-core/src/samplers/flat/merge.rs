@@ -2,12 +2,12 @@
 
 use rand_xoshiro::rand_core::Rng;
 
-use super::anneal::{Cooled, Furnace};
+use super::anneal::{LaneAnnealer, LocalMinima};
 use super::clusters::Clusters;
 use super::eliminate::Reduction;
 use super::enumerate::lowest_states;
 use crate::run::Run;
-use crate::samplers::graph::Graph;
+use crate::samplers::adjacency::Adjacency;
 use crate::samplers::kernels::Replicas;
 
 /// Up to this many bits, enumeration is quicker than a search.
@@ -22,7 +22,7 @@ pub(super) struct Merger<'a, R> {
     pub(super) random: R,
     /// The length of the anneal whose results are merged. Merging takes effort in proportion.
     sweeps: usize,
-    /// In the units of [`Graph::sweep_work`].
+    /// In the units of [`Adjacency::sweep_work`].
     pub(super) work: usize,
 }
 
@@ -39,15 +39,15 @@ impl<'a, R: Rng> Merger<'a, R> {
     /// Anneals from random points, or reheats a state to a place on the schedule.
     pub(super) fn anneal<'f>(
         &mut self,
-        furnace: &'f Furnace,
+        annealer: &'f LaneAnnealer,
         reheat: Option<(&[bool], f64)>,
         sweeps: usize,
-    ) -> Cooled<'f> {
+    ) -> LocalMinima<'f> {
         self.work +=
-            sweeps * furnace.kernel.sweep_work() + PREPARATION * furnace.graph.sweep_work();
+            sweeps * annealer.kernel.sweep_work() + PREPARATION * annealer.graph.sweep_work();
         let (start, from) = reheat.unzip();
-        let replicas = Replicas::new(furnace.graph.num_bits(), start, &mut self.random);
-        furnace.anneal(
+        let replicas = Replicas::new(annealer.graph.num_bits(), start, &mut self.random);
+        annealer.anneal(
             replicas,
             from.unwrap_or(0.0),
             sweeps,
@@ -57,14 +57,14 @@ impl<'a, R: Rng> Merger<'a, R> {
     }
 
     /// A mix of the best lanes, no worse than any.
-    pub(super) fn merge_lanes(&mut self, graph: &Graph, cooled: &Cooled) -> Vec<bool> {
-        let mut best = cooled.read(cooled.ranking[0]);
-        self.mix(graph, &mut best, &cooled.replicas, &cooled.ranking[1..]);
+    pub(super) fn merge_lanes(&mut self, graph: &Adjacency, minima: &LocalMinima) -> Vec<bool> {
+        let mut best = minima.read(minima.ranking[0]);
+        self.mix(graph, &mut best, &minima.replicas, &minima.ranking[1..]);
         best
     }
 
     /// Improves `state` with parts of the first few `others`.
-    pub(super) fn merge(&mut self, graph: &Graph, state: &mut [bool], others: &[&[bool]]) {
+    pub(super) fn merge(&mut self, graph: &Adjacency, state: &mut [bool], others: &[&[bool]]) {
         let mut parents = Replicas(vec![0; state.len()]);
         let lanes: Vec<usize> = (0..others.len().min(self.most_parents())).collect();
         (lanes.iter()).for_each(|&lane| parents.write(lane, others[lane]));
@@ -75,7 +75,7 @@ impl<'a, R: Rng> Merger<'a, R> {
         (self.sweeps.isqrt() / 6).clamp(3, 20)
     }
 
-    fn mix(&mut self, graph: &Graph, state: &mut [bool], parents: &Replicas, lanes: &[usize]) {
+    fn mix(&mut self, graph: &Adjacency, state: &mut [bool], parents: &Replicas, lanes: &[usize]) {
         if self.run.is_over() {
             return;
         }
@@ -96,7 +96,7 @@ impl<'a, R: Rng> Merger<'a, R> {
         }
     }
 
-    fn minimize(&mut self, coarse: &Graph) -> Vec<bool> {
+    fn minimize(&mut self, coarse: &Adjacency) -> Vec<bool> {
         let unchanged = vec![false; coarse.num_bits()];
         if self.run.is_over() {
             return unchanged;
@@ -104,9 +104,9 @@ impl<'a, R: Rng> Merger<'a, R> {
         if coarse.num_bits() <= ENUMERATED_BITS {
             return lowest_states(coarse, 1, self.run, |_, _| false).swap_remove(0);
         }
-        let furnace = Furnace::new(coarse);
-        let cooled = self.anneal(&furnace, None, self.sweeps.min(2 * coarse.num_bits()));
-        let mut best = self.merge_lanes(coarse, &cooled);
+        let annealer = LaneAnnealer::new(coarse);
+        let minima = self.anneal(&annealer, None, self.sweeps.min(2 * coarse.num_bits()));
+        let mut best = self.merge_lanes(coarse, &minima);
         // The best parent may still be ahead in places.
         self.merge(coarse, &mut best, &[&unchanged]);
         best

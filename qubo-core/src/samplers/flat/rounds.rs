@@ -4,16 +4,16 @@ use std::time::Instant;
 
 use rand_xoshiro::rand_core::Rng;
 
-use super::anneal::Furnace;
+use super::anneal::LaneAnnealer;
 use super::enumerate::lowest_states;
 use super::merge::Merger;
 use crate::limits;
 use crate::run::Run;
-use crate::samplers::graph::Graph;
+use crate::samplers::adjacency::Adjacency;
 use crate::samplers::kernels::LANES;
 use crate::samplers::samples::Read;
 
-/// The work allowed without a time limit, in the units of [`Graph::sweep_work`]: about a second.
+/// The work allowed without a time limit, in the units of [`Adjacency::sweep_work`]: about a second.
 const BUDGET: f64 = 2e9;
 
 /// Small tables get less, as they tend to come in great numbers.
@@ -45,7 +45,7 @@ const LEAST_EFFORT: f64 = 1.0 / 16.0;
 /// The best assignments found, best first. `enough` is told the best so far and the share of the
 /// work that is done.
 pub(in crate::samplers) fn search(
-    graph: &Graph,
+    graph: &Adjacency,
     start: Option<Vec<bool>>,
     run: &Run,
     enough: impl Fn(&[bool], f64) -> bool,
@@ -78,7 +78,7 @@ pub(in crate::samplers) fn search(
 }
 
 struct Search<'a> {
-    furnace: Furnace<'a>,
+    annealer: LaneAnnealer<'a>,
     run: &'a Run<'a>,
     best: Read,
     /// The best results of fresh anneals, best first. They owe nothing to each other or to `best`.
@@ -103,9 +103,9 @@ struct Outcome {
 }
 
 impl<'a> Search<'a> {
-    fn new(graph: &'a Graph, start: Option<Vec<bool>>, run: &'a Run) -> Self {
+    fn new(graph: &'a Adjacency, start: Option<Vec<bool>>, run: &'a Run) -> Self {
         Self {
-            furnace: Furnace::new(graph),
+            annealer: LaneAnnealer::new(graph),
             run,
             best: scored(
                 graph,
@@ -138,7 +138,7 @@ impl<'a> Search<'a> {
 
     /// Runs some jobs side by side, and returns whether the best is new.
     fn round(&mut self) -> bool {
-        let first_work = (FIRST_SWEEPS * self.furnace.kernel.sweep_work()) as f64;
+        let first_work = (FIRST_SWEEPS * self.annealer.kernel.sweep_work()) as f64;
         // Without a time limit, the number of jobs must not depend on the number of threads.
         let jobs = match self.run.controls.time_limit {
             _ if self.work + first_work < SHARED_WORK => 1,
@@ -158,7 +158,7 @@ impl<'a> Search<'a> {
 
     /// The right length is unknown, so each anneal takes a share of all the work before it.
     fn next_sweeps(&self, jobs: usize) -> usize {
-        let sweeps_in = |work: f64| work / (jobs * self.furnace.kernel.sweep_work()) as f64;
+        let sweeps_in = |work: f64| work / (jobs * self.annealer.kernel.sweep_work()) as f64;
         let work_left = match self.run.remaining() {
             Some(left) => self.work * left.div_duration_f64(self.began.elapsed()),
             None => self.budget - self.work,
@@ -171,24 +171,24 @@ impl<'a> Search<'a> {
             share = share.max(most / 4.0);
         }
         // Long anneals all fall into the widest valley. More of them find the deepest sooner.
-        let long = self.furnace.graph.num_bits().max(1000) as f64 / 2.0;
+        let long = self.annealer.graph.num_bits().max(1000) as f64 / 2.0;
         FIRST_SWEEPS + share.min((share * long).sqrt()).min(most) as usize
     }
 
     fn job(&self, number: u64, sweeps: usize) -> Outcome {
-        let graph = self.furnace.graph;
+        let graph = self.annealer.graph;
         let mut merger = Merger::new(self.run, self.run.stream(number), sweeps);
-        let cooled = merger.anneal(&self.furnace, None, sweeps);
-        let fresh = scored(graph, merger.merge_lanes(graph, &cooled));
-        let reached = fresh.energy - graph.offset + self.furnace.temperatures.cold / 100.0;
-        let reads = (cooled.energies.iter().filter(|&&energy| energy <= reached)).count();
+        let minima = merger.anneal(&self.annealer, None, sweeps);
+        let fresh = scored(graph, merger.merge_lanes(graph, &minima));
+        let reached = fresh.energy - graph.offset + self.annealer.temperatures.cold / 100.0;
+        let reads = (minima.energies.iter().filter(|&&energy| energy <= reached)).count();
         let mut merged = fresh.bits.clone();
         // A best that fresh anneals keep finding has nothing better nearby.
         if self.jobs > 1 && self.agreeing_jobs < 2 && !self.run.is_over() {
             let uniform = f64::from(merger.random.next_u32()) / f64::from(u32::MAX);
             let reheat = (&self.best.bits[..], 0.1 + 0.5 * uniform * uniform);
-            let cooled = merger.anneal(&self.furnace, Some(reheat), sweeps);
-            merged = merger.merge_lanes(graph, &cooled);
+            let minima = merger.anneal(&self.annealer, Some(reheat), sweeps);
+            merged = merger.merge_lanes(graph, &minima);
         }
         if self.jobs > 0 {
             let mut pool: Vec<&[bool]> = self.pool.iter().map(|read| &read.bits[..]).collect();
@@ -211,7 +211,7 @@ impl<'a> Search<'a> {
 
     /// Energies closer than this to the best count as equal to it.
     fn tolerance(&self) -> f64 {
-        self.noise + 1e-14 * (self.best.energy - self.furnace.graph.offset).abs()
+        self.noise + 1e-14 * (self.best.energy - self.annealer.graph.offset).abs()
     }
 
     fn offer(&mut self, read: Read) {
@@ -249,7 +249,7 @@ impl<'a> Search<'a> {
     }
 }
 
-fn scored(graph: &Graph, bits: Vec<bool>) -> Read {
+fn scored(graph: &Adjacency, bits: Vec<bool>) -> Read {
     Read {
         energy: graph.energy(&bits),
         bits,

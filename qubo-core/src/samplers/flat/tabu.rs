@@ -7,7 +7,7 @@ use rand_xoshiro::rand_core::Rng;
 
 use super::descent::descend;
 use crate::run::{Pace, Run};
-use crate::samplers::graph::{Graph, direction};
+use crate::samplers::adjacency::{Adjacency, direction};
 use crate::samplers::kernels::{Replicas, Scanner};
 
 /// A move scans all bits in play, so a larger table is searched in windows of this many.
@@ -20,21 +20,21 @@ const MOVES_PER_BIT: usize = 20;
 const CALENDAR: usize = WINDOW / 2;
 
 /// A table made ready for tabu search.
-pub(in crate::samplers) struct Terrain<'a> {
-    graph: &'a Graph,
+pub(in crate::samplers) struct TabuSearch<'a> {
+    graph: &'a Adjacency,
     /// All rows in full, if that makes a flip quicker.
     matrix: Option<Vec<f64>>,
     /// Gains below this may be rounding error.
     noise: f64,
 }
 
-impl<'a> Terrain<'a> {
-    pub(in crate::samplers) fn new(graph: &'a Graph) -> Self {
+impl<'a> TabuSearch<'a> {
+    pub(in crate::samplers) fn new(graph: &'a Adjacency) -> Self {
         let bits = graph.num_bits();
-        let matrix = (bits.saturating_mul(bits) < 4 * graph.num_links()).then(|| {
+        let matrix = (bits.saturating_mul(bits) < 4 * graph.num_entries()).then(|| {
             let mut matrix = vec![0.0; bits * bits];
             for (bit, row) in matrix.chunks_exact_mut(bits).enumerate() {
-                graph.links(bit).for_each(|(other, w)| row[other] = w);
+                graph.neighbours(bit).for_each(|(other, w)| row[other] = w);
             }
             matrix
         });
@@ -81,7 +81,7 @@ impl<'a> Terrain<'a> {
 
 /// Places count from the start of the window.
 struct Walk<'a> {
-    terrain: &'a Terrain<'a>,
+    tabu: &'a TabuSearch<'a>,
     scanner: Scanner,
     window: Range<usize>,
     /// Holds the best state met. The current one differs from it by the flips in `trail`.
@@ -94,19 +94,19 @@ struct Walk<'a> {
     costs: Vec<f64>,
     directions: Vec<f64>,
     /// Infinite while a place is barred.
-    handicaps: Vec<f64>,
+    penalties: Vec<f64>,
     /// The places that are freed at each time.
     calendar: Vec<Vec<usize>>,
 }
 
 impl<'a> Walk<'a> {
-    fn new(terrain: &'a Terrain, window: Range<usize>, state: &'a mut [bool]) -> Self {
+    fn new(tabu: &'a TabuSearch, window: Range<usize>, state: &'a mut [bool]) -> Self {
         let padded = Scanner::padded(window.len());
-        let cost = |bit: usize| direction(state[bit]) * terrain.graph.field(bit, state);
+        let cost = |bit: usize| direction(state[bit]) * tabu.graph.field(bit, state);
         let mut costs: Vec<f64> = window.clone().map(cost).collect();
         costs.resize(padded, f64::INFINITY);
         Self {
-            terrain,
+            tabu,
             scanner: Scanner::new(),
             directions: window.clone().map(|bit| direction(state[bit])).collect(),
             calendar: vec![Vec::new(); CALENDAR.min(window.len() + 16).next_power_of_two()],
@@ -116,7 +116,7 @@ impl<'a> Walk<'a> {
             excess: 0.0,
             gained: false,
             costs,
-            handicaps: vec![0.0; padded],
+            penalties: vec![0.0; padded],
         }
     }
 
@@ -130,14 +130,14 @@ impl<'a> Walk<'a> {
     fn step(&mut self, time: usize, random: &mut impl Rng) {
         let (len, last_day) = (self.window.len(), self.calendar.len() - 1);
         for place in self.calendar[time & last_day].drain(..) {
-            self.handicaps[place] = 0.0;
+            self.penalties[place] = 0.0;
         }
         // A barred flip is allowed if it sets a record.
-        let record = -self.excess - self.terrain.noise;
+        let record = -self.excess - self.tabu.noise;
         let from = below(len, random);
-        if let Some(place) = (self.scanner).cheapest(&self.costs, &self.handicaps, record, from) {
+        if let Some(place) = (self.scanner).cheapest(&self.costs, &self.penalties, record, from) {
             self.flip(place);
-            self.handicaps[place] = f64::INFINITY;
+            self.penalties[place] = f64::INFINITY;
             // No one tenure suits all tables, so short and long ones take turns.
             let longest = (len >> (2 + (time >> 8) % 4)) + len.min(20) / 2;
             let tenure = 2 + below(longest + 1, random);
@@ -146,15 +146,15 @@ impl<'a> Walk<'a> {
     }
 
     fn flip(&mut self, place: usize) {
-        let (graph, first) = (self.terrain.graph, self.window.start);
+        let (graph, first) = (self.tabu.graph, self.window.start);
         let step = self.directions[place];
         self.excess += self.costs[place];
         (self.costs[place], self.directions[place]) = (-self.costs[place], -step);
-        if let Some(matrix) = &self.terrain.matrix {
+        if let Some(matrix) = &self.tabu.matrix {
             let row = &matrix[(first + place) * graph.num_bits()..][self.window.clone()];
             (self.scanner).add_row(&mut self.costs, step, &self.directions, row);
         } else {
-            for (other, weight) in graph.links(first + place) {
+            for (other, weight) in graph.neighbours(first + place) {
                 if let Some(direction) = self.directions.get(other.wrapping_sub(first)) {
                     self.costs[other - first] += step * direction * weight;
                 }
@@ -162,7 +162,7 @@ impl<'a> Walk<'a> {
         }
         self.trail.push(first + place);
         if self.excess <= 0.0 {
-            self.gained |= self.excess < -self.terrain.noise;
+            self.gained |= self.excess < -self.tabu.noise;
             self.excess = 0.0;
             self.trail.drain(..).for_each(|bit| self.best[bit] ^= true);
         }

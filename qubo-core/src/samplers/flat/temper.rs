@@ -2,28 +2,28 @@
 
 use rand_xoshiro::rand_core::Rng;
 
-use super::anneal::{Cooled, Furnace};
+use super::anneal::{LaneAnnealer, LocalMinima};
 use crate::run::{Pace, Run};
-use crate::samplers::kernels::{Heat, LANES, Replicas};
+use crate::samplers::kernels::{LANES, Replicas, Temperature};
 
 /// Energies cost more than a sweep, so exchanges are offered only after this many.
 const SWEEPS_PER_EXCHANGE: usize = 4;
 
 /// Lane 0 of the result holds the best state met on the way. `enough` is told each new best.
 pub(in crate::samplers) fn temper<'a>(
-    furnace: &'a Furnace,
+    annealer: &'a LaneAnnealer,
     sweeps: usize,
     random: &mut impl Rng,
     run: &Run,
     enough: impl Fn(&[bool]) -> bool,
-) -> Cooled<'a> {
+) -> LocalMinima<'a> {
     let start = run.controls.start.as_deref();
-    let mut replicas = Replicas::new(furnace.graph.num_bits(), start, random);
-    let ladder = std::array::from_fn(|lane| furnace.temperatures.at(lane as f64 / 63.0));
-    let mut sweeper = furnace.kernel.sweeper();
-    sweeper.set_heat(Heat::PerLane(&ladder));
+    let mut replicas = Replicas::new(annealer.graph.num_bits(), start, random);
+    let ladder = std::array::from_fn(|lane| annealer.temperatures.at(lane as f64 / 63.0));
+    let mut sweeper = annealer.kernel.sweeper();
+    sweeper.set_temperature(Temperature::PerLane(&ladder));
     let (mut record, mut best) = (f64::INFINITY, replicas.read(0));
-    for (sweep, _) in Pace::new(run, sweeps, furnace.kernel.sweep_work()).enumerate() {
+    for (sweep, _) in Pace::new(run, sweeps, annealer.kernel.sweep_work()).enumerate() {
         sweeper.sweep(&mut replicas, random.next_u64());
         if sweep % SWEEPS_PER_EXCHANGE != 0 {
             continue;
@@ -46,5 +46,5 @@ pub(in crate::samplers) fn temper<'a>(
         sweeper.swap_with_next(&mut replicas, accepted.map(|lane| 1 << lane).sum());
     }
     replicas.write(0, &best);
-    furnace.quench(&mut *sweeper, replicas, run)
+    annealer.quench(&mut *sweeper, replicas, run)
 }

@@ -3,7 +3,7 @@
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use crate::samplers::graph::{Graph, direction};
+use crate::samplers::adjacency::{Adjacency, direction};
 
 /// Gaps below this share of the largest field are rounding error, or are left to the final descent.
 const RESOLUTION: f64 = 1e-14;
@@ -12,13 +12,13 @@ const RESOLUTION: f64 = 1e-14;
 const EXCITED: f64 = 0.002;
 
 #[derive(Clone, Copy, Debug)]
-pub(in crate::samplers) struct Temperatures {
+pub(in crate::samplers) struct TemperatureRange {
     pub(in crate::samplers) hot: f64,
     pub(in crate::samplers) cold: f64,
 }
 
-impl Temperatures {
-    pub(in crate::samplers) fn of(graph: &Graph) -> Self {
+impl TemperatureRange {
+    pub(in crate::samplers) fn of(graph: &Adjacency) -> Self {
         let scale = graph.field_bound().clamp(f64::MIN_POSITIVE, f64::MAX);
         let cold = frozen(&gaps(graph, scale));
         let hot = 0.9 * glass_transition(graph, scale);
@@ -37,20 +37,25 @@ impl Temperatures {
 
 /// A spin glass orders near the root mean square of its fields. Each coupling votes, by its square,
 /// for the softer of its ends: strong parts of a table outvote weak ones, but a lone hub does not.
-fn glass_transition(graph: &Graph, scale: f64) -> f64 {
+fn glass_transition(graph: &Adjacency, scale: f64) -> f64 {
     let square = |weight: f64| (weight / scale / 4.0).powi(2);
     let variances: Vec<f64> = (0..graph.num_bits())
-        .map(|bit| graph.links(bit).map(|(_, weight)| square(weight)).sum())
+        .map(|bit| {
+            graph
+                .neighbours(bit)
+                .map(|(_, weight)| square(weight))
+                .sum()
+        })
         .collect();
     let votes = variances.iter().enumerate().map(|(bit, &own)| {
         let vote = |(other, weight): (usize, f64)| square(weight) * own.min(variances[other]);
-        graph.links(bit).map(vote).sum::<f64>()
+        graph.neighbours(bit).map(vote).sum::<f64>()
     });
     (votes.sum::<f64>() / variances.iter().sum::<f64>()).sqrt()
 }
 
 /// What single flips cost near a local minimum, for a sample of the bits.
-fn gaps(graph: &Graph, scale: f64) -> Vec<f64> {
+fn gaps(graph: &Adjacency, scale: f64) -> Vec<f64> {
     let bits = graph.num_bits();
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
     let mut state: Vec<bool> = (0..bits).map(|_| random.next_u32() & 1 == 1).collect();

@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 use super::fields::{Field, Fields};
 use super::lane::Lane;
 use super::replicas::{LANES, Replicas};
-use crate::samplers::graph::Graph;
+use crate::samplers::adjacency::Adjacency;
 
 /// Fields are rebuilt after this many sweeps, before rounding errors add up.
 const REFRESH: usize = 256;
@@ -51,12 +51,12 @@ pub(super) struct Matrix<T> {
 }
 
 impl<T: Lane> Matrix<T> {
-    pub(super) fn new(graph: &Graph, unit: f64) -> Self {
+    pub(super) fn new(graph: &Adjacency, unit: f64) -> Self {
         let bits = graph.num_bits();
         let mut grid = Grid::new(bits + 1, bits);
         for bit in 0..bits {
             let row = grid.row_mut(bit);
-            (graph.links(bit)).for_each(|(other, w)| row[other] = T::nearest(w / unit));
+            (graph.neighbours(bit)).for_each(|(other, w)| row[other] = T::nearest(w / unit));
             grid.row_mut(bits)[bit] = T::nearest(graph.linear[bit] / unit);
         }
         Self { grid, bits }

@@ -6,7 +6,7 @@ use super::dense::Matrix;
 use super::lane::{Format, Lane, Width};
 use super::sparse::Rows;
 use super::sweep::{Passes, Setting, Sweeper};
-use crate::samplers::graph::Graph;
+use crate::samplers::adjacency::Adjacency;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Layout {
@@ -15,9 +15,9 @@ pub(super) enum Layout {
 }
 
 impl Layout {
-    /// The cost of a sweep, in the units of [`Graph::sweep_work`]. It is a function of the table
+    /// The cost of a sweep, in the units of [`Adjacency::sweep_work`]. It is a function of the table
     /// alone, so that every machine makes the same choice.
-    fn work(self, graph: &Graph, width: Width) -> usize {
+    fn work(self, graph: &Adjacency, width: Width) -> usize {
         let (bits, parts) = (graph.num_bits(), width.bytes());
         match self {
             Self::Sparse => graph.sweep_work() * (parts + 1) / 2,
@@ -35,7 +35,7 @@ pub(in crate::samplers) struct Kernel {
 
 impl Kernel {
     /// The lanes will tell energies `resolution` apart.
-    pub(in crate::samplers) fn new(graph: &Graph, resolution: f64) -> Self {
+    pub(in crate::samplers) fn new(graph: &Adjacency, resolution: f64) -> Self {
         let format = Format::of(graph, resolution);
         let work = |layout: Layout| layout.work(graph, format.width);
         let dense = work(Layout::Dense) < work(Layout::Sparse);
@@ -43,7 +43,7 @@ impl Kernel {
         Self::with(graph, format, layout, Level::new())
     }
 
-    pub(super) fn with(graph: &Graph, format: Format, layout: Layout, level: Level) -> Self {
+    pub(super) fn with(graph: &Adjacency, format: Format, layout: Layout, level: Level) -> Self {
         let build = match format.width {
             Width::I8 => Table::<i8, 1>::boxed,
             Width::I16 => Table::<i16, 2>::boxed,
@@ -62,7 +62,7 @@ impl Kernel {
         self.exact
     }
 
-    /// The cost of one sweep, in the units of [`Graph::sweep_work`].
+    /// The cost of one sweep, in the units of [`Adjacency::sweep_work`].
     pub(in crate::samplers) fn sweep_work(&self) -> usize {
         self.work
     }
@@ -88,7 +88,7 @@ enum Couplings<T> {
 }
 
 impl<T: Lane, const PARTS: usize> Table<T, PARTS> {
-    fn boxed(graph: &Graph, unit: f64, layout: Layout, level: Level) -> Box<dyn AnyTable> {
+    fn boxed(graph: &Adjacency, unit: f64, layout: Layout, level: Level) -> Box<dyn AnyTable> {
         let linear = graph.linear.iter().map(|c| T::nearest(c / unit)).collect();
         Box::new(Self {
             setting: Setting {

@@ -4,7 +4,7 @@ use std::ops::AddAssign;
 
 use fearless_simd::{Simd, SimdBase, SimdElement, f32x16, f64x8, i8x64, i16x32};
 
-use crate::samplers::graph::Graph;
+use crate::samplers::adjacency::Adjacency;
 
 pub(super) trait Lane: SimdElement + From<i8> + Send + Sync + 'static {
     /// 512 bits of lanes; narrower machines split it.
@@ -14,7 +14,7 @@ pub(super) trait Lane: SimdElement + From<i8> + Send + Sync + 'static {
     /// The highest change of energy that is still a gain.
     const GAIN: Self;
 
-    /// Whole numbers wrap: a weight may overflow, as long as the fields that it joins do not.
+    /// Integers wrap: a weight may overflow, as long as the fields that it joins do not.
     fn nearest(value: f64) -> Self;
 
     /// The highest lane value that does not exceed `value`, which is not negative.
@@ -26,7 +26,7 @@ pub(super) trait Lane: SimdElement + From<i8> + Send + Sync + 'static {
     fn to_byte(self) -> i8;
 }
 
-macro_rules! whole_lane {
+macro_rules! integer_lane {
     ($lane:ty, $vector:ident) => {
         impl Lane for $lane {
             type Vector<S: Simd> = $vector<S>;
@@ -34,7 +34,7 @@ macro_rules! whole_lane {
             const GAIN: Self = -1;
 
             fn nearest(value: f64) -> Self {
-                nearest_whole(value) as i32 as Self
+                nearest_integer(value) as i32 as Self
             }
 
             #[inline(always)]
@@ -54,8 +54,8 @@ macro_rules! whole_lane {
         }
     };
 }
-whole_lane!(i8, i8x64);
-whole_lane!(i16, i16x32);
+integer_lane!(i8, i8x64);
+integer_lane!(i16, i16x32);
 
 macro_rules! float_lane {
     ($lane:ty, $vector:ident) => {
@@ -99,7 +99,7 @@ pub(super) fn nearest_short(value: f32) -> i16 {
 }
 
 /// `f64::round` is a library call on the x86 baseline.
-fn nearest_whole(value: f64) -> f64 {
+fn nearest_integer(value: f64) -> f64 {
     const SHIFT: f64 = (3u64 << 51) as f64;
     (value + SHIFT) - SHIFT
 }
@@ -135,7 +135,7 @@ pub(super) struct Format {
 
 impl Format {
     /// The narrowest lanes that hold every field, and tell energies `resolution` apart.
-    pub(super) fn of(graph: &Graph, resolution: f64) -> Self {
+    pub(super) fn of(graph: &Adjacency, resolution: f64) -> Self {
         let bound = graph.field_bound().clamp(f64::MIN_POSITIVE, f64::MAX);
         let Some(unit) = common_unit(graph, bound / f64::from(i16::MAX)) else {
             let fine = resolution < bound * 64.0 * f64::from(f32::EPSILON);
@@ -149,15 +149,15 @@ impl Format {
         Self {
             width: if small { Width::I8 } else { Width::I16 },
             unit,
-            exact: (graph.coefficients()).all(|c| nearest_whole(c / unit) * unit == c),
+            exact: (graph.coefficients()).all(|c| nearest_integer(c / unit) * unit == c),
         }
     }
 }
 
 /// The largest number, of at least `least`, that divides every coefficient up to rounding error.
-fn common_unit(graph: &Graph, least: f64) -> Option<f64> {
+fn common_unit(graph: &Adjacency, least: f64) -> Option<f64> {
     let noise = least * 1e-7;
-    let rest = |a: f64, b: f64| (a - nearest_whole(a / b) * b).abs();
+    let rest = |a: f64, b: f64| (a - nearest_integer(a / b) * b).abs();
     let mut coefficients = graph.coefficients().map(f64::abs).filter(|&c| c > noise);
     let first = coefficients.next()?;
     let mut unit = first;
@@ -171,7 +171,7 @@ fn common_unit(graph: &Graph, least: f64) -> Option<f64> {
         }
         // Euclid's steps magnify rounding error; one division does not.
         if unit != first {
-            unit = first / nearest_whole(first / unit);
+            unit = first / nearest_integer(first / unit);
         }
     }
     let divides = |c: f64| rest(c, unit) <= noise;

@@ -20,4 +20,4 @@ pub(super) use oscillators::{Drive, Oscillators};
 pub(super) use replicas::{LANES, Replicas};
 pub(super) use scan::Scanner;
 pub(super) use sweep::Sweeper;
-pub(super) use thresholds::Heat;
+pub(super) use thresholds::Temperature;

@@ -25,11 +25,11 @@ impl Scanner {
     pub(in crate::samplers) fn cheapest(
         self,
         costs: &[f64],
-        handicaps: &[f64],
+        penalties: &[f64],
         record: f64,
         from: usize,
     ) -> Option<usize> {
-        dispatch!(self.0, simd => cheapest(simd, costs, handicaps, record, from / 8 * 8))
+        dispatch!(self.0, simd => cheapest(simd, costs, penalties, record, from / 8 * 8))
     }
 
     /// `costs += step · directions · weights`
@@ -52,23 +52,23 @@ impl Scanner {
 fn cheapest<S: Simd>(
     simd: S,
     costs: &[f64],
-    handicaps: &[f64],
+    penalties: &[f64],
     record: f64,
     from: usize,
 ) -> Option<usize> {
     // Two running minima hide the latency of one.
     let mut lowest = [f64x8::splat(simd, f64::INFINITY); 2];
-    for (costs, handicaps) in costs.chunks_exact(CHUNK).zip(handicaps.chunks_exact(CHUNK)) {
-        lowest[0] = lowest[0].min(counted(simd, costs, handicaps, record));
-        lowest[1] = lowest[1].min(counted(simd, &costs[8..], &handicaps[8..], record));
+    for (costs, penalties) in costs.chunks_exact(CHUNK).zip(penalties.chunks_exact(CHUNK)) {
+        lowest[0] = lowest[0].min(counted(simd, costs, penalties, record));
+        lowest[1] = lowest[1].min(counted(simd, &costs[8..], &penalties[8..], record));
     }
     let lowest = lowest[0].min(lowest[1]).reduce_min();
     for span in [from..costs.len(), 0..from] {
         let chunks = costs[span.clone()]
             .chunks_exact(8)
-            .zip(handicaps[span.clone()].chunks_exact(8));
-        for (chunk, (costs, handicaps)) in chunks.enumerate() {
-            let hits = counted(simd, costs, handicaps, record)
+            .zip(penalties[span.clone()].chunks_exact(8));
+        for (chunk, (costs, penalties)) in chunks.enumerate() {
+            let hits = counted(simd, costs, penalties, record)
                 .simd_eq(lowest)
                 .to_bitmask();
             if hits != 0 {
@@ -81,8 +81,8 @@ fn cheapest<S: Simd>(
 }
 
 #[inline(always)]
-fn counted<S: Simd>(simd: S, costs: &[f64], handicaps: &[f64], record: f64) -> f64x8<S> {
+fn counted<S: Simd>(simd: S, costs: &[f64], penalties: &[f64], record: f64) -> f64x8<S> {
     let costs = f64x8::from_slice(simd, &costs[..8]);
-    let handicapped = costs + f64x8::from_slice(simd, &handicaps[..8]);
+    let handicapped = costs + f64x8::from_slice(simd, &penalties[..8]);
     costs.simd_lt(record).select(costs, handicapped)
 }

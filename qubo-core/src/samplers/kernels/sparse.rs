@@ -1,4 +1,4 @@
-//! Fields summed afresh at each visit, one masked addition to a link.
+//! Fields summed afresh at each visit, one masked addition to a neighbour.
 //!
 //! Among 64 lanes some lane flips nearly every time, so updating stored fields would save nothing.
 //! Without them the state is one word to a bit, which stays in cache, and floats cannot drift.
@@ -10,20 +10,20 @@ use super::lane::Lane;
 use super::replicas::LANES;
 use crate::order::Order;
 use crate::qubo::Bit;
-use crate::samplers::graph::Graph;
+use crate::samplers::adjacency::Adjacency;
 
 /// Bits are reordered only within blocks, to keep whatever locality the table has.
 const BLOCK: usize = 4096;
 
-/// Adding up in bytes pays if a byte holds at least this many links.
+/// Adding up in bytes pays if a byte holds at least this many neighbours.
 const LEAST_BYTE_RUN: usize = 8;
 
 /// The rows in the order of a sweep.
 pub(super) struct Rows<T> {
     heads: Vec<Head<T>>,
-    links: Vec<(Bit, T)>,
-    /// How many links in a row can be added up in a byte, if that is worth doing. A few bits with
-    /// many small links then do not slow down the rest, although they call for wide lanes.
+    neighbours: Vec<(Bit, T)>,
+    /// How many neighbours in a row can be added up in a byte, if that is worth doing. A few bits with
+    /// many small couplings then do not slow down the rest, although they call for wide lanes.
     byte_run: Option<usize>,
 }
 
@@ -34,15 +34,16 @@ struct Head<T> {
 }
 
 impl<T: Lane> Rows<T> {
-    pub(super) fn new(graph: &Graph, unit: f64) -> Self {
+    pub(super) fn new(graph: &Adjacency, unit: f64) -> Self {
         let mut order: Vec<usize> = (0..graph.num_bits()).collect();
         // Runs of equal degree make the length of the inner loop predictable.
         for block in order.chunks_mut(BLOCK) {
             block.order_by_key(|&bit| graph.degree(bit));
         }
-        let mut links = Vec::with_capacity(graph.num_links());
+        let mut neighbours = Vec::with_capacity(graph.num_entries());
         let head = |bit| {
-            links.extend((graph.links(bit)).map(|(j, w)| (j as Bit, T::nearest(w / unit))));
+            neighbours
+                .extend((graph.neighbours(bit)).map(|(j, w)| (j as Bit, T::nearest(w / unit))));
             Head {
                 bit: bit as Bit,
                 degree: graph.degree(bit) as u32,
@@ -50,10 +51,11 @@ impl<T: Lane> Rows<T> {
             }
         };
         let heads = order.into_iter().map(head).collect();
-        let largest = (links.iter()).fold(1f32, |size, link| size.max(link.1.to_f32().abs()));
+        let largest =
+            (neighbours.iter()).fold(1f32, |size, entry| size.max(entry.1.to_f32().abs()));
         Self {
             heads,
-            links,
+            neighbours,
             byte_run: Some((f32::from(i8::MAX) / largest) as usize)
                 .filter(|&run| run >= LEAST_BYTE_RUN),
         }
@@ -68,15 +70,15 @@ impl<T: Lane, const PARTS: usize> Fields<T, PARTS> for &Rows<T> {
         words: &mut [u64],
         mut decide: impl FnMut(usize, u64, Field<T, S, PARTS>) -> u64,
     ) {
-        let mut links = &self.links[..];
+        let mut neighbours = &self.neighbours[..];
         for head in &self.heads {
             let row;
-            (row, links) = links.split_at(head.degree as usize);
+            (row, neighbours) = neighbours.split_at(head.degree as usize);
             let mut field = [T::Vector::<S>::splat(simd, head.linear); PARTS];
             match self.byte_run.filter(|_| size_of::<T>() == 2) {
                 Some(run) => {
-                    for links in row.chunks(run) {
-                        add_through_bytes::<T, S, PARTS>(simd, links, words, &mut field);
+                    for neighbours in row.chunks(run) {
+                        add_through_bytes::<T, S, PARTS>(simd, neighbours, words, &mut field);
                     }
                 }
                 None => add::<T, S, PARTS>(simd, row, words, &mut field),
@@ -90,11 +92,11 @@ impl<T: Lane, const PARTS: usize> Fields<T, PARTS> for &Rows<T> {
 #[inline(always)]
 fn add<T: Lane, S: Simd, const PARTS: usize>(
     simd: S,
-    links: &[(Bit, T)],
+    neighbours: &[(Bit, T)],
     words: &[u64],
     field: &mut Field<T, S, PARTS>,
 ) {
-    for &(column, weight) in links {
+    for &(column, weight) in neighbours {
         let word = words[column as usize];
         for (part, sum) in field.iter_mut().enumerate() {
             *sum = mask::<T, S>(simd, word, part).select(*sum + weight, *sum);
@@ -102,16 +104,16 @@ fn add<T: Lane, S: Simd, const PARTS: usize>(
     }
 }
 
-/// As [`add`], for whole weights whose sum fits a byte.
+/// As [`add`], for integer weights whose sum fits a byte.
 #[inline(always)]
 fn add_through_bytes<T: Lane, S: Simd, const PARTS: usize>(
     simd: S,
-    links: &[(Bit, T)],
+    neighbours: &[(Bit, T)],
     words: &[u64],
     field: &mut Field<T, S, PARTS>,
 ) {
     let mut bytes = i8x64::splat(simd, 0);
-    for &(column, weight) in links {
+    for &(column, weight) in neighbours {
         bytes =
             mask::<i8, S>(simd, words[column as usize], 0).select(bytes + weight.to_byte(), bytes);
     }

@@ -7,7 +7,7 @@ use super::fields::{Fields, mask};
 use super::lane::Lane;
 use super::oscillators::{Drive, Oscillators};
 use super::replicas::{LANES, Replicas};
-use super::thresholds::{Heat, Thresholds};
+use super::thresholds::{Temperature, Thresholds};
 
 /// Narrow sums are moved into floats after this many bits, long before they could overflow.
 const SUMMED_BITS: usize = 4096;
@@ -15,7 +15,7 @@ const SUMMED_BITS: usize = 4096;
 /// One thread's hold on a table.
 pub(in crate::samplers) trait Sweeper {
     /// Until this is called, sweeps quench.
-    fn set_heat(&mut self, heat: Heat);
+    fn set_temperature(&mut self, temperature: Temperature);
 
     /// Offers each bit one flip in each lane, and returns whether any was taken.
     fn sweep(&mut self, replicas: &mut Replicas, seed: u64) -> bool;
@@ -141,8 +141,8 @@ impl<'a, T: Lane, F: Fields<T, PARTS>, const PARTS: usize> Passes<'a, T, F, PART
 }
 
 impl<T: Lane, F: Fields<T, PARTS>, const PARTS: usize> Sweeper for Passes<'_, T, F, PARTS> {
-    fn set_heat(&mut self, heat: Heat) {
-        (self.thresholds).set(heat, self.setting.unit, self.setting.level);
+    fn set_temperature(&mut self, temperature: Temperature) {
+        (self.thresholds).set(temperature, self.setting.unit, self.setting.level);
     }
 
     fn sweep(&mut self, replicas: &mut Replicas, seed: u64) -> bool {

@@ -4,9 +4,9 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::kernel::Layout;
 use super::lane::{Format, Width};
-use super::{Drive, Heat, Kernel, LANES, Oscillators, Replicas, Scanner};
+use super::{Drive, Kernel, LANES, Oscillators, Replicas, Scanner, Temperature};
 use crate::qubo::TableBuilder;
-use crate::samplers::graph::Graph;
+use crate::samplers::adjacency::Adjacency;
 
 const LAYOUTS: [Layout; 2] = [Layout::Sparse, Layout::Dense];
 
@@ -22,16 +22,16 @@ fn levels() -> Vec<Level> {
     levels.into_iter().flatten().collect()
 }
 
-fn graph(bits: u32, mut weight: impl FnMut(u32, u32) -> f64) -> Graph {
+fn graph(bits: u32, mut weight: impl FnMut(u32, u32) -> f64) -> Adjacency {
     let mut table = TableBuilder::default();
     for (i, j) in (0..bits).flat_map(|i| (i..bits).map(move |j| (i, j))) {
         table.add(i, j, weight(i, j));
     }
-    Graph::new(&table.finish(bits as usize))
+    Adjacency::new(&table.finish(bits as usize))
 }
 
 /// A random table for each width of lane, with a temperature that keeps it moving.
-fn tables() -> [(Graph, Format, f64); 5] {
+fn tables() -> [(Adjacency, Format, f64); 5] {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     let kinds = [
         (Width::I8, 2.0, 1.0),
@@ -62,12 +62,12 @@ fn exercise(kernel: &Kernel, bits: usize, temperature: f64) -> (Replicas, [f64; 
     };
     let ladder = std::array::from_fn(|lane| temperature * (1.0 + lane as f64 / 16.0));
     (0..10).for_each(|_| sweeper.bifurcate(&mut replicas, &mut oscillators, drive));
-    for heat in [
-        Heat::Quench,
-        Heat::PerLane(&ladder),
-        Heat::Uniform(temperature),
+    for setting in [
+        Temperature::Quench,
+        Temperature::PerLane(&ladder),
+        Temperature::Uniform(temperature),
     ] {
-        sweeper.set_heat(heat);
+        sweeper.set_temperature(setting);
         assert!(sweeper.sweep(&mut replicas, random.next_u64()));
         sweeper.swap_with_next(&mut replicas, 0x1414_1414_1414_1414);
     }
@@ -102,13 +102,16 @@ fn sweeps_draw_from_the_boltzmann_distribution() {
     let spell = |state: usize| [1, 2, 4, 8].map(|bit| state & bit != 0);
     let weight = |state| (-graph.energy(&spell(state)) / 2.0).exp();
     let total: f64 = (0..16).map(weight).sum();
-    for heat in [Heat::Uniform(2.0), Heat::PerLane(&[2.0; LANES])] {
+    for setting in [
+        Temperature::Uniform(2.0),
+        Temperature::PerLane(&[2.0; LANES]),
+    ] {
         for layout in LAYOUTS {
             let kernel = Kernel::with(&graph, Format::of(&graph, 1.0), layout, Level::new());
             let mut random = Xoshiro256PlusPlus::seed_from_u64(3);
             let mut replicas = Replicas::new(4, None, &mut random);
             let mut sweeper = kernel.sweeper();
-            sweeper.set_heat(heat);
+            sweeper.set_temperature(setting);
             let mut shares = [0.0; 16];
             for _ in 0..4000 {
                 sweeper.sweep(&mut replicas, random.next_u64());

@@ -34,7 +34,7 @@ fn quantiles(count: usize) -> Vec<f32> {
 
 /// Which flips a sweep takes.
 #[derive(Clone, Copy)]
-pub(in crate::samplers) enum Heat<'a> {
+pub(in crate::samplers) enum Temperature<'a> {
     Uniform(f64),
     PerLane(&'a [f64; LANES]),
     /// Only those that gain.
@@ -56,14 +56,14 @@ impl<T: Lane> Thresholds<T> {
     }
 
     /// `unit` is the energy that a lane value of 1 stands for.
-    pub(super) fn set(&mut self, heat: Heat, unit: f64, level: Level) {
-        match heat {
-            Heat::Quench => *self = Self::quench(),
-            Heat::Uniform(temperature) => {
+    pub(super) fn set(&mut self, temperature: Temperature, unit: f64, level: Level) {
+        match temperature {
+            Temperature::Quench => *self = Self::quench(),
+            Temperature::Uniform(temperature) => {
                 self.starts = VARIATES - 1;
                 dispatch!(level, _ => scale(&mut self.values, (temperature / unit) as f32));
             }
-            Heat::PerLane(temperatures) => {
+            Temperature::PerLane(temperatures) => {
                 let variates = quantiles(LADDER_ROWS);
                 let threshold = |index: usize| {
                     // An odd step takes each lane through all variates in an order of its own.

@@ -3,7 +3,7 @@
 use crate::qubo::{Bit, Table};
 
 /// The columns of a row ascend.
-pub(super) struct Graph {
+pub(super) struct Adjacency {
     pub(super) offset: f64,
     pub(super) linear: Vec<f64>,
     starts: Vec<usize>,
@@ -11,7 +11,7 @@ pub(super) struct Graph {
     weights: Vec<f64>,
 }
 
-impl Graph {
+impl Adjacency {
     pub(super) fn new(table: &Table) -> Self {
         let bits = table.num_bits();
         let mut starts = vec![0; bits + 1];
@@ -45,15 +45,15 @@ impl Graph {
     }
 
     /// Twice the number of couplings.
-    pub(super) fn num_links(&self) -> usize {
+    pub(super) fn num_entries(&self) -> usize {
         self.columns.len()
     }
 
-    /// The cost of one sweep, in visits to a link. Deciding on a bit costs about as much as six,
+    /// The cost of one sweep, in visits to a coupling. Deciding on a bit costs about as much as six,
     /// and everything takes longer once the state has outgrown the cache.
     pub(super) fn sweep_work(&self) -> usize {
         let misses = if self.num_bits() > 1 << 17 { 2 } else { 1 };
-        misses * (self.num_links() + 6 * self.num_bits()) + 256
+        misses * (self.num_entries() + 6 * self.num_bits()) + 256
     }
 
     pub(super) fn degree(&self, bit: usize) -> usize {
@@ -61,7 +61,7 @@ impl Graph {
     }
 
     #[inline]
-    pub(super) fn links(&self, bit: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
+    pub(super) fn neighbours(&self, bit: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
         let span = self.starts[bit]..self.starts[bit + 1];
         let columns = self.columns[span.clone()].iter().map(|&j| j as usize);
         columns.zip(self.weights[span].iter().copied())
@@ -75,7 +75,7 @@ impl Graph {
     /// The largest magnitude that a field can have.
     pub(super) fn field_bound(&self) -> f64 {
         let bound = |bit| {
-            let (low, high) = field_range(self.linear[bit], self.links(bit));
+            let (low, high) = field_range(self.linear[bit], self.neighbours(bit));
             high.max(-low)
         };
         (0..self.num_bits()).map(bound).fold(0.0, f64::max)
@@ -84,7 +84,9 @@ impl Graph {
     /// The energy with `bit` on, less the energy with it off.
     #[inline]
     pub(super) fn field(&self, bit: usize, state: &[bool]) -> f64 {
-        let terms = self.links(bit).map(|(j, weight)| if_on(state[j], weight));
+        let terms = self
+            .neighbours(bit)
+            .map(|(j, weight)| if_on(state[j], weight));
         terms.fold(self.linear[bit], |sum, term| sum + term)
     }
 
@@ -100,8 +102,11 @@ impl Graph {
 }
 
 /// The lowest and the highest field of a bit with these terms.
-pub(super) fn field_range(linear: f64, links: impl Iterator<Item = (usize, f64)>) -> (f64, f64) {
-    links.fold((linear, linear), |(low, high), (_, weight)| {
+pub(super) fn field_range(
+    linear: f64,
+    neighbours: impl Iterator<Item = (usize, f64)>,
+) -> (f64, f64) {
+    neighbours.fold((linear, linear), |(low, high), (_, weight)| {
         (low + weight.min(0.0), high + weight.max(0.0))
     })
 }
