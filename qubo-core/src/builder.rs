@@ -1,6 +1,7 @@
 //! States a model step by step. The `qubo!` macro expands to calls of this.
 
 use std::cell::{Cell, RefCell};
+use std::sync::Arc;
 
 use crate::compile::{approximate, encode};
 use crate::error::{Error, Result, Site};
@@ -32,6 +33,7 @@ use crate::solve::{Model, Values};
 pub struct Builder {
     model: OpenModel,
     next_site: Cell<Option<Site>>,
+    next_name: RefCell<Option<Arc<str>>>,
     has_objective: Cell<bool>,
     error: RefCell<Option<Error>>,
 }
@@ -48,6 +50,7 @@ impl Builder {
         Self {
             model: OpenModel::new(),
             next_site: Cell::new(None),
+            next_name: RefCell::new(None),
             has_objective: Cell::new(false),
             error: RefCell::new(None),
         }
@@ -59,7 +62,14 @@ impl Builder {
         self
     }
 
-    /// Declares a variable.
+    /// Names the next requirement or preference, for messages, violations and the report.
+    pub fn named(&self, name: impl AsRef<str>) -> &Self {
+        self.next_name.replace(Some(name.as_ref().into()));
+        self
+    }
+
+    /// Declares a variable. For an array with a domain or a key for each element, declare each
+    /// with its index in its name, as in `n[2]`; the report lists them together.
     #[track_caller]
     pub fn variable(&self, name: &str, domain: Domain) -> Expr {
         self.variables(name, &[], domain).pop().unwrap_or_default()
@@ -77,6 +87,7 @@ impl Builder {
         let declaration = Declaration {
             shape: shape.to_vec(),
             interval: domain.interval(),
+            labels: domain.labels(),
             encoding: domain.encoding,
             ..Declaration::single(name.to_owned(), site)
         };
@@ -167,6 +178,7 @@ impl Builder {
         let preference = Requirement {
             condition: self.node(condition.into().0, site),
             weight: Some(cost),
+            name: self.name(),
             site,
         };
         self.edit(|problem| problem.preferences.push(preference));
@@ -204,6 +216,14 @@ impl Builder {
     #[track_caller]
     fn site(&self) -> Site {
         self.next_site.take().unwrap_or(Site::caller())
+    }
+
+    fn name(&self) -> Option<u32> {
+        let name = self.next_name.take()?;
+        self.edit(|problem| {
+            problem.requirement_names.push(name);
+            problem.requirement_names.len() as u32 - 1
+        })
     }
 
     fn edit<T>(&self, edit: impl FnOnce(&mut Problem) -> T) -> Option<T> {
@@ -258,6 +278,7 @@ impl Builder {
     }
 
     fn add_requirement(&self, condition: Condition, weight: Option<f64>, site: Site) {
+        let name = self.name();
         let root = match condition.as_constant() {
             Some(true) => return,
             Some(false) => self
@@ -272,6 +293,7 @@ impl Builder {
                 .extend(conjuncts.map(|condition| Requirement {
                     condition,
                     weight,
+                    name,
                     site,
                 }));
         });

@@ -20,7 +20,7 @@ mod solve;
 pub use builder::Builder;
 pub use compile::{CompileOptions, Report, Weights};
 pub use error::{Error, ErrorKind, Site};
-pub use model::{Assignment, Condition, Domain, Encoding, Expr, Number};
+pub use model::{Assignment, Condition, Domain, Encoding, Expr, Number, all_different};
 pub use nalgebra;
 pub use qubo::{Ising, Qubo, Rounded};
 pub use solve::{Compiled, Model, Solution, Source, Status, Values, Violation};

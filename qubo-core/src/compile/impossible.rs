@@ -19,12 +19,7 @@ pub(crate) fn check_possible(problem: &Problem, legend: &Legend) -> Result<()> {
     let others: Vec<String> = (impossible
         .filter(|other| other.site != first.site)
         .take(LISTED))
-    .map(|other| {
-        format!(
-            " together with `{}`",
-            problem.quote(other.condition, other.site).text
-        )
-    })
+    .map(|other| format!(" together with `{}`", problem.quote_requirement(other).text))
     .collect();
     let has_intervals = problem.declarations.iter().any(|d| d.interval.is_some());
     let (points, remedy) = if has_intervals {
@@ -45,5 +40,5 @@ pub(crate) fn check_possible(problem: &Problem, legend: &Legend) -> Result<()> {
     } else {
         Error::infeasible(message)
     };
-    Err(error.at(problem.quote(first.condition, first.site)))
+    Err(error.at(problem.quote_requirement(first)))
 }

@@ -21,7 +21,8 @@ pub(super) fn namer(
         Some(match encoder {
             Encoder::Bit(_) => name,
             _ if encoder.one_hot().is_some() => {
-                format!("{name}={}", variable.levels.value(place as u64))
+                let value = variable.levels.value(place as u64);
+                format!("{name}={}", problem.value_name(id, value))
             }
             _ => format!("{name}.{place}"),
         })

@@ -41,6 +41,29 @@ impl Condition {
     }
 }
 
+/// The condition that no two of `terms` are equal.
+///
+/// ```
+/// use qubo_core::{Builder, Domain, all_different};
+///
+/// let builder = Builder::new();
+/// let x = builder.variables("x", &[3], Domain::int(1, 5));
+/// builder.require(all_different(&x));
+/// builder.minimize(x[0] + 2 * x[1] + 3 * x[2]);
+/// assert_eq!(builder.finish(|_| ())?.solve()?.objective(), 10.0);
+/// # Ok::<(), qubo_core::Error>(())
+/// ```
+pub fn all_different(terms: impl IntoIterator<Item: Into<Expr>>) -> Condition {
+    fn pairwise(terms: &[Expr]) -> Condition {
+        let mut all = Condition::from(true);
+        for (place, first) in terms.iter().enumerate() {
+            all = (terms[place + 1..].iter()).fold(all, |all, second| all & first.ne(second));
+        }
+        all
+    }
+    pairwise(&terms.into_iter().map(Into::into).collect::<Vec<_>>())
+}
+
 impl From<bool> for Condition {
     fn from(holds: bool) -> Self {
         Self(u8::from(holds).into())

@@ -1,5 +1,7 @@
 //! Domains and encodings, as a user states them.
 
+use std::sync::Arc;
+
 use super::levels::Levels;
 use super::number::Number;
 use crate::error::{Error, Result};
@@ -25,6 +27,7 @@ enum Shape {
     Real(f64, f64),
     Grid(f64, f64, f64),
     OneOf(Vec<f64>),
+    Labelled(Arc<[String]>),
 }
 
 /// How the values of a variable are spelt in bits.
@@ -85,6 +88,16 @@ impl Domain {
         ))
     }
 
+    /// A choice among things that are no numbers. The variable's value is a position in `labels`,
+    /// and it has a one-hot bit for each, such as `size=Large`. Two labels share a single bit.
+    pub fn labelled(labels: impl IntoIterator<Item: Into<String>>) -> Self {
+        let labels: Arc<[String]> = labels.into_iter().map(Into::into).collect();
+        Self {
+            encoding: (labels.len() > 2).then_some(Encoding::OneHot),
+            shape: Shape::Labelled(labels),
+        }
+    }
+
     /// Fixes the encoding, which is otherwise chosen from how the variable is used.
     #[must_use]
     pub fn encoding(mut self, encoding: Encoding) -> Self {
@@ -96,6 +109,13 @@ impl Domain {
     pub(crate) fn interval(&self) -> Option<(f64, f64)> {
         match self.shape {
             Shape::Real(low, high) if low < high => Some((low, high)),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn labels(&self) -> Option<Arc<[String]>> {
+        match &self.shape {
+            Shape::Labelled(labels) => Some(labels.clone()),
             _ => None,
         }
     }
@@ -131,6 +151,13 @@ impl Domain {
                 stepped(name, low, high, step)
             }
             Shape::OneOf(ref values) => listed(name, values.clone()),
+            Shape::Labelled(ref labels) => {
+                let mut seen = foldhash::HashSet::default();
+                match labels.iter().find(|&label| !seen.insert(label)) {
+                    Some(label) => Err(repeats(name, label)),
+                    None => listed(name, (0..labels.len()).map(|place| place as f64).collect()),
+                }
+            }
         }
     }
 }
@@ -161,6 +188,12 @@ fn stepped(name: &str, low: f64, high: f64, step: f64) -> Result<Levels> {
     Ok(Levels::grid(low, step, steps as u64))
 }
 
+fn repeats(name: &str, value: &str) -> Error {
+    Error::invalid(format!(
+        "the `OneOf` of `{name}` repeats {value}; list each value once"
+    ))
+}
+
 fn listed(name: &str, mut values: Vec<f64>) -> Result<Levels> {
     let fault = |cause: String| Err(Error::invalid(format!("the `OneOf` of `{name}` {cause}")));
     if values.is_empty() {
@@ -171,7 +204,7 @@ fn listed(name: &str, mut values: Vec<f64>) -> Result<Levels> {
     }
     values.order_by(f64::total_cmp);
     if let Some(pair) = values.windows(2).find(|pair| pair[0] == pair[1]) {
-        return fault(format!("repeats {}; list each value once", pair[0]));
+        return Err(repeats(name, &pair[0].to_string()));
     }
     Ok(Levels::listed(values))
 }

@@ -70,7 +70,7 @@ impl Evaluation {
     }
 
     /// How far `condition` is from holding: 0 if it does, and otherwise positive.
-    pub(crate) fn shortfall(&self, problem: &Problem, condition: NodeId) -> f64 {
+    pub(crate) fn violation(&self, problem: &Problem, condition: NodeId) -> f64 {
         match problem.graph[condition] {
             _ if self.holds(condition) => 0.0,
             Node::Compare(relation, difference)

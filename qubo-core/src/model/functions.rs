@@ -98,6 +98,41 @@ impl Expr {
         }
     }
 
+    /// A power, under the name that the integer types give it.
+    #[must_use]
+    #[track_caller]
+    pub fn pow(self, exponent: impl Into<Self>) -> Self {
+        self.powf(exponent)
+    }
+
+    /// The smallest whole number that is not below this.
+    #[must_use]
+    #[track_caller]
+    pub fn ceil(self) -> Self {
+        -(-self).floor()
+    }
+
+    /// The nearest whole number. Halves round away from 0.
+    #[must_use]
+    #[track_caller]
+    pub fn round(self) -> Self {
+        match self.as_constant() {
+            Some(x) => x.round().into(),
+            None => (self.ge(0)).select((self + 0.5).floor(), (self - 0.5).ceil()),
+        }
+    }
+
+    /// `sqrt(self² + other²)`.
+    #[must_use]
+    #[track_caller]
+    pub fn hypot(self, other: impl Into<Self>) -> Self {
+        let other = other.into();
+        match (self.as_constant(), other.as_constant()) {
+            (Some(x), Some(y)) => x.hypot(y).into(),
+            _ => (self * self + other * other).sqrt(),
+        }
+    }
+
     /// `1 / self`.
     #[must_use]
     #[track_caller]
@@ -147,6 +182,20 @@ impl Expr {
     #[track_caller]
     pub fn rem_euclid(self, divisor: impl Into<Self>) -> Self {
         self.binary(Binary::RemEuclid, divisor.into())
+    }
+
+    /// The whole quotient that goes with [`Expr::rem_euclid`]: `self / divisor`, rounded down for
+    /// a positive divisor and up for a negative one.
+    #[must_use]
+    #[track_caller]
+    pub fn div_euclid(self, divisor: impl Into<Self>) -> Self {
+        let divisor = divisor.into();
+        let quotient = self / divisor;
+        match divisor.as_constant() {
+            Some(divisor) if divisor < 0.0 => quotient.ceil(),
+            Some(_) => quotient.floor(),
+            None => divisor.gt(0).select(quotient.floor(), quotient.ceil()),
+        }
     }
 
     /// Any function of numbers, applied to `arguments`.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::node::{Node, NodeId, ONE};
 use super::operation::Binary;
-use super::problem::Problem;
+use super::problem::{Problem, Requirement};
 use crate::digits::number;
 use crate::error::{Quote, Site};
 use crate::order::Order;
@@ -52,6 +52,15 @@ impl Problem {
         quote
     }
 
+    /// Where `requirement` was written, after its name if it has one.
+    pub(crate) fn quote_requirement(&self, requirement: &Requirement) -> Quote {
+        let mut quote = self.quote(requirement.condition, requirement.site);
+        if let Some(name) = self.requirement_name(requirement) {
+            quote.text = format!("{name}: {}", quote.text);
+        }
+        quote
+    }
+
     fn term(&self, id: NodeId, depth: usize) -> String {
         let Some(depth) = depth.checked_sub(1) else {
             return "...".into();
@@ -80,7 +89,16 @@ impl Problem {
                     .pop_if(|term| term.0 == ONE)
                     .map_or(0.0, |term| term.1);
                 let left = self.sum(&terms, depth);
-                format!("{left} {} {}", relation.symbol(), number(0.0 - constant))
+                let right = match terms[..] {
+                    [(node, 1.0)]
+                        if let Node::Variable(v) = self.graph[node]
+                            && self.declaration_of(v).labels.is_some() =>
+                    {
+                        self.value_name(v, 0.0 - constant)
+                    }
+                    _ => number(0.0 - constant),
+                };
+                format!("{left} {} {right}", relation.symbol())
             }
             Node::And(a, b) => format!("{} && {}", tight(a), tight(b)),
             Node::Or(a, b) => format!("{} || {}", plain(a), plain(b)),

@@ -1,12 +1,14 @@
 //! A whole model: variables, an objective and requirements over one graph.
 
-use foldhash::HashMap;
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
 
 use super::domain::Encoding;
-use super::forms::Opened;
 use super::graph::Graph;
 use super::levels::Levels;
 use super::node::{Node, NodeId, ONE, VariableId};
+use super::value_numbering::FlatSum;
 use crate::error::Site;
 
 #[derive(Clone, Debug, Default)]
@@ -19,12 +21,15 @@ pub(crate) struct Problem {
     pub(crate) requirements: Vec<Requirement>,
     /// Soft requirements. Their costs are part of the objective already.
     pub(crate) preferences: Vec<Requirement>,
+    /// The names that the user gave to requirements and preferences.
+    pub(crate) requirement_names: Vec<Arc<str>>,
     pub(crate) definitions: Vec<Definition>,
     /// The user's condition behind each one that approximation has restated.
     pub(crate) originals: HashMap<NodeId, NodeId>,
 }
 
-/// One `let`: a run of variables with one name.
+/// A run of variables with one name and one domain. Where a `let` gives each element a domain or a
+/// key of its own, each is a declaration, and its name holds the index: `n[2]`.
 #[derive(Clone, Debug)]
 pub(crate) struct Declaration {
     pub(crate) name: String,
@@ -34,6 +39,8 @@ pub(crate) struct Declaration {
     pub(crate) encoding: Option<Encoding>,
     /// The bounds of a real interval, on which the variables' levels are only a grid.
     pub(crate) interval: Option<(f64, f64)>,
+    /// What each level stands for, if the user's values are no numbers.
+    pub(crate) labels: Option<Arc<[String]>>,
     /// Whether the variables take each of `0..len` once between them.
     pub(crate) is_permutation: bool,
     pub(crate) site: Site,
@@ -85,6 +92,8 @@ pub(crate) struct Requirement {
     pub(crate) condition: NodeId,
     /// The user's own penalty weight, or a preference's cost.
     pub(crate) weight: Option<f64>,
+    /// An index into [`Problem::requirement_names`].
+    pub(crate) name: Option<u32>,
     pub(crate) site: Site,
 }
 
@@ -108,6 +117,7 @@ impl Declaration {
             shape: Vec::new(),
             encoding: None,
             interval: None,
+            labels: None,
             is_permutation: false,
             site,
         }
@@ -115,6 +125,11 @@ impl Declaration {
 
     pub(crate) fn len(&self) -> usize {
         self.shape.iter().product()
+    }
+
+    /// The name without any index, which the elements of one `let` share.
+    pub(crate) fn stem(&self) -> &str {
+        self.name.split('[').next().unwrap_or_default()
     }
 
     /// The name of one of its variables, such as `x[2][5]`.
@@ -192,7 +207,7 @@ impl Problem {
 
     /// The weight of each variable in `id` and its constant, if it is linear.
     pub(crate) fn linear(&self, id: NodeId) -> Option<(Vec<(VariableId, f64)>, f64)> {
-        let sum = Opened::new(&self.graph, id, |node| node);
+        let sum = FlatSum::new(&self.graph, id, |node| node);
         let term = |(node, weight)| match self.graph[node] {
             Node::Variable(variable) => Some((variable, weight)),
             _ => None,
@@ -217,7 +232,7 @@ impl Problem {
     /// shadowing, the second one's end in `#2`.
     pub(crate) fn unique_names(&self) -> impl Iterator<Item = String> {
         let mut seen = HashMap::<&str, usize>::default();
-        self.declarations.iter().flat_map(move |declaration| {
+        let names = self.declarations.iter().flat_map(move |declaration| {
             let count = seen.entry(&declaration.name).or_default();
             *count += 1;
             let suffix = (*count > 1)
@@ -225,7 +240,31 @@ impl Problem {
                 .unwrap_or_default();
             let ids = (declaration.first..).take(declaration.len());
             ids.map(move |id| declaration.name_of(id) + &suffix)
+        });
+        // A declaration called `x[1]` can also clash with an element of an array `x`.
+        let may_clash = self.declarations.iter().any(|d| d.name.contains('['));
+        let mut taken = HashSet::default();
+        names.map(move |name| {
+            let (mut unique, mut count) = (name, 1);
+            let len = unique.len();
+            while may_clash && !taken.insert(unique.clone()) {
+                count += 1;
+                unique.replace_range(len.., &format!("#{count}"));
+            }
+            unique
         })
+    }
+
+    /// The label of a variable's `value`, or else the number.
+    pub(crate) fn value_name(&self, id: VariableId, value: f64) -> String {
+        let labels = self.declaration_of(id).labels.as_deref();
+        let is_position = value >= 0.0 && value.fract() == 0.0;
+        let label = labels.and_then(|labels| labels.get(value as usize));
+        (label.filter(|_| is_position)).map_or_else(|| value.to_string(), String::clone)
+    }
+
+    pub(crate) fn requirement_name(&self, requirement: &Requirement) -> Option<&Arc<str>> {
+        Some(&self.requirement_names[requirement.name? as usize])
     }
 
     /// The value in the variable's domain that is closest to `value`.

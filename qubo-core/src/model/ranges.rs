@@ -3,14 +3,14 @@
 use foldhash::HashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::congruence::Congruence;
 use super::enclose::{Encloser, Entries};
-use super::forms::Forms;
 use super::graph::Graph;
 use super::interval::Interval;
-use super::lattice::Lattice;
 use super::node::{Affine, Node, NodeId, ONE, VariableId};
 use super::operation::{Binary, Relation, Unary, rounding};
 use super::problem::Problem;
+use super::value_numbering::ValueNumbering;
 
 /// The margin of a strict inequality at 0: positive, and still so when it is squared.
 const LEAST_MARGIN: f64 = 1e-100;
@@ -52,8 +52,8 @@ impl Facts {
     }
 
     /// The part of `range` that they allow, or else the end nearest to that.
-    pub(crate) fn narrow(&self, mut range: Interval, lattice: Option<Lattice>) -> Interval {
-        let step = lattice.map_or(0.0, |lattice| lattice.step);
+    pub(crate) fn narrow(&self, mut range: Interval, congruence: Option<Congruence>) -> Interval {
+        let step = congruence.map_or(0.0, |congruence| congruence.step);
         // A `!=` counts only at an end, where a later fact may yet put it.
         for &(relation, bound) in self.0.iter().chain(&self.0) {
             let margin = rounding(bound.abs()).max(LEAST_MARGIN).max(1e-5 * step);
@@ -69,20 +69,20 @@ impl Facts {
                 Relation::Ne if (range.high - bound).abs() < margin => below(margin),
                 Relation::Ne => range,
             });
-            range = lattice.map_or(range, |lattice| lattice.snap(range));
+            range = congruence.map_or(range, |congruence| congruence.snap(range));
         }
         range
     }
 }
 
-/// The range and the lattice of every node, narrowed by the requirements.
+/// The range and the congruence of every node, narrowed by the requirements.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Ranges {
-    pub(crate) forms: Forms,
+    pub(crate) numbering: ValueNumbering,
     ranges: Vec<Interval>,
-    lattices: Vec<Option<Lattice>>,
+    congruences: Vec<Option<Congruence>>,
     tables: Vec<Entries>,
-    table_lattices: Vec<Option<Lattice>>,
+    table_congruences: Vec<Option<Congruence>>,
     facts: HashMap<NodeId, Facts>,
     is_on_grid: bool,
 }
@@ -104,10 +104,10 @@ impl Ranges {
             is_on_grid,
             ..Self::default()
         };
-        ranges.forms.extend(graph);
+        ranges.numbering.extend(graph);
         for requirement in &problem.requirements {
             if let Node::Compare(relation, difference) = graph[requirement.condition] {
-                let image = ranges.forms.image(difference);
+                let image = ranges.numbering.image(difference);
                 if image.node != ONE {
                     let facts = ranges.facts.entry(image.node).or_default();
                     facts.add(relation, image);
@@ -127,13 +127,13 @@ impl Ranges {
         affine_range(term, self.of(term.node))
     }
 
-    pub(crate) fn lattice(&self, id: NodeId) -> Option<Lattice> {
-        self.lattices[id as usize]
+    pub(crate) fn congruence(&self, id: NodeId) -> Option<Congruence> {
+        self.congruences[id as usize]
     }
 
     /// An upper bound on the number of values of `id`, which may be infinite.
     pub(crate) fn count(&self, id: NodeId) -> f64 {
-        (self.lattice(id)).map_or(f64::INFINITY, |lattice| lattice.count(self.of(id)))
+        (self.congruence(id)).map_or(f64::INFINITY, |congruence| congruence.count(self.of(id)))
     }
 
     /// What the requirements say about a representative.
@@ -156,7 +156,8 @@ impl Ranges {
         of: impl Fn(NodeId) -> Interval,
     ) -> bool {
         let may_be_fraction = |index: NodeId| {
-            of(index).as_point().is_none() && !self.lattice(index).is_some_and(Lattice::is_whole)
+            of(index).as_point().is_none()
+                && !self.congruence(index).is_some_and(Congruence::is_integer)
         };
         matches!(graph[id], Node::Lookup(_, row, column) if may_be_fraction(row) || column.is_some_and(may_be_fraction))
             || self.encloser(graph).may_fail(id, &of)
@@ -165,31 +166,38 @@ impl Ranges {
     /// Takes in the nodes that were added to `problem` since the last call.
     pub(crate) fn extend(&mut self, problem: &Problem) {
         let graph = &problem.graph;
-        self.forms.extend(graph);
+        self.numbering.extend(graph);
         for data in &graph.data[self.tables.len()..] {
             let values = data.values.iter().copied();
             self.tables.push(Entries::new(values.clone()));
-            self.table_lattices.push(Lattice::through(values));
+            self.table_congruences.push(Congruence::through(values));
         }
         for id in self.ranges.len() as NodeId..graph.len() as NodeId {
-            let lattice = self.find_lattice(problem, id);
+            let congruence = self.find_congruence(problem, id);
             let range = self.find_range(problem, id);
-            let mut range = lattice.map_or(range, |lattice| lattice.snap(range));
+            let mut range = congruence.map_or(range, |congruence| congruence.snap(range));
             if let Node::Binary(Binary::Rem | Binary::RemEuclid, _, divisor) = graph[id] {
                 let size = self.of(divisor).magnitude().min(f64::MAX / 2.0);
                 let is_short = Facts(smallvec![(Relation::Lt, size), (Relation::Gt, -size)]);
-                range = is_short.narrow(range, lattice);
+                range = is_short.narrow(range, congruence);
             }
-            self.ranges.push(self.narrow(id, range, lattice));
-            self.lattices.push(lattice);
+            self.ranges.push(self.narrow(id, range, congruence));
+            self.congruences.push(congruence);
         }
     }
 
     /// `range`, narrowed by the facts about the class of `id`.
-    pub(crate) fn narrow(&self, id: NodeId, range: Interval, lattice: Option<Lattice>) -> Interval {
-        let image = self.forms.image(id);
+    pub(crate) fn narrow(
+        &self,
+        id: NodeId,
+        range: Interval,
+        congruence: Option<Congruence>,
+    ) -> Interval {
+        let image = self.numbering.image(id);
         let facts = self.facts.get(&image.node);
-        facts.map_or(range, |facts| facts.of_image(image).narrow(range, lattice))
+        facts.map_or(range, |facts| {
+            facts.of_image(image).narrow(range, congruence)
+        })
     }
 
     /// Bounds each variable of a bounded linear sum by what the other summands leave for it.
@@ -197,7 +205,7 @@ impl Ranges {
         let mut sums: Vec<NodeId> = self.facts.keys().copied().collect();
         sums.sort_unstable();
         for id in sums {
-            let Some(sum) = self.forms.opened(id) else {
+            let Some(sum) = self.numbering.flat_sum(id) else {
                 continue;
             };
             let share = |&(node, weight): &(NodeId, f64)| match problem.graph[node] {
@@ -237,8 +245,8 @@ impl Ranges {
         }
         let range = self.encloser(&problem.graph).range(id, |a| self.of(a));
         // Summands that cancel are seen only in the opened sum.
-        let image = self.forms.image(id);
-        let tighter = match self.forms.opened(image.node) {
+        let image = self.numbering.image(id);
+        let tighter = match self.numbering.flat_sum(image.node) {
             _ if image.node < id => self.of(image.node),
             Some(sum) => {
                 let terms = sum.terms.iter().map(|&(a, weight)| (self.of(a), weight));
@@ -249,24 +257,24 @@ impl Ranges {
         range.within(affine_range(image, tighter))
     }
 
-    fn find_lattice(&self, problem: &Problem, id: NodeId) -> Option<Lattice> {
-        let of = |a| self.lattice(a);
-        let zero = Lattice::constant(0.0);
+    fn find_congruence(&self, problem: &Problem, id: NodeId) -> Option<Congruence> {
+        let of = |a| self.congruence(a);
+        let zero = Congruence::constant(0.0);
         match problem.graph[id] {
-            Node::One => Some(Lattice::constant(1.0)),
+            Node::One => Some(Congruence::constant(1.0)),
             Node::Variable(v)
                 if self.is_on_grid || problem.declaration_of(v).interval.is_none() =>
             {
-                Lattice::of_levels(&problem.variable(v).levels)
+                Congruence::of_levels(&problem.variable(v).levels)
             }
             Node::Sum { .. } => {
-                let opened = self.forms.opened(id);
-                let (terms, constant) = opened.map_or((problem.graph.summands(id), 0.0), |sum| {
+                let flat = self.numbering.flat_sum(id);
+                let (terms, constant) = flat.map_or((problem.graph.summands(id), 0.0), |sum| {
                     (&sum.terms, sum.constant)
                 });
                 let add =
-                    |sum: Lattice, &(a, weight): &(NodeId, f64)| sum.plus(of(a)?.scaled(weight));
-                terms.iter().try_fold(Lattice::constant(constant), add)
+                    |sum: Congruence, &(a, weight): &(NodeId, f64)| sum.plus(of(a)?.scaled(weight));
+                terms.iter().try_fold(Congruence::constant(constant), add)
             }
             Node::Product(a, b) => of(a)?.times(of(b)?),
             Node::Power(a, exponent) if exponent <= 16 => {
@@ -277,16 +285,16 @@ impl Ranges {
             | Node::Compare(..)
             | Node::And(..)
             | Node::Or(..)
-            | Node::Not(_) => Some(Lattice::WHOLE),
+            | Node::Not(_) => Some(Congruence::INTEGERS),
             Node::Binary(Binary::Min | Binary::Max, a, b) | Node::Select(_, a, b) => {
                 of(a)?.union(of(b)?)
             }
             Node::Binary(Binary::Rem | Binary::RemEuclid, a, b) => of(a)?.plus(zero.union(of(b)?)?),
             Node::Binary(Binary::Powf, a, b) if self.of(b).low >= 0.0 => {
-                (of(a)?.is_whole() && of(b)?.is_whole()).then_some(Lattice::WHOLE)
+                (of(a)?.is_integer() && of(b)?.is_integer()).then_some(Congruence::INTEGERS)
             }
             Node::Lookup(data, ..) | Node::Tabulated(data, ..) => {
-                self.table_lattices[data as usize]
+                self.table_congruences[data as usize]
             }
             Node::Wrapped(_, a) => of(a),
             _ => None,

@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind, Result};
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) struct Score {
     /// How far the requirements are from holding, in all; 0 if they do.
-    pub(crate) shortfall: f64,
+    pub(crate) violation: f64,
     /// The objective, negated if it is to be maximised.
     pub(crate) cost: f64,
 }
@@ -23,14 +23,14 @@ impl Score {
     /// It is an error if the objective is undefined at a feasible point.
     pub(crate) fn of(problem: &Problem, evaluation: &Evaluation) -> Result<Self> {
         let requirements = problem.requirements.iter();
-        let shortfall = requirements.fold(0.0, |sum, r| {
-            sum + evaluation.shortfall(problem, r.condition)
+        let violation = requirements.fold(0.0, |sum, r| {
+            sum + evaluation.violation(problem, r.condition)
         });
         let cost = problem.objective.sign() * evaluation.value(problem.objective.node);
-        match (cost.is_finite(), shortfall > 0.0) {
-            (true, _) => Ok(Self { shortfall, cost }),
+        match (cost.is_finite(), violation > 0.0) {
+            (true, _) => Ok(Self { violation, cost }),
             (false, true) => Ok(Self {
-                shortfall,
+                violation,
                 cost: f64::INFINITY,
             }),
             (false, false) => Err(undefined(problem, evaluation)),
@@ -38,7 +38,7 @@ impl Score {
     }
 
     pub(crate) fn is_feasible(self) -> bool {
-        self.shortfall == 0.0
+        self.violation == 0.0
     }
 
     pub(crate) fn rank(self, other: Self) -> Ordering {

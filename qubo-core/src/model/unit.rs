@@ -15,7 +15,7 @@ pub(crate) fn unit(numbers: impl Iterator<Item = f64> + Clone) -> Option<f64> {
     let total: f64 = sizes.clone().sum();
     let smallest = sizes.clone().fold(f64::INFINITY, f64::min);
     let with_scale = |scale: f64| {
-        let whole = |size: f64| is_whole(size * scale).then_some((size * scale).round() as u64);
+        let whole = |size: f64| is_integer(size * scale).then_some((size * scale).round() as u64);
         let divisor = sizes
             .clone()
             .try_fold(0, |divisor, size| Some(gcd(divisor, whole(size)?)))?;
@@ -31,7 +31,7 @@ pub(crate) fn unit(numbers: impl Iterator<Item = f64> + Clone) -> Option<f64> {
     (total / unit <= LARGEST_SUM).then_some(unit)
 }
 
-fn is_whole(value: f64) -> bool {
+fn is_integer(value: f64) -> bool {
     value < 1e19 && (value - value.round()).abs() <= (ROUNDING * value).min(1e-3)
 }
 
@@ -44,7 +44,7 @@ fn common_denominator(mut ratios: impl Iterator<Item = f64>) -> Option<f64> {
 /// The least whole number that makes `value` whole, by continued fractions.
 fn denominator(value: f64) -> Option<f64> {
     let (mut before, mut denominator, mut rest) = (0.0, 1.0, value);
-    while !is_whole(value * denominator) {
+    while !is_integer(value * denominator) {
         rest = rest.fract().recip();
         (before, denominator) = (denominator, rest.floor() * denominator + before);
         if denominator.is_nan() || denominator > LARGEST_DENOMINATOR {

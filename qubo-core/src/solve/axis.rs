@@ -71,7 +71,7 @@ impl Axis {
             let Node::Compare(Relation::Eq | Relation::Ne, difference) = node else {
                 continue;
             };
-            let image = ranges.forms.image(difference);
+            let image = ranges.numbering.image(difference);
             if let Node::Variable(variable) = problem.graph[image.node]
                 && let Ok(place) = axes.binary_search_by_key(&variable, |axis| axis.variable)
             {

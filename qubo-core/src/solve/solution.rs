@@ -130,6 +130,7 @@ impl<T> Deref for Solution<T> {
 /// A requirement that does not hold. It prints as you wrote it, with its file and line.
 #[derive(Clone, PartialEq)]
 pub struct Violation {
+    name: Option<Arc<str>>,
     site: Site,
     /// The requirement with its indices and data filled in.
     instance: String,
@@ -137,6 +138,11 @@ pub struct Violation {
 }
 
 impl Violation {
+    /// The name that you gave to the requirement.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
     /// The gap between the two sides of a comparison, or 1 for any other condition.
     pub fn amount(&self) -> f64 {
         self.amount
@@ -151,9 +157,10 @@ impl Violation {
             .iter()
             .filter(|r| !evaluation.holds(r.condition));
         let violation = |requirement: &Requirement| Self {
+            name: problem.requirement_name(requirement).cloned(),
             site: requirement.site,
             instance: problem.render(requirement.condition),
-            amount: evaluation.shortfall(problem, requirement.condition),
+            amount: evaluation.violation(problem, requirement.condition),
         };
         broken.map(violation).collect()
     }
@@ -166,6 +173,7 @@ impl Violation {
             problem.name_of(variable)
         };
         Self {
+            name: None,
             site: declaration.site,
             instance: format!("the bits of {name} spell no value"),
             amount: 1.0,
@@ -176,6 +184,9 @@ impl Violation {
 impl fmt::Display for Violation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Site { text, file, line } = self.site;
+        if let Some(name) = &self.name {
+            write!(f, "{name}: ")?;
+        }
         if text.is_empty() {
             write!(f, "`{}` at {file}:{line}", self.instance)
         } else if text.contains(&self.instance) {

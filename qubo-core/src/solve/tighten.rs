@@ -5,7 +5,7 @@ use super::round::Round;
 use super::session::{Effort, Session};
 use crate::error::{ErrorKind, Result};
 use crate::model::{
-    Affine, Binary, Evaluation, Node, NodeId, ONE, Opened, Problem, Relation, Requirement,
+    Affine, Binary, Evaluation, FlatSum, Node, NodeId, ONE, Problem, Relation, Requirement,
 };
 
 /// A smaller problem is searched well enough as it stands, and a narrower term has a slope.
@@ -32,7 +32,7 @@ impl Plateau {
         if problem.variables.len() <= FEW_VARIABLES || objective.transformed.is_some() {
             return None;
         }
-        let terms = Opened::new(&problem.graph, objective.node, |node| node).terms;
+        let terms = FlatSum::new(&problem.graph, objective.node, |node| node).terms;
         let plateau = |&(id, weight): &(NodeId, f64)| {
             let sign = weight.signum() * objective.sign();
             Self::of(problem, Affine::from(id).scaled(sign), terms.len() == 1)
@@ -48,7 +48,7 @@ impl Plateau {
             graph.descendants([root], |id| kind(id) == kind(root)).len() >= 2 * FEW_PARTS - 1
         };
         let constant = |id: NodeId| {
-            let sum = Opened::new(graph, id, |node| node);
+            let sum = FlatSum::new(graph, id, |node| node);
             sum.terms.is_empty().then_some(cost.scale * sum.constant)
         };
         match (graph[cost.node], cost.scale > 0.0) {
@@ -92,6 +92,7 @@ impl Plateau {
             view.requirements.push(Requirement {
                 condition,
                 weight: None,
+                name: None,
                 site: view.objective.site,
             });
         }

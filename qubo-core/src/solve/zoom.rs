@@ -35,11 +35,11 @@ const PROJECTED_SCOUTS: usize = 128;
 const STRIDES: usize = 30;
 
 /// From [`SETTLED_DEPTH`] on, a track ends after this many rounds in a row that gain less than
-/// these shares of the cost and of the shortfall.
+/// these shares of the cost and of the violation.
 const PATIENCE: usize = 4;
 const SETTLED_DEPTH: i32 = 30;
 const NEGLIGIBLE: f64 = 1e-12;
-const NEGLIGIBLE_SHORTFALL: f64 = 1e-3;
+const NEGLIGIBLE_VIOLATION: f64 = 1e-3;
 
 pub(super) struct Zoom<'a> {
     viewport: &'a Viewport<'a>,
@@ -267,7 +267,7 @@ impl<'a> Zoom<'a> {
             }
         }
         let after = track.centre.score;
-        let gained = before.shortfall - after.shortfall > NEGLIGIBLE_SHORTFALL * after.shortfall
+        let gained = before.violation - after.violation > NEGLIGIBLE_VIOLATION * after.violation
             || after.is_feasible() && before.cost - after.cost > NEGLIGIBLE * after.cost.abs();
         track.stalls = if gained { 0 } else { track.stalls + 1 };
         // Stay with the kind of grid that works.

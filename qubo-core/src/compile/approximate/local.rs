@@ -7,7 +7,7 @@ use super::numerics::Expansion;
 use super::quadratic::collect;
 use super::tolerance::scattered_points;
 use crate::error::Quote;
-use crate::model::{Affine, Evaluation, Interval, Node, NodeId, Opened, Problem, Ranges};
+use crate::model::{Affine, Evaluation, FlatSum, Interval, Node, NodeId, Problem, Ranges};
 
 /// Terms are lowered faithfully up to this size, and up to this many operations: over real
 /// intervals, and over grids, where that may well be exact.
@@ -36,7 +36,7 @@ pub(super) fn take_series(
             && let Some(series) = with_series(problem, &supports, difference, centre)
         {
             let requirement = &problem.requirements[index];
-            inexact.push(problem.quote(requirement.condition, requirement.site));
+            inexact.push(problem.quote_requirement(requirement));
             problem.requirements[index].condition =
                 problem.graph.push(Node::Compare(relation, series));
             is_taken = true;
@@ -54,7 +54,7 @@ fn with_series(
     if supports[root].is_polynomial() {
         return None;
     }
-    let sum = Opened::new(&problem.graph, root, |node| node);
+    let sum = FlatSum::new(&problem.graph, root, |node| node);
     let (smooth, rest): (Vec<_>, Vec<_>) = sum
         .terms
         .into_iter()

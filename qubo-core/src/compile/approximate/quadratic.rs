@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 use nalgebra::{DMatrix, DVector};
 
-use crate::model::{Affine, Node, NodeId, Opened, Problem, VariableId};
+use crate::model::{Affine, FlatSum, Node, NodeId, Problem, VariableId};
 
 /// A quadratic is collected over at most this many variables.
 const VARIABLES: usize = 1024;
@@ -25,7 +25,7 @@ struct Product {
 
 /// A polynomial equal to `root`, with its crowded products multiplied out and added up.
 pub(super) fn collect(problem: &mut Problem, root: NodeId) -> NodeId {
-    let sum = Opened::new(&problem.graph, root, |node| node);
+    let sum = FlatSum::new(&problem.graph, root, |node| node);
     let mut terms = vec![Affine::constant(sum.constant)];
     let (mut lines, mut places, mut products) = (Vec::new(), HashMap::default(), Vec::new());
     let mut place_of = |id: NodeId| {

@@ -80,7 +80,7 @@ fn rows(expander: &mut Expander) -> Result<Vec<Entry>> {
     let mut entries: Vec<Entry> = Vec::with_capacity(problem.requirements.len());
     let mut by_form = HashMap::<u64, usize>::default();
     for (index, requirement) in problem.requirements.iter().enumerate() {
-        let quote = || problem.quote(requirement.condition, requirement.site);
+        let quote = || problem.quote_requirement(requirement);
         let (relation, node) = match problem.graph[requirement.condition] {
             Node::Compare(relation, node) if relation != Relation::Ne => (relation, node),
             _ => return Err(Error::invalid("this is not a polynomial comparison").at(quote())),

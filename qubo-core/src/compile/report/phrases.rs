@@ -79,11 +79,7 @@ pub(super) fn source(compiled: &Compilation, source: ConstraintSource) -> String
         ConstraintSource::Domain(variable) => encoding_of(compiled, variable),
         ConstraintSource::Requirement(index) => {
             let requirement = &compiled.problem.requirements[index];
-            cited(
-                &compiled
-                    .problem
-                    .quote(requirement.condition, requirement.site),
-            )
+            cited(&compiled.problem.quote_requirement(requirement))
         }
     }
 }

@@ -49,8 +49,9 @@ pub(super) fn variables(compiled: &Compilation) -> Vec<String> {
         .definitions
         .first()
         .map_or(VariableId::MAX, |d| d.quotient);
-    let line = |declaration: &Declaration| {
-        let ids = declaration.first..declaration.first + declaration.len() as VariableId;
+    let line = |elements: Vec<&Declaration>| {
+        let declaration = elements[0];
+        let ids = (elements.iter()).flat_map(|d| d.first..d.first + d.len() as VariableId);
         let bits = ids
             .clone()
             .map(|id| legend.layout.encoder(id).bits().len())
@@ -63,9 +64,12 @@ pub(super) fn variables(compiled: &Compilation) -> Vec<String> {
             .iter()
             .map(|len| format!("[{len}]"))
             .collect();
+        let name = match elements.len() {
+            1 => format!("{}{shape}", declaration.name),
+            count => format!("{}[{count} elements]", declaration.stem()),
+        };
         let mut line = format!(
-            "{}{shape}: {}, {}",
-            declaration.name,
+            "{name}: {}, {}",
             encodings.join(" and "),
             counted(bits, "bit")
         );
@@ -75,11 +79,10 @@ pub(super) fn variables(compiled: &Compilation) -> Vec<String> {
         if weights.clone().next().is_some() {
             line += &format!(", weight {}", span(weights));
         }
-        if let (Some(_), Some(step)) = (
-            declaration.interval,
-            problem.variable(declaration.first).levels.step(),
-        ) {
-            line += &format!(", default step {}", number(step));
+        let reals = elements.iter().filter(|d| d.interval.is_some());
+        let steps = reals.filter_map(|d| problem.variable(d.first).levels.step());
+        if steps.clone().next().is_some() {
+            line += &format!(", default step {}", span(steps));
         }
         line
     };
@@ -87,7 +90,11 @@ pub(super) fn variables(compiled: &Compilation) -> Vec<String> {
         .declarations
         .iter()
         .filter(|d| d.len() > 0 && d.first < first_defined);
-    declared.map(line).collect()
+    let statements = grouped(declared, |&d| {
+        let is_element = d.name.contains('[');
+        (d.site, d.stem(), (!is_element).then_some(d.first))
+    });
+    statements.into_iter().map(line).collect()
 }
 
 fn encoding_name(compiled: &Compilation, id: VariableId) -> &'static str {

@@ -128,7 +128,7 @@ fn link(ranges: &Ranges, id: NodeId, reading: Reading) -> Reading {
         return reading;
     }
     Reading {
-        argument: ranges.forms.image(id).node,
+        argument: ranges.numbering.image(id).node,
         ..reading
     }
 }

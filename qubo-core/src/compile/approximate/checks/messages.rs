@@ -85,17 +85,17 @@ impl Wording<'_> {
     /// How to keep `operand` from falling below `edge`.
     fn above(&self, operand: NodeId, edge: f64, strictly: bool) -> String {
         let (name, high) = (self.problem.print(operand), self.ranges.of(operand).high);
-        let lattice = self.ranges.lattice(operand);
-        let is_whole = lattice.is_some_and(|lattice| lattice.is_whole());
-        let least = if strictly && is_whole {
+        let congruence = self.ranges.congruence(operand);
+        let is_integer = congruence.is_some_and(|congruence| congruence.is_integer());
+        let least = if strictly && is_integer {
             edge + 1.0
         } else {
             edge
         };
-        let relation = if strictly && !is_whole { ">" } else { ">=" };
+        let relation = if strictly && !is_integer { ">" } else { ">=" };
         let require = format!("add `require({name} {relation} {least})`");
         let is_variable = matches!(self.problem.graph[operand], Node::Variable(_));
-        if is_variable && is_whole && lattice.is_some_and(|l| l.step == 1.0) && least < high {
+        if is_variable && is_integer && congruence.is_some_and(|l| l.step == 1.0) && least < high {
             return format!("declare `Int<{least}, {}>` or {require}", number(high));
         }
         require

@@ -107,8 +107,8 @@ impl<'a> Search<'a> {
         let steps = (count - 1.0).min(most as f64).max(1.0);
         let step = self
             .ranges
-            .lattice(*argument)
-            .map_or(0.0, |lattice| lattice.step);
+            .congruence(*argument)
+            .map_or(0.0, |congruence| congruence.step);
         let span = Span { range, step };
         self.calls_left = self.calls_left.saturating_sub(steps as usize);
         let values = (0..=steps as u64).map(|step| span.at(step as f64 / steps));
@@ -211,7 +211,7 @@ impl<'a> Search<'a> {
                 }
                 (Node::Not(a), _) => waiting.push((a, !truth)),
                 (Node::Compare(relation, difference), _) => {
-                    let image = self.ranges.forms.image(difference);
+                    let image = self.ranges.numbering.image(difference);
                     let relation = if truth { relation } else { relation.negated() };
                     if image.as_constant().is_none() {
                         facts.entry(image.node).or_default().add(relation, image);
@@ -304,10 +304,12 @@ impl<'a> Search<'a> {
         if range.as_point().is_some() {
             return range;
         }
-        let (image, lattice) = (self.ranges.forms.image(id), self.ranges.lattice(id));
+        let (image, congruence) = (self.ranges.numbering.image(id), self.ranges.congruence(id));
         let range = range.within(self.ranges.of(id));
         let facts = question.facts.get(&image.node);
-        facts.map_or(range, |facts| facts.of_image(image).narrow(range, lattice))
+        facts.map_or(range, |facts| {
+            facts.of_image(image).narrow(range, congruence)
+        })
     }
 
     /// Whether the term is undefined only where an operand is 0, which a `!=` rules out.
@@ -326,7 +328,7 @@ impl<'a> Search<'a> {
     }
 
     fn is_nonzero(&self, question: &Question, id: NodeId, depth: usize) -> bool {
-        let image = self.ranges.forms.image(id);
+        let image = self.ranges.numbering.image(id);
         let facts = [
             self.ranges.facts(image.node),
             question.facts.get(&image.node),

@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::rewrites::{MULTIPLIED_CONDITIONS, complement};
 use super::state::{Lowering, Value};
 use crate::error::Result;
-use crate::model::{Affine, Binary, Node, NodeId, ONE, Opened, Relation, Requirement, Unary};
+use crate::model::{Affine, Binary, FlatSum, Node, NodeId, ONE, Relation, Requirement, Unary};
 
 /// The error allowed in a side of a comparison, as a share of its range.
 const SHARE: f64 = 1e-4;
@@ -80,7 +80,7 @@ impl Lowering<'_> {
     /// Takes the one term that is not polynomial apart: `max(a, b) <= c` is two inequalities,
     /// `a / b <= c` is `a <= b·c`, and `sqrt(a) <= 2` is `a <= 4`.
     fn unwrap_side(&mut self, relation: Relation, difference: NodeId) -> Option<Vec<Demand>> {
-        let sum = Opened::new(&self.problem.graph, difference, |node| node);
+        let sum = FlatSum::new(&self.problem.graph, difference, |node| node);
         let (plain, curved): (Vec<_>, Vec<_>) = sum
             .terms
             .iter()
@@ -211,7 +211,7 @@ impl Lowering<'_> {
 
     /// The width of a difference's range before its own requirement narrows it.
     fn unnarrowed_width(&self, id: NodeId) -> f64 {
-        let terms = Opened::new(&self.problem.graph, id, |node| node).terms;
+        let terms = FlatSum::new(&self.problem.graph, id, |node| node).terms;
         let width = |&(term, weight): &(NodeId, f64)| weight.abs() * self.range(term).width();
         Some(terms.iter().map(width).sum::<f64>())
             .filter(|width| width.is_finite())

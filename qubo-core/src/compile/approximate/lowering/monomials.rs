@@ -6,7 +6,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::{Data, Node, NodeId, Opened, Problem, VariableId};
+use crate::model::{Data, FlatSum, Node, NodeId, Problem, VariableId};
 
 /// A variable's level, or with a level given, 1 where the variable has it and 0 elsewhere.
 pub(super) type Atom = (VariableId, Option<u32>);
@@ -87,7 +87,7 @@ impl Expander<'_> {
                 power
             }
             _ => {
-                let sum = Opened::new(graph, id, |node| node);
+                let sum = FlatSum::new(graph, id, |node| node);
                 let mut monomials = vec![(smallvec![], sum.constant)];
                 for (node, weight) in sum.terms {
                     self.spend(known[&node].len())?;

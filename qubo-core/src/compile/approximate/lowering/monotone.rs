@@ -4,7 +4,7 @@ use super::state::{Lowering, Route, Value};
 use crate::compile::approximate::analysis::{FEW_VALUES, Kinds};
 use crate::compile::approximate::numerics::{Function, Piece, Span};
 use crate::error::Result;
-use crate::model::{Interval, NodeId, Opened};
+use crate::model::{FlatSum, Interval, NodeId};
 
 /// The parts of the range on which the slope's sign is checked.
 const PARTS: u32 = 32;
@@ -44,7 +44,7 @@ impl Lowering<'_> {
         let (reading, objective) = (self.readings[root].deepest, &self.problem.objective);
         let argument = reading.argument;
         let is_wanted = self.purpose.is_round || {
-            let terms = Opened::new(&self.problem.graph, root, |node| node).terms;
+            let terms = FlatSum::new(&self.problem.graph, root, |node| node).terms;
             objective.tolerance.is_none()
                 && objective.transformed.is_none()
                 && self.ranges.count(argument) > FEW_VALUES

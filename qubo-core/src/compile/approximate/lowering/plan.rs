@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::state::{Lowering, Route, Task};
 use crate::compile::approximate::numerics::{Region, Span};
-use crate::model::{Affine, Node, NodeId, ONE, Opened, VariableId, Wrapper, times};
+use crate::model::{Affine, FlatSum, Node, NodeId, ONE, VariableId, Wrapper, times};
 
 /// The points at which a function's slope is gauged.
 const SLOPE_PROBES: usize = 17;
@@ -70,7 +70,7 @@ impl Lowering<'_> {
         let is_mixed = self.readings[inner].deepest.kinds.is_empty() || is_series;
         let is_sum = matches!(self.problem.graph[inner], Node::Sum { .. });
         let is_opened = is_sum
-            && self.ranges.forms.image(inner).node == argument
+            && self.ranges.numbering.image(inner).node == argument
             && self.as_variable(argument).is_none();
         if argument == ONE || is_opened || is_mixed && !self.supports[argument].is_polynomial() {
             return Plan::same_as((inner, Some(id)), budget);
@@ -109,8 +109,8 @@ impl Lowering<'_> {
     }
 
     fn plan_sum(&mut self, (id, wrapped): Task, budget: f64) -> Plan {
-        let forms = &self.ranges.forms;
-        let sum = Opened::new(&self.problem.graph, id, |node| forms.image(node).node);
+        let numbering = &self.ranges.numbering;
+        let sum = FlatSum::new(&self.problem.graph, id, |node| numbering.image(node).node);
         let (mut groups, mut places) = (Vec::<(Route, Vec<_>)>::new(), HashMap::default());
         let mut polynomial = Vec::new();
         for &(term, weight) in &sum.terms {
@@ -211,7 +211,7 @@ impl Lowering<'_> {
     fn plan_joint(&self, id: NodeId) -> (Recipe, Vec<(NodeId, f64)>) {
         let mut arguments = Vec::new();
         self.problem.graph.for_operands(id, |operand| {
-            arguments.push(self.ranges.forms.image(operand).node);
+            arguments.push(self.ranges.numbering.image(operand).node);
         });
         arguments.sort_unstable();
         arguments.dedup();

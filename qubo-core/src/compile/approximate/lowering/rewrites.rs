@@ -61,7 +61,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn constant(&self, id: NodeId) -> Option<f64> {
-        self.ranges.forms.image(id).as_constant()
+        self.ranges.numbering.image(id).as_constant()
     }
 
     /// Whether a table over both would be large.

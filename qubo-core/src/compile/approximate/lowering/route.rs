@@ -181,7 +181,7 @@ impl Lowering<'_> {
         else {
             return None;
         };
-        let image = self.ranges.forms.image(operand);
+        let image = self.ranges.numbering.image(operand);
         let (a, b, power) = match self.problem.graph[image.node] {
             Node::Product(a, b) => (a, b, 1.0),
             Node::Quotient(a, b) => (a, b, -1.0),

@@ -166,12 +166,12 @@ impl<'a> Lowering<'a> {
     pub(super) fn span(&self, id: NodeId, range: Interval) -> Span {
         match self
             .ranges
-            .lattice(id)
-            .filter(|lattice| lattice.count(range) < 1e15)
+            .congruence(id)
+            .filter(|congruence| congruence.count(range) < 1e15)
         {
-            Some(lattice) => Span {
-                range: lattice.snap(range),
-                step: lattice.step,
+            Some(congruence) => Span {
+                range: congruence.snap(range),
+                step: congruence.step,
             },
             None => Span::continuous(range),
         }

@@ -1,5 +1,5 @@
 //! Numbers the values of an argument with a whole-valued polynomial, which defined variables can
-//! follow. An argument without a coarse lattice is rounded onto one.
+//! follow. An argument without a coarse congruence is rounded onto one.
 
 use std::collections::BTreeMap;
 
@@ -67,7 +67,7 @@ impl Lowering<'_> {
     ) -> Result<Whole> {
         let inner = self
             .ranges
-            .forms
+            .numbering
             .classify(&self.problem.graph, value.term.node);
         let image = inner.scaled(value.term.scale).shifted(value.term.offset);
         if image.node == ONE {

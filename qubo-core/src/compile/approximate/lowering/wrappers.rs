@@ -11,7 +11,7 @@ use crate::digits::number;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Affine, Interval, Node, NodeId, ONE, Wrapper};
 
-/// The points into which a spline inside another wrapper divides an argument without a lattice.
+/// The points into which a spline inside another wrapper divides an argument without a congruence.
 const SPLINE_POINTS: f64 = (1u64 << 30) as f64;
 
 impl Lowering<'_> {
@@ -210,7 +210,7 @@ impl Lowering<'_> {
         if wrapper == Wrapper::Exact {
             return Ok(roots[0]);
         }
-        let is_mixed = self.ranges.forms.image(roots[1]).node == argument
+        let is_mixed = self.ranges.numbering.image(roots[1]).node == argument
             && !self.supports[argument].is_polynomial();
         if is_mixed || !domain.width().is_finite() {
             let message = "a wrapper inside another needs a function of one bounded argument; wrap each such function by itself";

@@ -39,7 +39,7 @@ impl Region {
             let image = if is_argument {
                 node.into()
             } else {
-                ranges.forms.image(node)
+                ranges.numbering.image(node)
             };
             let place = if image.node == ONE {
                 Ok(0)

@@ -1,5 +1,5 @@
-//! Finds the nodes that are the same up to scale and shift, such as `size` and `n − size`, or a
-//! term that was written twice.
+//! Value numbering: finds the nodes that are the same up to scale and shift, such as `size` and
+//! `n − size`, or a term that was written twice.
 
 use std::hash::{BuildHasher, Hash};
 use std::mem::discriminant;
@@ -17,19 +17,20 @@ const SHORT_SUM: usize = 48;
 
 /// Every node as an image of its class's *representative*.
 ///
-/// A sum joins a class only once something other than a sum reads it, or on [`Forms::classify`]:
+/// A sum joins a class only once something other than a sum reads it, or on [`ValueNumbering::classify`]:
 /// opening every partial sum of a long chain would take quadratic time.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Forms {
+pub(crate) struct ValueNumbering {
     images: Vec<Option<Affine>>,
     /// The summands of each sum that is a representative. They are representatives, or long sums.
-    opened: HashMap<NodeId, Opened>,
+    flat_sums: HashMap<NodeId, FlatSum>,
     sums: HashMap<u64, NodeId>,
     operations: HashMap<Operation, NodeId>,
 }
 
+/// `Σ weight·node + constant`, with inner sums multiplied out and like terms collected.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Opened {
+pub(crate) struct FlatSum {
     pub(crate) terms: Vec<(NodeId, f64)>,
     pub(crate) constant: f64,
 }
@@ -41,7 +42,7 @@ fn hash(value: impl Hash) -> u64 {
     FixedState::default().hash_one(value)
 }
 
-impl Opened {
+impl FlatSum {
     /// `root` as a sum of distinct nodes, in order, each replaced by its `image`.
     pub(crate) fn new(graph: &Graph, root: NodeId, image: impl Fn(NodeId) -> NodeId) -> Self {
         Self::as_far_as(graph, root, |_| true, image)
@@ -77,7 +78,7 @@ impl Opened {
     }
 }
 
-impl Forms {
+impl ValueNumbering {
     /// Takes in the nodes that were added to `graph` since the last call.
     pub(crate) fn extend(&mut self, graph: &Graph) {
         for id in self.images.len() as NodeId..graph.len() as NodeId {
@@ -94,8 +95,8 @@ impl Forms {
         self.images[id as usize].unwrap_or(id.into())
     }
 
-    pub(crate) fn opened(&self, representative: NodeId) -> Option<&Opened> {
-        self.opened.get(&representative)
+    pub(crate) fn flat_sum(&self, representative: NodeId) -> Option<&FlatSum> {
+        self.flat_sums.get(&representative)
     }
 
     /// The image of `id`, which joins a class if it is a sum that has not.
@@ -114,11 +115,11 @@ impl Forms {
 
     fn classify_sum(&mut self, graph: &Graph, id: NodeId) -> Affine {
         let is_short = |inner| {
-            self.opened(self.image(inner).node)
+            self.flat_sum(self.image(inner).node)
                 .is_none_or(|sum| sum.terms.len() <= SHORT_SUM)
         };
         let is_sum = |node| matches!(graph[node], Node::Sum { .. });
-        let sum = Opened::as_far_as(graph, id, is_short, |node| {
+        let sum = FlatSum::as_far_as(graph, id, is_short, |node| {
             if is_sum(node) {
                 node
             } else {
@@ -134,16 +135,16 @@ impl Forms {
         image
     }
 
-    fn image_of_sum(&mut self, id: NodeId, sum: Opened) -> Affine {
+    fn image_of_sum(&mut self, id: NodeId, sum: FlatSum) -> Affine {
         let key = sum.directions().fold(0, |key, term| hash((key, term)));
         let first = *self.sums.entry(key).or_insert(id);
-        match self.opened.get(&first) {
+        match self.flat_sums.get(&first) {
             Some(known) if known.directions().eq(sum.directions()) => Affine::from(first)
                 .shifted(-known.constant)
                 .scaled(sum.terms[0].1 / known.terms[0].1)
                 .shifted(sum.constant),
             _ => {
-                self.opened.insert(id, sum);
+                self.flat_sums.insert(id, sum);
                 id.into()
             }
         }

@@ -6,7 +6,7 @@ use super::unit::unit;
 
 /// The numbers `anchor + step·k` for whole `k`. A constant has the step 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Lattice {
+pub(crate) struct Congruence {
     pub(crate) anchor: f64,
     pub(crate) step: f64,
 }
@@ -27,8 +27,8 @@ pub(crate) fn common_step(a: f64, b: f64) -> Option<f64> {
     unit([large, small].into_iter())
 }
 
-impl Lattice {
-    pub(crate) const WHOLE: Self = Self {
+impl Congruence {
+    pub(crate) const INTEGERS: Self = Self {
         anchor: 0.0,
         step: 1.0,
     };
@@ -46,11 +46,13 @@ impl Lattice {
         }
     }
 
-    /// The coarsest lattice that holds the finite ones among `values`.
+    /// The coarsest congruence that holds the finite ones among `values`.
     pub(crate) fn through(values: impl IntoIterator<Item = f64>) -> Option<Self> {
         let mut finite = values.into_iter().filter(|value| value.is_finite());
         let first = Self::constant(finite.next()?);
-        finite.try_fold(first, |lattice, value| lattice.union(Self::constant(value)))
+        finite.try_fold(first, |congruence, value| {
+            congruence.union(Self::constant(value))
+        })
     }
 
     pub(crate) fn scaled(self, factor: f64) -> Self {
@@ -82,7 +84,7 @@ impl Lattice {
     }
 
     /// Whether all its members are whole numbers.
-    pub(crate) fn is_whole(self) -> bool {
+    pub(crate) fn is_integer(self) -> bool {
         let whole = |x: f64| (x - x.round()).abs() <= 1e-13 * x.abs();
         whole(self.anchor) && whole(self.step)
     }
