@@ -35,6 +35,7 @@ pub struct Builder {
     next_site: Cell<Option<Site>>,
     next_name: RefCell<Option<Arc<str>>>,
     has_objective: Cell<bool>,
+    excludes_undefined: Cell<bool>,
     error: RefCell<Option<Error>>,
 }
 
@@ -52,6 +53,7 @@ impl Builder {
             next_site: Cell::new(None),
             next_name: RefCell::new(None),
             has_objective: Cell::new(false),
+            excludes_undefined: Cell::new(false),
             error: RefCell::new(None),
         }
     }
@@ -87,6 +89,7 @@ impl Builder {
         let declaration = Declaration {
             shape: shape.to_vec(),
             interval: domain.interval(),
+            unbounded: domain.unbounded(),
             labels: domain.labels(),
             encoding: domain.encoding,
             ..Declaration::single(name.to_owned(), site)
@@ -184,6 +187,12 @@ impl Builder {
         self.edit(|problem| problem.preferences.push(preference));
     }
 
+    /// Makes a point infeasible where a division, logarithm, root or power is undefined, as in
+    /// AMPL. Without this, [`Builder::finish`] refuses a model that has such a point.
+    pub fn exclude_undefined(&self) {
+        self.excludes_undefined.set(true);
+    }
+
     /// The model, whose solutions are what `decode` makes of the variables' values.
     pub fn finish<T>(
         self,
@@ -196,7 +205,11 @@ impl Builder {
         add_preferences(&mut problem, self.has_objective.get())?;
         problem.check()?;
         encode::check(&problem)?;
-        approximate::check(&problem)?;
+        if self.excludes_undefined.get() {
+            approximate::exclude_undefined(&mut problem)?;
+        } else {
+            approximate::check(&problem)?;
+        }
         Ok(Model::new(
             self.model.id,
             problem,

@@ -13,3 +13,4 @@ mod ratios;
 mod rounding;
 mod solving;
 mod support;
+mod unbounded;

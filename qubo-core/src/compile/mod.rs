@@ -1,6 +1,7 @@
 //! From a model to a QUBO. `pipeline` lists the passes.
 
 pub(crate) mod approximate;
+mod bounds;
 pub(crate) mod encode;
 mod impossible;
 mod names;
@@ -10,6 +11,7 @@ pub(crate) mod presolve;
 pub(crate) mod quadratize;
 mod report;
 
+pub(crate) use bounds::with_finite_bounds;
 pub(crate) use impossible::check_possible;
 pub use options::{CompileOptions, Weights};
 pub(crate) use pipeline::{Compilation, compile};

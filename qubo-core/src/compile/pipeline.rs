@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::{CompileOptions, check_possible, names};
+use super::{CompileOptions, check_possible, names, with_finite_bounds};
 use crate::compile::approximate::{Choice, Purpose, approximate};
 use crate::compile::encode::{Encoded, Legend, Reading, encode};
 use crate::compile::quadratize::quadratize;
@@ -23,6 +23,8 @@ pub(crate) struct Compilation {
 }
 
 pub(crate) fn compile(problem: &Arc<Problem>, options: &CompileOptions) -> Result<Compilation> {
+    let bounded = with_finite_bounds(problem)?.map(Arc::new);
+    let problem = bounded.as_ref().unwrap_or(problem);
     let approximation = approximate(problem, Purpose::default())?;
     let Encoded { structure, legend } = encode(&approximation.problem)?;
     check_possible(&approximation.problem, &legend)?;

@@ -14,6 +14,9 @@ const DEFAULT_STEPS: u64 = 255;
 /// Whole numbers beyond this have no exact `f64`.
 const LARGEST_WHOLE: f64 = 9_007_199_254_740_991.0;
 
+/// How far the levels reach on a side that has no bound. Sums of a few thousand stay exact.
+const REACH: f64 = (1u64 << 40) as f64;
+
 /// The values that a variable may take. It is checked when a variable is declared with it.
 #[derive(Clone, Debug)]
 pub struct Domain {
@@ -66,12 +69,12 @@ impl Domain {
         Self::grid(-1, 1, 2)
     }
 
-    /// The whole numbers from `low` to `high`, both included.
+    /// The whole numbers from `low` to `high`, both included. Either may be infinite.
     pub fn int(low: impl Number, high: impl Number) -> Self {
         Self::new(Shape::Int(low.to_f64(), high.to_f64()))
     }
 
-    /// The interval from `low` to `high`: `qubo()` uses a default grid, and `solve()` zooms in.
+    /// The interval from `low` to `high`, of which either may be infinite. `qubo()` puts a grid on it.
     pub fn real(low: impl Number, high: impl Number) -> Self {
         Self::new(Shape::Real(low.to_f64(), high.to_f64()))
     }
@@ -113,6 +116,16 @@ impl Domain {
         }
     }
 
+    /// Whether the lower and the upper bound are infinite.
+    pub(crate) fn unbounded(&self) -> [bool; 2] {
+        match self.shape {
+            Shape::Int(low, high) | Shape::Real(low, high) | Shape::Grid(low, high, _) => {
+                [low.is_infinite(), high.is_infinite()]
+            }
+            _ => [false; 2],
+        }
+    }
+
     pub(crate) fn labels(&self) -> Option<Arc<[String]>> {
         match &self.shape {
             Shape::Labelled(labels) => Some(labels.clone()),
@@ -124,7 +137,7 @@ impl Domain {
     pub(crate) fn levels(&self, name: &str) -> Result<Levels> {
         match self.shape {
             Shape::Int(low, high) => {
-                check_bounds(name, low, high)?;
+                let (low, high) = ends(name, low, high, REACH)?;
                 if let Some(bound) = [low, high].into_iter().find(|b| b.fract() != 0.0) {
                     return Err(Error::invalid(format!(
                         "the bound {bound} of `{name}` is not a whole number; round it, or declare `Real`"
@@ -138,16 +151,21 @@ impl Domain {
                 stepped(name, low, high, 1.0)
             }
             Shape::Real(low, high) => {
-                check_bounds(name, low, high)?;
+                let (low, high) = ends(name, low, high, REACH)?;
                 Ok(Levels::spanning(low, high, DEFAULT_STEPS))
             }
             Shape::Grid(low, high, step) => {
-                check_bounds(name, low, high)?;
+                if low == f64::NEG_INFINITY {
+                    return Err(Error::invalid(format!(
+                        "the steps of `{name}` start at {low}; give it a finite lower bound, or no step"
+                    )));
+                }
                 if !(step > 0.0 && step.is_finite()) {
                     return Err(Error::invalid(format!(
                         "the step of `{name}` is {step}, but a step must be positive"
                     )));
                 }
+                let (low, high) = ends(name, low, high, REACH * step)?;
                 stepped(name, low, high, step)
             }
             Shape::OneOf(ref values) => listed(name, values.clone()),
@@ -162,10 +180,18 @@ impl Domain {
     }
 }
 
-fn check_bounds(name: &str, low: f64, high: f64) -> Result<()> {
-    if !(high - low).is_finite() {
+/// The ends of the levels: the bounds, or a number about `reach` away in place of an infinite one.
+fn ends(name: &str, low: f64, high: f64, reach: f64) -> Result<(f64, f64)> {
+    let beyond = |other: f64| other.max(0.0) + reach.max(other * f64::EPSILON.sqrt());
+    let (first, last) = match (low == f64::NEG_INFINITY, high == f64::INFINITY) {
+        (true, true) => (-reach, reach),
+        (true, false) => (-beyond(-high).ceil(), high),
+        (false, true) => (low, beyond(low).ceil()),
+        (false, false) => (low, high),
+    };
+    if !(last - first).is_finite() {
         return Err(Error::invalid(format!(
-            "`{name}` runs from {low} to {high}; bits can only spell a finite range, so give it finite bounds"
+            "`{name}` runs from {low} to {high}, which is no range of numbers; give it finite bounds, or an infinity where it has none"
         )));
     }
     if low > high {
@@ -173,7 +199,7 @@ fn check_bounds(name: &str, low: f64, high: f64) -> Result<()> {
             "the domain of `{name}` is empty, since its lower bound {low} is above its upper bound {high}; put the lower bound first"
         )));
     }
-    Ok(())
+    Ok((first, last))
 }
 
 fn stepped(name: &str, low: f64, high: f64, step: f64) -> Result<Levels> {

@@ -6,6 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::domain::Encoding;
 use super::graph::Graph;
+use super::interval::Interval;
 use super::levels::Levels;
 use super::node::{Node, NodeId, ONE, VariableId};
 use super::value_numbering::FlatSum;
@@ -39,6 +40,8 @@ pub(crate) struct Declaration {
     pub(crate) encoding: Option<Encoding>,
     /// The bounds of a real interval, on which the variables' levels are only a grid.
     pub(crate) interval: Option<(f64, f64)>,
+    /// Whether the lower and the upper bound are infinite. The levels then stop far out.
+    pub(crate) unbounded: [bool; 2],
     /// What each level stands for, if the user's values are no numbers.
     pub(crate) labels: Option<Arc<[String]>>,
     /// Whether the variables take each of `0..len` once between them.
@@ -49,6 +52,8 @@ pub(crate) struct Declaration {
 #[derive(Clone, Debug)]
 pub(crate) struct Variable {
     pub(crate) levels: Levels,
+    /// Whether the domain goes on for ever below and above the levels.
+    pub(crate) unbounded: [bool; 2],
     pub(crate) declaration: u32,
     /// The variable's one [`Node::Variable`].
     pub(crate) node: NodeId,
@@ -109,6 +114,25 @@ pub(crate) struct Definition {
     pub(crate) site: Site,
 }
 
+impl Variable {
+    /// From the first level to the last, and on to infinity where there is no bound.
+    pub(crate) fn span(&self) -> Interval {
+        let [below, above] = self.unbounded;
+        Interval::new(
+            if below {
+                f64::NEG_INFINITY
+            } else {
+                self.levels.low()
+            },
+            if above {
+                f64::INFINITY
+            } else {
+                self.levels.high()
+            },
+        )
+    }
+}
+
 impl Declaration {
     pub(crate) fn single(name: String, site: Site) -> Self {
         Self {
@@ -117,6 +141,7 @@ impl Declaration {
             shape: Vec::new(),
             encoding: None,
             interval: None,
+            unbounded: [false; 2],
             labels: None,
             is_permutation: false,
             site,
@@ -147,11 +172,13 @@ impl Declaration {
 impl Problem {
     /// Adds the variables of `declaration`, and returns the first.
     pub(crate) fn declare(&mut self, mut declaration: Declaration, levels: &Levels) -> VariableId {
+        let unbounded = declaration.unbounded;
         let first = self.variables.len() as VariableId;
         declaration.first = first;
         for variable in first..first + declaration.len() as VariableId {
             self.variables.push(Variable {
                 levels: levels.clone(),
+                unbounded,
                 declaration: self.declarations.len() as u32,
                 node: self.graph.push(Node::Variable(variable)),
                 substitute: None,
@@ -265,6 +292,21 @@ impl Problem {
 
     pub(crate) fn requirement_name(&self, requirement: &Requirement) -> Option<&Arc<str>> {
         Some(&self.requirement_names[requirement.name? as usize])
+    }
+
+    /// The least and the greatest value of a variable. Either may be infinite.
+    #[allow(dead_code)] // Until the search reads it.
+    pub(crate) fn bounds(&self, id: VariableId) -> Interval {
+        let variable = self.variable(id);
+        match self.declaration_of(id).interval {
+            Some((low, high)) if variable.levels.top() > 0 => Interval::new(low, high),
+            _ => variable.span(),
+        }
+    }
+
+    /// Whether a variable takes every value between its bounds.
+    pub(crate) fn is_real(&self, id: VariableId) -> bool {
+        self.declaration_of(id).interval.is_some() && self.variable(id).levels.top() > 0
     }
 
     /// The value in the variable's domain that is closest to `value`.

@@ -7,7 +7,7 @@ use super::congruence::Congruence;
 use super::enclose::{Encloser, Entries};
 use super::graph::Graph;
 use super::interval::Interval;
-use super::node::{Affine, Node, NodeId, ONE, VariableId};
+use super::node::{Affine, Node, NodeId, ONE};
 use super::operation::{Binary, Relation, Unary, rounding};
 use super::problem::Problem;
 use super::value_numbering::ValueNumbering;
@@ -209,7 +209,9 @@ impl Ranges {
                 continue;
             };
             let share = |&(node, weight): &(NodeId, f64)| match problem.graph[node] {
-                Node::Variable(v) => Some(self.narrow(node, span(problem, v), None) * weight),
+                Node::Variable(v) => {
+                    Some(self.narrow(node, problem.variable(v).span(), None) * weight)
+                }
                 _ => None,
             };
             let Some(shares) = sum.terms.iter().map(share).collect::<Option<Vec<_>>>() else {
@@ -217,7 +219,12 @@ impl Ranges {
             };
             let total = (shares.iter()).fold(Interval::from(sum.constant), |sum, &s| sum + s);
             let allowed = self.narrow(id, total, None);
-            let noise = rounding(shares.iter().map(|share| share.magnitude()).sum());
+            let finite_part = |share: &Interval| Interval::around([share.low, share.high]);
+            let sizes = shares
+                .iter()
+                .filter_map(finite_part)
+                .map(Interval::magnitude);
+            let noise = rounding(sizes.sum());
             let (rise, fall) = (allowed.high - total.low, total.high - allowed.low);
             for (&(node, weight), share) in sum.terms.iter().zip(shares) {
                 let term = Affine::from(node).scaled(weight);
@@ -241,7 +248,7 @@ impl Ranges {
 
     fn find_range(&self, problem: &Problem, id: NodeId) -> Interval {
         if let Node::Variable(variable) = problem.graph[id] {
-            return span(problem, variable);
+            return problem.variable(variable).span();
         }
         let range = self.encloser(&problem.graph).range(id, |a| self.of(a));
         // Summands that cancel are seen only in the opened sum.
@@ -265,7 +272,13 @@ impl Ranges {
             Node::Variable(v)
                 if self.is_on_grid || problem.declaration_of(v).interval.is_none() =>
             {
-                Congruence::of_levels(&problem.variable(v).levels)
+                let variable = problem.variable(v);
+                // An anchor at the far end of the levels would cost its multiples their digits.
+                match (variable.unbounded[0], problem.is_real(v)) {
+                    (true, false) => Some(Congruence::INTEGERS),
+                    (true, true) => None,
+                    (false, _) => Congruence::of_levels(&variable.levels),
+                }
             }
             Node::Sum { .. } => {
                 let flat = self.numbering.flat_sum(id);
@@ -305,9 +318,4 @@ impl Ranges {
 /// The range of `term`, given that of its node.
 pub(crate) fn affine_range(term: Affine, node: Interval) -> Interval {
     Interval::weighted_sum([(node, term.scale), (term.offset.into(), 1.0)])
-}
-
-fn span(problem: &Problem, variable: VariableId) -> Interval {
-    let levels = &problem.variable(variable).levels;
-    Interval::new(levels.low(), levels.high())
 }

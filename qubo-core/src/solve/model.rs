@@ -9,7 +9,7 @@ use super::search::search;
 use super::session::Session;
 use super::solution::{Point, Solution, Source, Violation};
 use super::values::Values;
-use crate::compile::{Compilation, CompileOptions, Report, compile};
+use crate::compile::{Compilation, CompileOptions, Report, compile, with_finite_bounds};
 use crate::error::Result;
 use crate::model::Score;
 use crate::model::open::ModelId;
@@ -138,7 +138,9 @@ impl<T> Model<T> {
     }
 
     fn search(&self, sampler: &dyn Sampler, keep_all: bool) -> Result<Vec<Solution<T>>> {
-        let mut session = Session::new(&self.problem, sampler, keep_all);
+        let bounded = with_finite_bounds(&self.problem)?;
+        let problem = bounded.as_ref().unwrap_or(&self.problem);
+        let mut session = Session::new(problem, sampler, keep_all);
         if let Some(start) = sampler
             .controls()
             .and_then(|controls| controls.start.as_ref())
@@ -152,7 +154,7 @@ impl<T> Model<T> {
         search(&mut session)?;
         // A weight of the user's that proves too low must not cost them the answer.
         let proven = (session.was_misled && !keep_all && !session.is_over())
-            .then(|| self.problem.with_proven_weights())
+            .then(|| problem.with_proven_weights())
             .flatten();
         if let Some(proven) = &proven {
             session.problem = proven;

@@ -19,5 +19,5 @@ mod tests;
 mod tolerance;
 
 pub(crate) use approximation::{Approximation, Choice, Purpose};
-pub(crate) use checks::check;
+pub(crate) use checks::{check, exclude_undefined};
 pub(crate) use pass::approximate;

@@ -40,7 +40,11 @@ impl Space<'_> {
         let share = |place: usize| {
             let variable = self.variables[place];
             let (levels, range) = (&self.problem.variable(variable).levels, cell[place]);
-            let share = range.width() / (levels.high() - levels.low());
+            let share = range.width()
+                / match self.problem.variable(variable).unbounded {
+                    [false, false] => levels.high() - levels.low(),
+                    _ => 1.0 + range.magnitude(),
+                };
             let is_wide = match self.problem.declaration_of(variable).interval {
                 Some(_) => share > narrowest && range.low.next_up() < range.high,
                 None => levels.nearest(range.low) < levels.nearest(range.high),

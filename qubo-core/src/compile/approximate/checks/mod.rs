@@ -7,4 +7,4 @@ mod messages;
 mod search;
 mod terms;
 
-pub(crate) use terms::check;
+pub(crate) use terms::{check, exclude_undefined};

@@ -257,7 +257,12 @@ impl<'a> Search<'a> {
     }
 
     fn whole_cell(&self, question: &Question) -> Cell {
-        let range = |&variable| self.ranges.of(self.problem.variable(variable).node);
+        // The levels stop short of an infinite bound, and so does the search.
+        let range = |&variable| {
+            let variable = self.problem.variable(variable);
+            let levels = Interval::new(variable.levels.low(), variable.levels.high());
+            self.ranges.of(variable.node).within(levels)
+        };
         question.variables.iter().map(range).collect()
     }
 

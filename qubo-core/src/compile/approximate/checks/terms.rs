@@ -5,10 +5,74 @@ use super::guards::Guards;
 use super::messages::undefined;
 use super::search::Search;
 use crate::error::Result;
-use crate::model::{Binary, Node, Problem, Ranges, Unary};
+use crate::model::{Affine, Binary, Node, NodeId, Problem, Ranges, Relation, Requirement, Unary};
 
 /// Refuses a problem with a term that can be undefined, or a wrapper with senseless arguments.
 pub(crate) fn check(problem: &Problem) -> Result<()> {
+    check_except(problem, &[])
+}
+
+/// Requires of each operand what its operation needs, and checks the terms that this leaves.
+pub(crate) fn exclude_undefined(problem: &mut Problem) -> Result<()> {
+    if !problem.graph.nodes().any(|(_, node)| is_partial(node)) {
+        return check(problem);
+    }
+    let (ranges, guards) = (Ranges::new(problem), Guards::new(problem));
+    let mut excluded = Vec::new();
+    for id in 0..problem.graph.len() as NodeId {
+        let Some((operand, relation)) = need(problem, &ranges, id) else {
+            continue;
+        };
+        excluded.push(id);
+        let graph = &mut problem.graph;
+        let operand = graph.node(operand);
+        let defined = graph.push(Node::Compare(relation, operand));
+        for assumptions in guards.of(id) {
+            let condition = assumptions.iter().fold(defined, |rest, &(guard, truth)| {
+                let skipped = if truth {
+                    graph.push(Node::Not(guard))
+                } else {
+                    guard
+                };
+                graph.push(Node::Or(skipped, rest))
+            });
+            problem.requirements.push(Requirement {
+                condition,
+                weight: None,
+                name: None,
+                site: problem.objective.site,
+            });
+        }
+    }
+    check_except(problem, &excluded)
+}
+
+/// The comparison with 0 under which `id` is defined, if there is one and it may fail.
+fn need(problem: &Problem, ranges: &Ranges, id: NodeId) -> Option<(Affine, Relation)> {
+    let nonzero = |a: NodeId| match ranges.of(a) {
+        range if range.low >= 0.0 => Relation::Gt,
+        range if range.high <= 0.0 => Relation::Lt,
+        _ => Relation::Ne,
+    };
+    let need = match problem.graph[id] {
+        Node::Quotient(_, b) | Node::Binary(Binary::Rem | Binary::RemEuclid, _, b) => {
+            (b.into(), nonzero(b))
+        }
+        Node::Unary(Unary::Sqrt, a) => (a.into(), Relation::Ge),
+        Node::Unary(Unary::Ln | Unary::Log2 | Unary::Log10, a) => (a.into(), Relation::Gt),
+        Node::Unary(Unary::Ln1p, a) => (Affine::from(a).shifted(1.0), Relation::Gt),
+        Node::Binary(Binary::Powf, a, b) => match ranges.of(b) {
+            power if power.as_point().is_some_and(|y| y.fract() == 0.0) => (a.into(), nonzero(a)),
+            power if power.low < 0.0 => (a.into(), Relation::Gt),
+            _ => (a.into(), Relation::Ge),
+        },
+        _ => return None,
+    };
+    (ranges.may_fail(&problem.graph, id, |a| ranges.of(a))).then_some(need)
+}
+
+/// As [`check`], but for the terms in `excluded`, which ascend.
+fn check_except(problem: &Problem, excluded: &[NodeId]) -> Result<()> {
     check_wrappers(problem)?;
     let graph = &problem.graph;
     let transformed = problem.objective.transformed;
@@ -18,7 +82,8 @@ pub(crate) fn check(problem: &Problem) -> Result<()> {
     let ranges = Ranges::new(problem);
     let mut closer_look = None;
     for (id, node) in graph.nodes() {
-        if !is_partial(node) || !ranges.may_fail(graph, id, |a| ranges.of(a)) {
+        let is_open = is_partial(node) && excluded.binary_search(&id).is_err();
+        if !is_open || !ranges.may_fail(graph, id, |a| ranges.of(a)) {
             continue;
         }
         let (guards, search) = closer_look

@@ -1,0 +1,43 @@
+//! Finite bounds for the variables that were declared without, since bits spell only a finite range.
+
+use crate::error::{Error, Result};
+use crate::model::{Domain, Interval, Problem, Ranges, VariableId};
+
+/// The problem with the bounds that its requirements imply in place of infinite ones, if it has any.
+pub(crate) fn with_finite_bounds(problem: &Problem) -> Result<Option<Problem>> {
+    let is_unbounded = |&id: &VariableId| problem.variable(id).unbounded != [false; 2];
+    let ids = 0..problem.variables.len() as VariableId;
+    let unbounded: Vec<_> = ids.filter(is_unbounded).collect();
+    if unbounded.is_empty() {
+        return Ok(None);
+    }
+    let ranges = Ranges::new(problem);
+    let mut bounded = problem.clone();
+    for id in unbounded {
+        let (variable, name) = (problem.variable(id), problem.name_of(id));
+        let site = problem.declaration_of(id).site;
+        let Interval { low, high } = ranges.of(variable.node);
+        if !(high - low).is_finite() {
+            return Err(Error::invalid(format!(
+                "`{name}` runs from {low} to {high}; bits can only spell a finite range, so give it finite bounds"
+            ))
+            .at(site));
+        }
+        let domain = match variable.levels.step() {
+            Some(step) if !problem.is_real(id) => Domain::grid(low, high, step),
+            _ => Domain::real(low, high),
+        };
+        let variable = &mut bounded.variables[id as usize];
+        variable.levels = domain.levels(&name).map_err(|error| error.at(site))?;
+        variable.unbounded = [false; 2];
+    }
+    // The elements of an array share an interval, which has to hold them all.
+    for declaration in &mut bounded.declarations {
+        if std::mem::take(&mut declaration.unbounded) != [false; 2] {
+            let elements = &bounded.variables[declaration.first as usize..][..declaration.len()];
+            let hull = elements.iter().map(|v| v.span()).reduce(Interval::hull);
+            declaration.interval = (declaration.interval.and(hull)).map(|h| (h.low, h.high));
+        }
+    }
+    Ok(Some(bounded))
+}
