@@ -5,14 +5,12 @@
 
 #[path = "../../examples/travelling_salesman/cities.rs"]
 mod cities;
-#[path = "../../examples/ratio_cut/edge_list.rs"]
-mod edge_list;
 #[path = "../../examples/ratio_cut/graph.rs"]
 #[expect(dead_code, reason = "the example also prints graphs")]
 mod graph;
 mod models;
-#[path = "../../examples/ratio_cut/rows.rs"]
-mod rows;
+#[path = "../../examples/ratio_cut/read/mod.rs"]
+mod read;
 #[path = "../support/mod.rs"]
 #[expect(dead_code, reason = "no peer runs here")]
 mod support;
@@ -47,9 +45,9 @@ fn distances(name: &str) -> Outcome<Vec<Vec<f64>>> {
 }
 
 fn ratio_cut(name: &str) -> Outcome<Built> {
-    let graph = edge_list::read(
+    let graph = read::file(
         &data(&format!("graphs/{name}.txt"))?,
-        &edge_list::Reading::default(),
+        &read::Reading::default(),
     )?;
     Ok(models::ratio_cut(graph.names.len(), &graph.edges))
 }

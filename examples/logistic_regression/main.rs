@@ -94,8 +94,9 @@ fn main() -> ExitCode {
 fn run(flags: &Flags, out: &mut dyn Write) -> Result<(), Box<dyn Error>> {
     let (train, test) = match &flags.file {
         Some(path) => {
-            let table = table::parse(&text::read_text(path)?, flags.label.as_deref())
+            let (table, assumed) = table::read(&text::read_text(path)?, flags.label.as_deref())
                 .map_err(|error| format!("{}: {error}", path.display()))?;
+            eprintln!("{}: read as CSV: {assumed}", path.display());
             table
                 .warnings
                 .iter()

@@ -18,7 +18,13 @@ struct Row {
     cells: Vec<String>,
 }
 
+#[cfg(test)]
 pub(crate) fn parse(text: &str, label: Option<&str>) -> Result<Table, String> {
+    read(text, label).map(|(table, _)| table)
+}
+
+/// The table, and a sentence on the columns that were assumed.
+pub(crate) fn read(text: &str, label: Option<&str>) -> Result<(Table, String), String> {
     let (mut rows, width) = SEPARATORS
         .iter()
         .rev()
@@ -35,16 +41,14 @@ pub(crate) fn parse(text: &str, label: Option<&str>) -> Result<Table, String> {
         );
     }
     // Titles and a header come before the first row that holds numbers.
-    let numbers = |row: &Row| {
-        row.cells
-            .iter()
-            .filter(|cell| number(cell).is_some() || cell.as_str() == "?")
-            .count()
-    };
-    let first = rows
-        .iter()
-        .position(|row| 2 * numbers(row) >= width)
-        .unwrap_or(rows.len());
+    let first = rows.iter().position(|row| is_data(row, width));
+    let mut first = first.unwrap_or(rows.len());
+    // Rows with too few numbers may stand between the header and that row.
+    while first > 0 && rows[first - 1].cells.len() == width && is_flawed_data(&rows, first - 1) {
+        first -= 1;
+    }
+    // pandas numbers the columns of a frame that has no titles.
+    first += usize::from(rows.get(first).is_some_and(is_numbered_header));
     let header = rows
         .drain(..first)
         .next_back()
@@ -55,10 +59,26 @@ pub(crate) fn parse(text: &str, label: Option<&str>) -> Result<Table, String> {
     };
     let mut columns: Vec<usize> = (0..width).filter(used).collect();
     let label = label_column(label, header.as_ref(), &columns)?;
-    columns.retain(|&column| column != label);
-    check_decimal_marks(&rows, &columns)?;
-
     let mut table = Table::default();
+    // pandas and R write row numbers under an empty title. Sorted rows would give the label away.
+    let is_untitled = header
+        .as_ref()
+        .is_some_and(|header| header.cells[0].is_empty());
+    columns.retain(|&column| column != label && !(column == 0 && is_untitled));
+    if columns.is_empty() {
+        return Err("there is no column of features beside the label".into());
+    }
+    check_decimal_marks(&rows, &columns)?;
+    let name = |&column: &usize| match &header {
+        Some(header) => format!("`{}`", header.cells[column]),
+        None => format!("column {}", column + 1),
+    };
+    let features: Vec<String> = columns.iter().map(name).collect();
+    let assumed = format!(
+        "label in {}; features in {}",
+        name(&label),
+        features.join(", ")
+    );
     let mut incomplete = Vec::new();
     for Row { line, cells } in &rows {
         if cells.len() != width {
@@ -104,7 +124,36 @@ pub(crate) fn parse(text: &str, label: Option<&str>) -> Result<Table, String> {
             table.labels.len()
         ));
     }
-    Ok(table)
+    Ok((table, assumed))
+}
+
+fn is_data(row: &Row, width: usize) -> bool {
+    let values = row
+        .cells
+        .iter()
+        .filter(|cell| number(cell).is_some() || *cell == "?");
+    2 * values.count() >= width
+}
+
+/// Whether the row at `at` is data with missing or spoilt cells, and so no header.
+fn is_flawed_data(rows: &[Row], at: usize) -> bool {
+    let is_value = |(column, cell): (usize, &String)| {
+        let recurs = |row: &Row| row.cells.get(column) == Some(cell);
+        !cell.is_empty() && (number(cell).is_some() || rows[at + 1..].iter().any(recurs))
+    };
+    let mut cells = rows[at].cells.iter().enumerate();
+    let is_under_titles = rows[..at].iter().any(|row| {
+        row.cells.len() == rows[at].cells.len() && !row.cells[1..].contains(&String::new())
+    });
+    match is_under_titles {
+        true => cells.any(is_value),
+        false => cells.all(|cell| is_missing(cell.1) || is_value(cell)),
+    }
+}
+
+fn is_numbered_header(row: &Row) -> bool {
+    let titles = row.cells.iter().skip_while(|cell| cell.is_empty());
+    titles.clone().count() > 2 && titles.zip(0..).all(|(title, n)| title.parse() == Ok(n))
 }
 
 /// The rows that hold anything, and their commonest width.

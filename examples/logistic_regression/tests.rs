@@ -163,6 +163,37 @@ fn missing_values_and_faults_name_their_line() {
     );
 }
 
+#[test]
+fn an_incomplete_first_row_is_not_the_header() {
+    let (table, assumed) = table::read(include_str!("first_row_blank.csv"), Some("label")).unwrap();
+    assert_eq!(assumed, "label in `label`; features in `height`, `weight`");
+    assert_eq!(table.labels.len(), 19);
+    assert_eq!(
+        table.warnings,
+        ["skipped 1 rows with missing values, the first on line 2"]
+    );
+    let spoilt = table::parse(&format!("x,y,class\n#DIV/0!,1,a\n{CLEAN}"), None);
+    assert!(spoilt.unwrap_err().contains("line 2, column 1"));
+}
+
+#[test]
+fn row_and_column_numbers_are_no_data() {
+    let numbered: String = (CLEAN.lines().zip(0..))
+        .map(|(row, n)| format!("{n},{row}\n"))
+        .collect();
+    for text in [
+        format!(",x,y,class\n{numbered}"),
+        format!(",0,1,2\n{numbered}"),
+        format!("0,1,2\n{CLEAN}"),
+    ] {
+        assert_eq!(
+            table::parse(&text, None),
+            table::parse(CLEAN, None),
+            "{text}"
+        );
+    }
+}
+
 proptest! {
     #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 

@@ -1,7 +1,6 @@
 //! Splits a graph in two, so that few edges are cut and neither side is small.
 
 mod draw;
-mod edge_list;
 #[path = "../support/exit.rs"]
 mod exit;
 mod graph;
@@ -9,7 +8,9 @@ mod graph;
 mod network;
 mod paper;
 mod print;
-mod rows;
+mod read;
+#[cfg(test)]
+mod read_tests;
 #[path = "../support/search.rs"]
 mod search;
 #[cfg(test)]
@@ -44,11 +45,11 @@ fn ratio_cut(n: usize, edges: &[(usize, usize, f64)]) -> Result<Model<Vec<bool>>
 /// Finds the split of a graph into sides A and B with the least cut/|A| + cut/|B|.
 #[derive(Parser)]
 struct Options {
-    /// An edge list: two vertex names on each line, and perhaps a weight [default: two 4-cliques
-    /// and a bridge]
+    /// A graph: an edge list (two vertex names on each line, and perhaps a weight), or any of the
+    /// formats of --format [default: two 4-cliques and a bridge]
     file: Option<PathBuf>,
     #[command(flatten)]
-    reading: edge_list::Reading,
+    reading: read::Reading,
     #[command(flatten)]
     search: search::Search,
     /// Print `ratio_cut`, `cut`, `side` (the smaller side's names) and `rounds` as JSON
@@ -64,10 +65,13 @@ struct Options {
 
 fn run(options: &Options, out: &mut impl Write) -> Result<(), Box<dyn Error>> {
     let graph = match &options.file {
-        Some(path) => edge_list::read(path, &options.reading)?,
+        Some(path) => read::file(path, &options.reading)?,
         None => Graph::two_cliques(),
     };
     let best = ratio_cut(graph.names.len(), &graph.edges)?.solve_with(&options.search.sampler())?;
+    if best.objective() == 0.0 {
+        eprintln!("warning: the graph is not connected, so its ratio cut is 0");
+    }
     let paper = options
         .paper
         .then(|| paper::answer(&graph, &options.search.sampler()));

@@ -1,8 +1,8 @@
 use clap::Parser;
 use serde_json::{Value, json};
 
-use crate::edge_list::{Reading, parse};
 use crate::graph::Graph;
+use crate::read::{self, Reading, Remark};
 use crate::{Options, draw, ratio_cut, run};
 
 fn output(arguments: &[&str]) -> Value {
@@ -13,6 +13,10 @@ fn output(arguments: &[&str]) -> Value {
     )
     .unwrap();
     serde_json::from_slice(&out).unwrap()
+}
+
+fn parse(text: &str, reading: &Reading) -> Result<(Graph, Vec<Remark>), Remark> {
+    read::parse(text, "", reading).map(|parsed| (parsed.graph, parsed.warnings))
 }
 
 fn graph(text: &str) -> Graph {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use crate::cities::Cities;
-use crate::text::read_text;
+use crate::text::{located, read_text};
 
 /// A tour of n cities takes n³ terms, and a QUBO holds 2²⁷.
 const MOST_CITIES: usize = 512;
@@ -25,14 +25,25 @@ struct Entry {
 struct File(HashMap<String, Entry>);
 
 pub(crate) fn read(path: &Path) -> Result<Cities, String> {
-    parse(&read_text(path)?).map_err(|(line, message)| match line {
-        0 => format!("{}: {message}", path.display()),
-        _ => format!("{}:{line}: {message}", path.display()),
-    })
+    let place = |fault| located(path, fault);
+    let file = File::new(&read_text(path)?).map_err(place)?;
+    let cities = cities(&file).map_err(place)?;
+    let distances = &file.entry("EDGE_WEIGHT_TYPE").map_err(place)?.value;
+    let count = cities.distance.len();
+    eprintln!(
+        "{}: read as TSPLIB: {count} cities, {distances} distances",
+        path.display()
+    );
+    Ok(cities)
 }
 
+#[cfg(test)]
+#[allow(dead_code, reason = "the benchmarks read only files")]
 pub(crate) fn parse(text: &str) -> Result<Cities, Fault> {
-    let file = File::new(text)?;
+    cities(&File::new(text)?)
+}
+
+fn cities(file: &File) -> Result<Cities, Fault> {
     if let Some(kind) = file
         .0
         .get("TYPE")
