@@ -15,6 +15,8 @@ mod qubo;
 mod random;
 mod run;
 pub mod samplers;
+#[allow(dead_code)]
+mod search;
 mod solve;
 
 pub use builder::Builder;
@@ -23,4 +25,4 @@ pub use error::{Error, ErrorKind, Site};
 pub use model::{Assignment, Condition, Domain, Encoding, Expr, Number, all_different};
 pub use nalgebra;
 pub use qubo::{Ising, Qubo, Rounded};
-pub use solve::{Compiled, Model, Solution, Source, Status, Values, Violation};
+pub use solve::{Compiled, Model, Solution, Solver, Source, Status, Values, Violation};

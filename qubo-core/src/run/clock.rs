@@ -43,12 +43,22 @@ impl<'a> Run<'a> {
         if controls.target.is_some_and(f64::is_nan) {
             return Err(Error::invalid("the target energy is NaN"));
         }
-        Ok(Self {
+        Ok(Self::new(controls))
+    }
+
+    /// Starts the clock.
+    pub(crate) fn new(controls: &'a Controls) -> Self {
+        Self {
             controls,
             began: Instant::now(),
             stopped: AtomicBool::new(false),
             seen: Mutex::default(),
-        })
+        }
+    }
+
+    /// Ends the run on every thread.
+    pub(crate) fn stop(&self) {
+        self.stopped.store(true, Ordering::Relaxed);
     }
 
     /// The time left, if there is a limit.

@@ -79,4 +79,9 @@ impl Auto {
     }
 }
 
-impl_sampler!(Auto);
+impl_sampler!(
+    Auto,
+    fn is_auto(&self) -> bool {
+        true
+    }
+);

@@ -15,6 +15,12 @@ pub trait Sampler {
         None
     }
 
+    /// Whether this is `Auto`, which may search a model without a QUBO.
+    #[doc(hidden)]
+    fn is_auto(&self) -> bool {
+        false
+    }
+
     /// Samples `qubo` with the time limit, seed and start in `controls`. A solve calls this method,
     /// so implement it to receive them. By default it ignores them and calls [`Sampler::sample`].
     fn sample_under(&self, qubo: &Qubo, controls: &Controls) -> Result<Samples> {
@@ -34,6 +40,10 @@ macro_rules! forward_sampler {
                 S::controls(self)
             }
 
+            fn is_auto(&self) -> bool {
+                S::is_auto(self)
+            }
+
             fn sample_under(&self, qubo: &Qubo, controls: &Controls) -> Result<Samples> {
                 S::sample_under(self, qubo, controls)
             }
@@ -45,8 +55,10 @@ forward_sampler!(&S, Box<S>);
 /// Implements [`Sampler`] for a type with a `controls` field and a method
 /// `fn search(&self, &Qubo, &Run) -> Result<Samples>`.
 macro_rules! impl_sampler {
-    ($sampler:ty $(where $inner:ident)?) => {
+    ($sampler:ty $(where $inner:ident)? $(, $method:item)*) => {
         impl$(<$inner: $crate::samplers::Sampler>)? $crate::samplers::Sampler for $sampler {
+            $($method)*
+
             fn sample(&self, qubo: &$crate::Qubo) -> $crate::error::Result<$crate::samplers::Samples> {
                 self.sample_under(qubo, &self.controls)
             }

@@ -4,18 +4,16 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use super::compiled::Compiled;
-use super::faults;
-use super::search::search;
-use super::session::Session;
 use super::solution::{Point, Solution, Source, Violation};
+use super::solver::{Solver, Wanted};
 use super::values::Values;
-use crate::compile::{Compilation, CompileOptions, Report, compile, with_finite_bounds};
+use crate::compile::{Compilation, CompileOptions, Report, compile};
 use crate::error::Result;
 use crate::model::Score;
 use crate::model::open::ModelId;
 use crate::model::{Assignment, Evaluation, Problem};
 use crate::qubo::Qubo;
-use crate::samplers::{Auto, Sampler};
+use crate::samplers::Sampler;
 
 type Decoder<T> = Arc<dyn Fn(&Values) -> T + Send + Sync>;
 
@@ -57,9 +55,9 @@ impl<T> Model<T> {
         }
     }
 
-    /// The best feasible point that [`Auto`] finds, or an error that quotes what is still broken.
+    /// The best feasible point that [`Auto`](crate::samplers::Auto) finds, or an error that quotes what is still broken.
     pub fn solve(&self) -> Result<Solution<T>> {
-        self.solve_with(&Auto::new())
+        self.solver().solve()
     }
 
     /// As [`Model::solve`], with `sampler` for every QUBO on the way.
@@ -67,18 +65,17 @@ impl<T> Model<T> {
     /// The sampler's time limit and observer span the whole solve. Its target is an objective
     /// value (negated for `maximize`), and its start point is an assignment of [`Model::qubo`].
     pub fn solve_with(&self, sampler: &(impl Sampler + ?Sized)) -> Result<Solution<T>> {
-        match self.search(&sampler, false)?.pop() {
-            Some(best) if best.is_feasible() => Ok(best),
-            best => Err(faults::none_found(
-                &self.problem,
-                best.as_ref().map_or(&[], Solution::violations),
-            )),
-        }
+        self.solver().sampler(sampler).solve()
     }
 
     /// All distinct points that `sampler` finds, best first. Infeasible ones come last.
     pub fn sample(&self, sampler: &(impl Sampler + ?Sized)) -> Result<Vec<Solution<T>>> {
-        self.search(&sampler, true)
+        self.solver().sampler(sampler).solutions(Wanted::All)
+    }
+
+    /// The settings of a solve. [`Model::solve`] and [`Model::solve_with`] are its shorthands.
+    pub fn solver(&self) -> Solver<'_, T> {
+        Solver::new(self)
     }
 
     /// One self-contained QUBO to minimise, built on first use.
@@ -137,37 +134,15 @@ impl<T> Model<T> {
             .map_err(Clone::clone)
     }
 
-    fn search(&self, sampler: &dyn Sampler, keep_all: bool) -> Result<Vec<Solution<T>>> {
-        let bounded = with_finite_bounds(&self.problem)?;
-        let problem = bounded.as_ref().unwrap_or(&self.problem);
-        let mut session = Session::new(problem, sampler, keep_all);
-        if let Some(start) = sampler
-            .controls()
-            .and_then(|controls| controls.start.as_ref())
-        {
-            session.consider(
-                self.compiled()?
-                    .read(start, self.problem.variables.len())?
-                    .point,
-            )?;
-        }
-        search(&mut session)?;
-        // A weight of the user's that proves too low must not cost them the answer.
-        let proven = (session.was_misled && !keep_all && !session.is_over())
-            .then(|| problem.with_proven_weights())
-            .flatten();
-        if let Some(proven) = &proven {
-            session.problem = proven;
-            search(&mut session)?;
-        }
-        let ranked = session.pool.into_ranked();
-        ranked
-            .iter()
-            .map(|candidate| self.solution(&candidate.point, session.rounds))
-            .collect()
+    /// The point that `bits`, an assignment of [`Model::qubo`], stand for.
+    pub(super) fn point_of(&self, bits: &[bool]) -> Result<Vec<f64>> {
+        Ok(self
+            .compiled()?
+            .read(bits, self.problem.variables.len())?
+            .point)
     }
 
-    fn solution(&self, point: &[f64], rounds: usize) -> Result<Solution<T>> {
+    pub(super) fn solution(&self, point: &[f64], rounds: usize) -> Result<Solution<T>> {
         let problem = &*self.problem;
         let evaluation = Evaluation::new(problem, point);
         Ok(Solution {

@@ -1,0 +1,48 @@
+//! The way into the search: presolve, the choice of workers, and what they have proven.
+
+use super::scheduler::Scheduler;
+use super::worker::{Task, Worker};
+use crate::error::Result;
+use crate::model::{Candidate, Interval, Problem, VariableId};
+use crate::run::Run;
+
+/// What to search for.
+pub(crate) struct Request<'a> {
+    pub(crate) problem: &'a Problem,
+    /// Points to begin from, which may be infeasible.
+    pub(crate) starts: Vec<Vec<f64>>,
+    /// How many of the best distinct points to keep; at least 1.
+    pub(crate) wanted: usize,
+}
+
+/// The end of a search.
+pub(crate) struct Outcome {
+    /// The best distinct points, best first. Infeasible ones come last.
+    pub(crate) ranked: Vec<Candidate>,
+    /// No feasible point costs less. It is infinite if there is no feasible point, and the cost of
+    /// the best point if that is optimal.
+    pub(crate) bound: f64,
+}
+
+/// Searches until there is a proof, the run is over, or without a time limit the workers converge.
+pub(crate) fn search(request: Request, run: &Run) -> Result<Outcome> {
+    let Request {
+        problem,
+        starts,
+        wanted,
+    } = request;
+    let variables = 0..problem.variables.len() as VariableId;
+    let domains: Vec<Interval> = variables.map(|id| problem.bounds(id)).collect();
+    let task = Task {
+        problem,
+        domains: &domains,
+        wanted,
+        run,
+    };
+    Scheduler::new(task, workers(task), starts)?.run()
+}
+
+/// The methods that suit the task.
+fn workers(_task: Task<'_>) -> Vec<Box<dyn Worker + '_>> {
+    Vec::new()
+}
