@@ -130,6 +130,14 @@ impl Error {
         self
     }
 
+    /// Appends what to do about it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn advised(mut self, advice: &str) -> Self {
+        self.message = format!("{}; {advice}", self.message);
+        self
+    }
+
     /// Names the file that the error is about.
     #[cfg(feature = "formats")]
     pub(crate) fn in_file(mut self, file: String) -> Self {

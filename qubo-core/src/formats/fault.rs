@@ -7,12 +7,13 @@ use crate::error::{Error, ErrorKind, Quote};
 /// Characters of the file that a message repeats.
 const EXCERPT: usize = 80;
 
-pub(super) fn malformed(message: impl Into<String>) -> Error {
+/// An error about a file as a whole.
+pub fn malformed(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::File, message)
 }
 
 /// The start of `text`, safe to print on a terminal.
-pub(super) fn excerpt(text: &str) -> String {
+pub fn excerpt(text: &str) -> String {
     let mut chars = text.trim().chars().map(|c| match c {
         '\t' => ' ',
         c if c.is_control() => char::REPLACEMENT_CHARACTER,
@@ -25,14 +26,16 @@ pub(super) fn excerpt(text: &str) -> String {
 
 /// One line of a file.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Line<'a> {
+pub struct Line<'a> {
     /// Counted from 1.
-    pub(super) number: usize,
-    pub(super) text: &'a str,
+    pub number: usize,
+    /// Empty for a place in a binary file.
+    pub text: &'a str,
 }
 
 impl<'a> Line<'a> {
-    pub(super) fn all(text: &'a str) -> impl Iterator<Item = Self> + Clone {
+    /// The lines of `text`.
+    pub fn all(text: &'a str) -> impl Iterator<Item = Self> + Clone {
         let lines = text.lines().zip(1..);
         lines.map(|(text, number)| Self { number, text })
     }
@@ -45,7 +48,8 @@ impl<'a> Line<'a> {
         lines.by_ref().last().unwrap_or_default()
     }
 
-    pub(super) fn error(self, message: impl Into<String>) -> Error {
+    /// An error that quotes the line.
+    pub fn error(self, message: impl Into<String>) -> Error {
         malformed(message).at(self)
     }
 }
@@ -61,6 +65,6 @@ impl From<Line<'_>> for Quote {
 }
 
 /// Adds the name of the file to an error.
-pub(super) fn in_file(path: &Path) -> impl Fn(Error) -> Error {
+pub fn in_file(path: &Path) -> impl Fn(Error) -> Error {
     move |error| error.in_file(path.display().to_string())
 }

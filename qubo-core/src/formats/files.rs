@@ -16,18 +16,18 @@ use crate::samplers::Samples;
 /// [`Invalid`](crate::ErrorKind::Invalid).
 pub fn detect(path: impl AsRef<Path>) -> Result<Format> {
     let path = path.as_ref();
-    with_file(path, |file| format_of(&file.text, path))
+    with_file(path, |file| file.format(path))
 }
 
 /// Reads a QUBO in the format that [`detect`] finds.
 pub fn read(path: impl AsRef<Path>) -> Result<Instance> {
     let path = path.as_ref();
-    with_file(path, |file| instance(&file, format_of(&file.text, path)?))
+    with_file(path, |file| file.instance(file.format(path)?))
 }
 
 /// Reads a QUBO in the given format.
 pub fn read_as(path: impl AsRef<Path>, format: Format) -> Result<Instance> {
-    with_file(path.as_ref(), |file| instance(&file, format))
+    with_file(path.as_ref(), |file| file.instance(format))
 }
 
 /// Reads a QUBO from text.
@@ -41,12 +41,12 @@ pub fn read_as(path: impl AsRef<Path>, format: Format) -> Result<Instance> {
 /// ```
 pub fn parse(text: &str, format: Format) -> Result<Instance> {
     let text = normalize(text);
-    instance(&Decoded { text, flaw: None }, format)
+    Decoded { text, flaw: None }.instance(format)
 }
 
-/// Reads an LP file as a model, with its constraints, integers and bounded reals.
+/// Reads an LP file as a model, with its constraints, integers and reals.
 pub fn read_lp(path: impl AsRef<Path>) -> Result<Program> {
-    with_file(path.as_ref(), |file| Program::parse(&file))
+    with_file(path.as_ref(), |file| file.lp_program())
 }
 
 /// Reads a dimod sample set for `qubo`, saved as JSON from `to_serializable()`.
@@ -87,19 +87,37 @@ fn with_file<T>(path: &Path, parse: impl FnOnce(Decoded) -> Result<T>) -> Result
     parsed.map_err(in_file(path))
 }
 
-fn instance(file: &Decoded, format: Format) -> Result<Instance> {
-    let parse = match format {
-        Format::Dimod => dimod::parse,
-        Format::Coo => coo::parse,
-        Format::Qbsolv => qbsolv::parse,
-        Format::Bqpjson => bqpjson::parse,
-        Format::Gset => gset::parse_graph,
-        Format::Mqlib => gset::parse_matrix,
-        Format::Csv => matrix::parse,
-        Format::Lp => lp::parse_qubo,
-    };
-    let instance = parse(&file.text)?;
-    let qubo = instance.qubo();
-    file.check_names((0..qubo.num_bits()).map(|bit| qubo.name(bit)))?;
-    Ok(instance)
+impl Decoded {
+    /// The format of the text, which came from `path`.
+    pub fn format(&self, path: &Path) -> Result<Format> {
+        format_of(&self.text, path)
+    }
+
+    /// Whether the text, as a COO file, says that it holds bits or spins.
+    pub fn states_vartype(&self) -> bool {
+        coo::vartype(&self.text).is_some()
+    }
+
+    /// The model in the text of an LP file.
+    pub fn lp_program(&self) -> Result<Program> {
+        lp::parse_program(self)
+    }
+
+    /// The QUBO in the text.
+    pub fn instance(&self, format: Format) -> Result<Instance> {
+        let parse = match format {
+            Format::Dimod => dimod::parse,
+            Format::Coo => coo::parse,
+            Format::Qbsolv => qbsolv::parse,
+            Format::Bqpjson => bqpjson::parse,
+            Format::Gset => gset::parse_graph,
+            Format::Mqlib => gset::parse_matrix,
+            Format::Csv => matrix::parse,
+            Format::Lp => lp::parse_qubo,
+        };
+        let instance = parse(&self.text)?;
+        let qubo = instance.qubo();
+        self.check_names((0..qubo.num_bits()).map(|bit| qubo.name(bit)))?;
+        Ok(instance)
+    }
 }

@@ -13,10 +13,13 @@ pub struct Instance {
 
 /// How a file speaks of its variables and its objective.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Style {
-    pub(super) maximized: bool,
-    pub(super) spins: bool,
-    pub(super) counts_from_one: bool,
+pub struct Style {
+    /// Whether the objective is maximised.
+    pub maximized: bool,
+    /// Whether the variables are −1 or +1.
+    pub spins: bool,
+    /// Whether the first variable is labelled 1.
+    pub counts_from_one: bool,
 }
 
 impl Instance {
@@ -35,19 +38,52 @@ impl Instance {
         self.style.maximized
     }
 
+    /// Whether the file's variables are spins, −1 or +1.
+    pub fn has_spins(&self) -> bool {
+        self.style.spins
+    }
+
     /// Maximises the file's objective, for the formats that cannot say so themselves.
     pub fn maximize(self) -> Result<Self> {
-        if self.style.maximized {
+        self.with_sense(true)
+    }
+
+    /// Minimises the file's objective, also where its format stands for a maximum.
+    pub fn minimize(self) -> Result<Self> {
+        self.with_sense(false)
+    }
+
+    /// Takes the numbers of a file that was read as bits for the fields and couplings of spins.
+    pub fn over_spins(self) -> Result<Self> {
+        if self.style.spins {
             return Ok(self);
         }
-        let qubo = &self.qubo;
-        let mut terms = Terms::new(Style {
-            maximized: true,
+        let style = Style {
+            spins: true,
             ..self.style
-        });
-        terms.add_constant(qubo.offset());
+        };
+        self.restated(style, Terms::add)
+    }
+
+    fn with_sense(self, maximized: bool) -> Result<Self> {
+        if self.style.maximized == maximized {
+            return Ok(self);
+        }
+        let style = Style {
+            maximized,
+            ..self.style
+        };
+        self.restated(style, Terms::add_bits)
+    }
+
+    /// Hands the objective's terms to `add`, for an instance of another style.
+    fn restated(self, style: Style, add: fn(&mut Terms, usize, usize, f64)) -> Result<Self> {
+        let qubo = &self.qubo;
+        let sign = if self.style.maximized { -1.0 } else { 1.0 };
+        let mut terms = Terms::new(style);
+        terms.add_constant(sign * qubo.offset());
         for (i, j, weight) in qubo.terms() {
-            terms.add_bits(i, j, weight);
+            add(&mut terms, i, j, sign * weight);
         }
         let named = (0..qubo.num_bits()).rfind(|&bit| qubo.name(bit) != bit.to_string());
         let names = (0..named.map_or(0, |last| last + 1)).map(|bit| qubo.name(bit));
@@ -78,13 +114,14 @@ impl Instance {
 }
 
 /// Collects the terms of a file's objective.
-pub(super) struct Terms {
+pub struct Terms {
     table: TableBuilder,
     style: Style,
 }
 
 impl Terms {
-    pub(super) fn new(style: Style) -> Self {
+    /// An objective of 0.
+    pub fn new(style: Style) -> Self {
         Self {
             table: TableBuilder::default(),
             style,
@@ -99,7 +136,8 @@ impl Terms {
         }
     }
 
-    pub(super) fn add_constant(&mut self, constant: f64) {
+    /// Adds a constant.
+    pub fn add_constant(&mut self, constant: f64) {
         self.table.offset += self.signed(constant);
     }
 
@@ -109,7 +147,7 @@ impl Terms {
     }
 
     /// Adds `weight` times the variables `i` and `j`, or times `i` alone when they are the same.
-    pub(super) fn add(&mut self, i: usize, j: usize, weight: f64) {
+    pub fn add(&mut self, i: usize, j: usize, weight: f64) {
         // A spin is 2x − 1.
         if !self.style.spins {
             self.add_bits(i, j, weight);
@@ -125,7 +163,7 @@ impl Terms {
     }
 
     /// Adds `weight` times the product of two variables. A spin times itself is 1.
-    pub(super) fn add_product(&mut self, i: usize, j: usize, weight: f64) {
+    pub fn add_product(&mut self, i: usize, j: usize, weight: f64) {
         if self.style.spins && i == j {
             self.add_constant(weight);
         } else {
@@ -134,7 +172,7 @@ impl Terms {
     }
 
     /// The instance on `num_bits` bits, of which the first have these `names`.
-    pub(super) fn finish(self, num_bits: usize, names: Vec<String>) -> Result<Instance> {
+    pub fn finish(self, num_bits: usize, names: Vec<String>) -> Result<Instance> {
         if num_bits > limits::BITS || self.table.num_couplings() > limits::TERMS {
             return Err(Error::too_large(format!(
                 "the file is past the limit of {} variables or {} terms",

@@ -78,7 +78,7 @@ pub(super) fn check_type(text: &str, expected: &str) -> Result<()> {
 }
 
 /// A dimod label as a name. Tuples, which JSON holds as lists, read as in Python.
-pub(super) fn name(label: &Value) -> String {
+pub fn name(label: &Value) -> String {
     match label {
         Value::String(name) => name.clone(),
         Value::Array(parts) => {

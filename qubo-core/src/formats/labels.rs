@@ -19,7 +19,8 @@ pub(super) fn ids(qubo: &Qubo) -> Vec<u64> {
     numeric(qubo).unwrap_or_else(|| (0..qubo.num_bits() as u64).collect())
 }
 
-pub(super) fn check_distinct(names: &[String]) -> Result<()> {
+/// Fails if a name comes twice.
+pub fn check_distinct(names: &[String]) -> Result<()> {
     let mut seen = HashSet::default();
     match names.iter().find(|&name| !seen.insert(name)) {
         Some(name) => Err(malformed(format!(

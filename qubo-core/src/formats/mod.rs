@@ -25,7 +25,10 @@ mod labels;
 mod lp;
 mod matrix;
 mod numbers;
+mod program;
 mod qbsolv;
+#[doc(hidden)]
+pub mod reader;
 mod rows;
 mod sample_set;
 mod text;
@@ -33,5 +36,5 @@ mod text;
 pub use files::{detect, parse, read, read_as, read_lp, read_samples, write, write_as};
 pub use format::Format;
 pub use instance::Instance;
-pub use lp::Program;
+pub use program::Program;
 pub use text::{read_text, write_text};

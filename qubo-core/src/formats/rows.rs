@@ -107,7 +107,7 @@ impl<'a> Row<'a> {
 }
 
 /// Compares a count in the `header` with what the file holds.
-pub(super) fn check_count(header: Line, what: &str, claimed: u64, found: u64) -> Result<()> {
+pub fn check_count(header: Line, what: &str, claimed: u64, found: u64) -> Result<()> {
     if found == claimed {
         return Ok(());
     }

@@ -12,7 +12,7 @@ use crate::limits;
 /// Bytes that are inspected before the rest of a file is read.
 const HEAD: u64 = 512;
 
-const BINARY_SIGNATURES: [(&[u8], &str); 7] = [
+const BINARY_SIGNATURES: [(&[u8], &str); 8] = [
     (b"\x1f\x8b", "is gzip data; unpack it first"),
     (b"\xfd7zXZ", "is xz data; unpack it first"),
     (
@@ -21,7 +21,11 @@ const BINARY_SIGNATURES: [(&[u8], &str); 7] = [
     ),
     (
         b"DIMODBQM",
-        "is in dimod's binary format; save `to_serializable()` as JSON",
+        "is in dimod's binary format; read it with `qubo-cli`, or save `to_serializable()` as JSON",
+    ),
+    (
+        b"DIMODCQM",
+        "is a dimod CQM; read it with `qubo-cli`, or save it as LP",
     ),
     (
         b"\x93NUMPY",
@@ -48,8 +52,9 @@ pub fn write_text(path: impl AsRef<Path>, text: &str) -> Result<()> {
 }
 
 /// A file's text, with U+FFFD for bytes that spell no character.
-pub(super) struct Decoded {
-    pub(super) text: String,
+pub struct Decoded {
+    /// Every line ends in `\n` alone.
+    pub text: String,
     /// The first such place. It does no harm in a comment.
     pub(super) flaw: Option<Error>,
 }
@@ -62,12 +67,17 @@ impl Decoded {
         let mut bytes = Vec::new();
         let mut head = Read::by_ref(&mut file).take(HEAD);
         head.read_to_end(&mut bytes).map_err(unreadable)?;
-        let encoding = encoding_of(&bytes)?;
+        encoding_of(&bytes)?;
         let mut rest = file.take(limits::FILE_BYTES);
         rest.read_to_end(&mut bytes).map_err(unreadable)?;
         check_size(bytes.len() as u64)?;
+        Self::new(&bytes)
+    }
 
-        let (text, flawed) = encoding.decode(&bytes);
+    /// Decodes a file's bytes.
+    pub fn new(bytes: &[u8]) -> Result<Self> {
+        let encoding = encoding_of(&bytes[..bytes.len().min(HEAD as usize)])?;
+        let (text, flawed) = encoding.decode(bytes);
         let text = normalize(&text);
         if let Some(offset) = text.find('\0') {
             return Err(Line::around(&text, offset)
@@ -85,7 +95,7 @@ impl Decoded {
     }
 
     /// Fails if the flaw has spoilt one of the `names` read from the text.
-    pub(super) fn check_names(&self, mut names: impl Iterator<Item = String>) -> Result<()> {
+    pub fn check_names(&self, mut names: impl Iterator<Item = String>) -> Result<()> {
         match &self.flaw {
             Some(flaw) if names.any(|name| name.contains(char::REPLACEMENT_CHARACTER)) => {
                 Err(flaw.clone())
@@ -95,7 +105,8 @@ impl Decoded {
     }
 }
 
-fn check_size(bytes: u64) -> Result<()> {
+/// Fails if a file of this size is past the limit.
+pub fn check_size(bytes: u64) -> Result<()> {
     if bytes > limits::FILE_BYTES {
         let limit = limits::FILE_BYTES >> 20;
         return Err(Error::too_large(format!(

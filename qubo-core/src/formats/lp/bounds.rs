@@ -1,17 +1,14 @@
-//! Finite bounds for every variable, from the constraints where the file gives none.
+//! Bounds from the constraints, where an LP file gives none.
+//!
+//! They are derived here and not left to the compiler, because they fix the bits of the table, and
+//! so the meaning of the sample sets that were saved for it.
 
-use super::syntax::{File, Variable};
+use super::syntax::File;
 use crate::error::Result;
-use crate::formats::fault::excerpt;
-
-/// Writers mark an absent bound with a huge one: dimod with 2⁵³ − 1, others with 1e20 or 1e30.
-const HUGE: f64 = 1e15;
+use crate::formats::program::{Column, INFINITE_INTEGER as HUGE};
 
 /// The longest chain of constraints along which a bound is passed on.
 const PASSES: usize = 32;
-
-/// A derived bound may miss a whole number by this much rounding error.
-const ROUNDING: f64 = 1e-9;
 
 pub(super) fn settle(file: &mut File) -> Result<()> {
     for _ in 0..PASSES {
@@ -19,7 +16,7 @@ pub(super) fn settle(file: &mut File) -> Result<()> {
         for row in file
             .constraints
             .iter()
-            .filter(|row| row.sum.quadratic.is_empty())
+            .filter(|row| row.sum.products.is_empty())
         {
             for (sign, limit) in [(1.0, row.high), (-1.0, -row.low)] {
                 let terms = row
@@ -34,15 +31,14 @@ pub(super) fn settle(file: &mut File) -> Result<()> {
             break;
         }
     }
-    file.variables.iter_mut().try_for_each(check)
+    for variable in &mut file.variables {
+        *variable = variable.normalized()?;
+    }
+    Ok(())
 }
 
 /// Fills in the absent bounds that follow from `Σ terms <= limit`, and tells whether there were any.
-fn derive(
-    terms: impl Iterator<Item = (usize, f64)>,
-    limit: f64,
-    variables: &mut [Variable],
-) -> bool {
+fn derive(terms: impl Iterator<Item = (usize, f64)>, limit: f64, variables: &mut [Column]) -> bool {
     let least: Vec<_> = (terms.filter(|&(_, weight)| weight != 0.0))
         .map(|(index, weight)| {
             let end = if weight > 0.0 {
@@ -70,31 +66,4 @@ fn derive(
         }
     }
     changed
-}
-
-fn check(variable: &mut Variable) -> Result<()> {
-    if variable.whole {
-        variable.low = (variable.low - ROUNDING).ceil() + 0.0;
-        variable.high = (variable.high + ROUNDING).floor();
-    }
-    let Variable {
-        name,
-        low,
-        high,
-        line,
-        ..
-    } = *variable;
-    if low.abs().max(high.abs()) >= HUGE {
-        let name = excerpt(name);
-        return Err(line.error(format!(
-            "`{name}` needs finite bounds; list it under `Binary`, or add a line such as `0 <= {name} <= 100` under `Bounds`"
-        )));
-    }
-    if low > high {
-        let name = excerpt(name);
-        return Err(line.error(format!(
-            "`{name}` has no value: it must be at least {low} and at most {high}"
-        )));
-    }
-    Ok(())
 }

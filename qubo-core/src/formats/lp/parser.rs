@@ -3,12 +3,13 @@
 use foldhash::HashMap;
 
 use super::bounds;
-use super::syntax::{Constraint, File, Sum, Variable};
+use super::syntax::{Constraint, File};
 use super::tokens::{Relation, Section, Token, Tokens};
 use crate::error::{Error, Result};
 use crate::formats::fault::excerpt;
+use crate::formats::program::{Column, Quadratic};
 
-/// Reads the file, and gives every variable finite bounds.
+/// Reads the file, and fills in the bounds that its constraints imply.
 pub(super) fn parse(text: &str) -> Result<File<'_>> {
     let mut parser = Parser {
         tokens: Tokens::new(text)?,
@@ -37,7 +38,7 @@ impl<'a> Parser<'a> {
     fn sections(&mut self) -> Result<()> {
         self.file.maximized = self.tokens.take(Token::Section(Section::Maximize))?;
         if self.file.maximized || self.tokens.take(Token::Section(Section::Minimize))? {
-            self.skip_label()?;
+            self.label()?;
             self.file.objective = self.sum(true)?;
         } else if self.tokens.next != Token::Section(Section::Constraints) {
             return Err(self.expected("`Minimize` or `Maximize`"));
@@ -60,7 +61,7 @@ impl<'a> Parser<'a> {
                     Section::Bounds => self.bound()?,
                     Section::Binary | Section::General => {
                         let index = self.variable()?;
-                        self.file.variables[index].whole = true;
+                        self.file.variables[index].integer = true;
                         self.binaries
                             .extend((section == Section::Binary).then_some(index));
                     }
@@ -93,10 +94,11 @@ impl<'a> Parser<'a> {
         self.tokens.take(Token::Symbol(symbol))
     }
 
-    fn skip_label(&mut self) -> Result<()> {
+    /// The name of the row ahead; empty if it has none.
+    fn label(&mut self) -> Result<&'a str> {
         match self.tokens.next {
-            Token::Label(_) => self.tokens.advance(),
-            _ => Ok(()),
+            Token::Label(name) => self.tokens.advance().map(|()| name),
+            _ => Ok(""),
         }
     }
 
@@ -112,14 +114,7 @@ impl<'a> Parser<'a> {
             return Err(self.expected("a variable"));
         };
         let index = *self.indices.entry(name).or_insert_with(|| {
-            let line = self.tokens.line;
-            self.file.variables.push(Variable {
-                name,
-                low: 0.0,
-                high: f64::INFINITY,
-                whole: false,
-                line,
-            });
+            (self.file.variables).push(Column::new(name, self.tokens.line));
             self.file.variables.len() - 1
         });
         self.tokens.advance().map(|()| index)
@@ -162,8 +157,8 @@ impl<'a> Parser<'a> {
         Ok(self.sign()?.or(unsigned.then_some(1.0)))
     }
 
-    fn sum(&mut self, is_objective: bool) -> Result<Sum> {
-        let (mut sum, mut first) = (Sum::default(), true);
+    fn sum(&mut self, is_objective: bool) -> Result<Quadratic> {
+        let (mut sum, mut first) = (Quadratic::default(), true);
         while let Some(sign) = self.term_sign(&mut first)? {
             if self.symbol('[')? {
                 self.products(sign, is_objective, &mut sum)?;
@@ -181,8 +176,8 @@ impl<'a> Parser<'a> {
     }
 
     /// The terms after `[`. In the objective they stand doubled, with `/ 2` behind the bracket.
-    fn products(&mut self, outer_sign: f64, is_objective: bool, sum: &mut Sum) -> Result<()> {
-        let (start, mut first) = (sum.quadratic.len(), true);
+    fn products(&mut self, outer_sign: f64, is_objective: bool, sum: &mut Quadratic) -> Result<()> {
+        let (start, mut first) = (sum.products.len(), true);
         while let Some(sign) = self.term_sign(&mut first)? {
             let weight = outer_sign * sign * self.coefficient()?.unwrap_or(1.0);
             let i = self.variable()?;
@@ -193,7 +188,7 @@ impl<'a> Parser<'a> {
             } else {
                 return Err(self.expected("`* variable` or `^ 2`"));
             };
-            sum.quadratic.push((i, j, weight));
+            sum.products.push((i, j, weight));
         }
         if !self.symbol(']')? {
             return Err(self.expected("`+`, `-` or `]`"));
@@ -203,7 +198,7 @@ impl<'a> Parser<'a> {
             return Err(self.expected("`/ 2` after the bracket"));
         }
         if divided {
-            sum.quadratic[start..]
+            sum.products[start..]
                 .iter_mut()
                 .for_each(|term| term.2 /= 2.0);
         }
@@ -212,7 +207,7 @@ impl<'a> Parser<'a> {
 
     fn constraint(&mut self) -> Result<()> {
         let line = self.tokens.line;
-        self.skip_label()?;
+        let name = self.label()?;
         let mut range = (f64::NEG_INFINITY, f64::INFINITY);
         let mut sum = self.sum(false)?;
         let mut relation = self.relation()?;
@@ -231,10 +226,8 @@ impl<'a> Parser<'a> {
             return Err((self.tokens.line).error("a constraint must end in one number; move variables to the left, and use no indicator `->`"));
         }
         let (low, high) = range;
-        if low == f64::INFINITY || high == f64::NEG_INFINITY {
-            return Err(line.error("no finite value meets this constraint"));
-        }
         self.file.constraints.push(Constraint {
+            name,
             sum,
             low,
             high,
@@ -244,8 +237,8 @@ impl<'a> Parser<'a> {
     }
 
     /// Whether `sum` is the number on the left of a range such as `2 <= x + y <= 5`.
-    fn opens_range(&self, sum: &Sum) -> bool {
-        sum.linear.is_empty() && sum.quadratic.is_empty() && !self.tokens.only_a_number_is_left()
+    fn opens_range(&self, sum: &Quadratic) -> bool {
+        sum.linear.is_empty() && sum.products.is_empty() && !self.tokens.only_a_number_is_left()
     }
 
     fn bound(&mut self) -> Result<()> {

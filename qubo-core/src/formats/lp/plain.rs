@@ -25,9 +25,11 @@ pub(in crate::formats) fn parse_qubo(text: &str) -> Result<Instance> {
             names.push(variable.name.to_owned());
         } else {
             let name = excerpt(variable.name);
-            return Err(variable
-                .line
-                .error(format!("`{name}` is not binary, {REMEDY}")));
+            let fault = match (variable.high - variable.low).is_finite() {
+                true => "is not binary",
+                false => "needs finite bounds and a place under `Binary`",
+            };
+            return Err((variable.line).error(format!("`{name}` {fault}, {REMEDY}")));
         }
     }
 
@@ -42,7 +44,7 @@ pub(in crate::formats) fn parse_qubo(text: &str) -> Result<Instance> {
         .iter()
         .map(|&(i, weight)| (factors[i], (1.0, None), weight));
     let quadratic = sum
-        .quadratic
+        .products
         .iter()
         .map(|&(i, j, weight)| (factors[i], factors[j], weight));
     for ((a, i), (b, j), weight) in linear.chain(quadratic) {

@@ -1,47 +1,40 @@
 //! What an LP file says.
 
+use super::parser::parse;
+use crate::error::Result;
 use crate::formats::fault::Line;
+use crate::formats::program::{Column, Program, ProgramBuilder, Quadratic};
+use crate::formats::text::Decoded;
 
 #[derive(Default)]
 pub(super) struct File<'a> {
     pub(super) maximized: bool,
-    pub(super) objective: Sum,
+    pub(super) objective: Quadratic,
     pub(super) constraints: Vec<Constraint<'a>>,
     /// In the order of their first use.
-    pub(super) variables: Vec<Variable<'a>>,
-}
-
-/// A quadratic function of the variables, which are known by their index.
-#[derive(Default)]
-pub(super) struct Sum {
-    pub(super) constant: f64,
-    pub(super) linear: Vec<(usize, f64)>,
-    pub(super) quadratic: Vec<(usize, usize, f64)>,
+    pub(super) variables: Vec<Column<'a>>,
 }
 
 /// `low <= sum <= high`, where one side may be infinite.
 pub(super) struct Constraint<'a> {
-    pub(super) sum: Sum,
-    pub(super) low: f64,
-    pub(super) high: f64,
-    pub(super) line: Line<'a>,
-}
-
-pub(super) struct Variable<'a> {
     pub(super) name: &'a str,
+    pub(super) sum: Quadratic,
     pub(super) low: f64,
     pub(super) high: f64,
-    pub(super) whole: bool,
-    /// Its line under `Bounds`, or else that of its first use.
     pub(super) line: Line<'a>,
 }
 
-impl Variable<'_> {
-    pub(super) fn is_bit(&self) -> bool {
-        self.whole && (self.low, self.high) == (0.0, 1.0)
+pub(in crate::formats) fn parse_program(decoded: &Decoded) -> Result<Program> {
+    let file = parse(&decoded.text)?;
+    decoded.check_names(file.variables.iter().map(|v| v.name.to_owned()))?;
+    let mut program = ProgramBuilder::default();
+    for &variable in &file.variables {
+        program.column(variable)?;
     }
-
-    pub(super) fn is_fixed(&self) -> bool {
-        self.low == self.high
+    for row in &file.constraints {
+        let body = program.expression(&row.sum);
+        program.row(row.name, body, (row.low, row.high), row.line)?;
     }
+    let objective = program.expression(&file.objective);
+    program.finish(objective, file.maximized)
 }

@@ -1,9 +1,6 @@
-use std::sync::atomic::AtomicBool;
-
 use clap::Parser;
 use serde_json::{Value, json};
 
-use crate::problem::Problem;
 use crate::{Args, run};
 
 fn parse(flags: &[&str]) -> Args {
@@ -11,7 +8,7 @@ fn parse(flags: &[&str]) -> Args {
 }
 
 fn output(flags: &[&str]) -> Result<String, String> {
-    run(&parse(flags), || ()).map_err(|error| error.to_string())
+    run(&parse(flags)).map_err(|error| error.to_string())
 }
 
 fn answer(flags: &[&str]) -> Value {
@@ -78,16 +75,4 @@ fn an_lp_file_is_solved_as_a_model() {
             .unwrap_err()
             .contains("Minimize")
     );
-}
-
-#[test]
-fn an_interrupt_ends_a_long_search_with_an_answer() {
-    static INTERRUPTED: AtomicBool = AtomicBool::new(true);
-    let args = parse(&["--sampler", "annealer", "--seconds", "100000"]);
-    let sampler = args.search.sampler(&INTERRUPTED).unwrap();
-    let answer = Problem::load(None, None, false)
-        .unwrap()
-        .solve(&*sampler)
-        .unwrap();
-    assert!(answer.to_string().starts_with("objective: "));
 }

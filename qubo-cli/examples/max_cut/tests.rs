@@ -1,14 +1,14 @@
-use clap::{Parser, ValueEnum};
+use clap::Parser;
 use serde_json::{Value, json};
 
-use crate::{Args, Method, run};
+use crate::{Args, run};
 
-fn solve(arguments: &[&str]) -> Result<Value, qubo::Error> {
+fn solve(arguments: &[&str]) -> Result<Value, qubo_core::Error> {
     let args = Args::parse_from([&["max_cut", "--json"], arguments].concat());
     Ok(serde_json::from_str(&run(&args)?).unwrap())
 }
 
-fn solve_file(text: &str) -> Result<Value, qubo::Error> {
+fn solve_file(text: &str) -> Result<Value, qubo_core::Error> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, text).unwrap();
     solve(&[file.path().to_str().unwrap()])
@@ -16,9 +16,15 @@ fn solve_file(text: &str) -> Result<Value, qubo::Error> {
 
 #[test]
 fn every_sampler_cuts_twelve_edges_of_the_petersen_graph() {
-    for method in Method::value_variants() {
-        let name = method.to_possible_value().unwrap();
-        assert_eq!(solve(&["--sampler", name.get_name()]).unwrap()["cut"], 12.0);
+    for name in [
+        "auto",
+        "annealer",
+        "tabu",
+        "tempering",
+        "bifurcation",
+        "exact",
+    ] {
+        assert_eq!(solve(&["--sampler", name]).unwrap()["cut"], 12.0);
     }
 }
 

@@ -1,0 +1,5 @@
+//! The `qubo` command.
+
+fn main() -> std::process::ExitCode {
+    qubo_cli::main()
+}
