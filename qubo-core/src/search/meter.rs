@@ -43,6 +43,13 @@ impl<'a> Meter<'a> {
         self.is_interrupted
     }
 
+    /// Charges `work` for a step that cannot be paused. `None` says to abandon it.
+    #[inline]
+    pub(crate) fn spend(&mut self, work: usize) -> Option<()> {
+        self.charge(work);
+        (!self.is_interrupted()).then_some(())
+    }
+
     #[inline]
     pub(crate) fn is_over(&mut self) -> bool {
         self.is_interrupted() || self.spent >= self.limit

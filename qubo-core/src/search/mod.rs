@@ -10,6 +10,7 @@ pub(crate) mod lp;
 pub(crate) mod meter;
 mod pool;
 mod portfolio;
+mod reals;
 mod scheduler;
 mod worker;
 

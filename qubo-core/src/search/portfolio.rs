@@ -1,5 +1,6 @@
 //! The way into the search: presolve, the choice of workers, and what they have proven.
 
+use super::reals::Reals;
 use super::scheduler::Scheduler;
 use super::worker::{Task, Worker};
 use crate::error::Result;
@@ -43,6 +44,10 @@ pub(crate) fn search(request: Request, run: &Run) -> Result<Outcome> {
 }
 
 /// The methods that suit the task.
-fn workers(_task: Task<'_>) -> Vec<Box<dyn Worker + '_>> {
-    Vec::new()
+fn workers(task: Task<'_>) -> Vec<Box<dyn Worker + '_>> {
+    let mut workers: Vec<Box<dyn Worker>> = Vec::new();
+    if let Some(reals) = Reals::new(task) {
+        workers.push(Box::new(reals));
+    }
+    workers
 }
