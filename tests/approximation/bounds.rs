@@ -105,12 +105,14 @@ fn default_tolerance_is_a_small_share_of_the_range() -> Outcome {
 }
 
 #[test]
-fn distance_in_the_plane_is_one_exact_table() -> Outcome {
+fn distance_in_the_plane_is_one_table() -> Outcome {
     let model = qubo!({
         let x: [Real<-1.0, 1.0>; 2];
         minimize(sqrt((x[0] - 0.3).powi(2) + x[1].powi(2)) + cos(x[0]));
     })?;
-    assert_eq!((model.qubo()?.num_bits(), bound(&model)?), (512, 0.0));
+    let report = model.report()?.to_string();
+    assert!(report.contains("0 for inner terms, 0 slack, 0 for products"));
+    assert!(model.qubo()?.num_bits() < 200 && bound(&model)? < 1e-3);
     Ok(())
 }
 

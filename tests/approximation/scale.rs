@@ -93,3 +93,34 @@ fn own_function_of_many_discrete_variables_is_minimised() -> Outcome {
     assert_eq!(striped.solve()?.objective(), 21.0);
     Ok(())
 }
+
+#[test]
+fn product_of_many_positive_factors_takes_no_helper_bits() -> Outcome {
+    let rate = |t: usize| if t % 3 == 0 { -0.02 } else { 0.01 } * (1 + t % 7) as f64;
+    let model = qubo!({
+        let x: [Binary; 40];
+        maximize((0..40).map(|t| 1 + rate(t) * x[t]).product());
+    })?;
+    assert_eq!(model.qubo()?.num_bits(), 40);
+    assert!(
+        model
+            .qubo()?
+            .terms()
+            .all(|(i, j, weight)| i == j && weight * rate(i) < 0.0)
+    );
+    Ok(())
+}
+
+#[test]
+fn product_of_many_factors_that_change_sign_is_refused() -> Outcome {
+    let model = qubo!({
+        let x: [Binary; 40];
+        maximize((0..40).map(|t| 1 - 3 * x[t]).product());
+    })?;
+    let error = model.qubo().unwrap_err();
+    assert!(
+        error.to_string().contains("product of 40 factors"),
+        "{error}"
+    );
+    Ok(())
+}

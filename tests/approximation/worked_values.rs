@@ -61,7 +61,7 @@ fn logarithm_turns_a_ratio_into_a_difference() -> Outcome {
     })?;
     let qubo = model.qubo()?;
     assert!(
-        qubo.terms().all(|(i, j, _)| (i < 6) == (j < 6)),
+        qubo.terms().all(|(i, j, _)| (i < 5) == (j < 5)),
         "x and y are not coupled"
     );
     for (point, energy) in profile(&model)? {

@@ -8,5 +8,6 @@ mod fixtures;
 mod lp;
 mod peers;
 mod public_data;
+mod released;
 mod variations;
 mod writing;

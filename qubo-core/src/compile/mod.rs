@@ -2,6 +2,7 @@
 
 pub(crate) mod approximate;
 mod bounds;
+mod budget;
 pub(crate) mod encode;
 mod impossible;
 mod names;
@@ -9,6 +10,7 @@ mod options;
 mod pipeline;
 pub(crate) mod presolve;
 pub(crate) mod quadratize;
+mod released;
 mod report;
 
 pub(crate) use bounds::with_finite_bounds;

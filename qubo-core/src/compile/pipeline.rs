@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::budget::within_bits;
+use super::released::Codebook;
 use super::{CompileOptions, check_possible, names, with_finite_bounds};
 use crate::compile::approximate::{Choice, Purpose, approximate};
 use crate::compile::encode::{Encoded, Legend, Reading, encode};
@@ -17,6 +19,7 @@ pub(crate) struct Compilation {
     /// The polynomial problem that was encoded.
     pub(crate) problem: Arc<Problem>,
     pub(crate) legend: Arc<Legend>,
+    codebook: Arc<Codebook>,
     pub(crate) choices: Vec<Choice>,
     pub(crate) error_bound: Option<f64>,
     pub(crate) inexact_requirements: Vec<Quote>,
@@ -25,35 +28,41 @@ pub(crate) struct Compilation {
 pub(crate) fn compile(problem: &Arc<Problem>, options: &CompileOptions) -> Result<Compilation> {
     let bounded = with_finite_bounds(problem)?.map(Arc::new);
     let problem = bounded.as_ref().unwrap_or(problem);
-    let approximation = approximate(problem, Purpose::default())?;
+    match options.max_bits {
+        Some(most) => within_bits(problem, most, |coarseness| build(problem, coarseness)),
+        None => build(problem, 0.0),
+    }
+}
+
+fn build(declared: &Arc<Problem>, coarseness: f64) -> Result<Compilation> {
+    let purpose = Purpose {
+        coarseness,
+        ..Purpose::default()
+    };
+    let approximation = approximate(declared, purpose)?;
     let Encoded { structure, legend } = encode(&approximation.problem)?;
     check_possible(&approximation.problem, &legend)?;
-    let qubo = quadratize(structure).map_err(|error| error.at(problem.objective.site))?;
-    check_bits(&qubo, options)?;
+    let qubo = quadratize(structure).map_err(|error| error.at(declared.objective.site))?;
 
     let problem = match approximation.problem {
-        Cow::Borrowed(_) => problem.clone(),
+        Cow::Borrowed(_) => declared.clone(),
         Cow::Owned(polynomial) => Arc::new(polynomial),
     };
     let legend = Arc::new(legend);
+    let codebook = Arc::new(Codebook {
+        declared: declared.clone(),
+        encoded: problem.clone(),
+        legend: legend.clone(),
+    });
     Ok(Compilation {
-        qubo: qubo.with_namer(names::namer(problem.clone(), legend.clone())),
+        qubo: (qubo.with_namer(names::namer(codebook.clone()))).succeeding(codebook.clone()),
+        codebook,
         problem,
         legend,
         choices: approximation.choices,
         error_bound: approximation.error_bound,
         inexact_requirements: approximation.inexact_requirements,
     })
-}
-
-fn check_bits(qubo: &Qubo, options: &CompileOptions) -> Result<()> {
-    match options.max_bits {
-        Some(most) if qubo.num_bits() > most => Err(Error::too_large(format!(
-            "the model needs {} bits, but `max_bits` is {most}; raise it, or use fewer variables or values",
-            qubo.num_bits()
-        ))),
-        _ => Ok(()),
-    }
 }
 
 impl Compilation {
@@ -66,6 +75,7 @@ impl Compilation {
 
     /// The values of the first `variables` variables, which are the user's.
     pub(crate) fn read(&self, bits: &[bool], variables: usize) -> Result<Reading> {
+        let (bits, suffix) = self.qubo.split_suffix(bits);
         let (given, wanted) = (bits.len(), self.qubo.num_bits());
         if given != wanted {
             return Err(Error::invalid(format!(
@@ -73,6 +83,9 @@ impl Compilation {
             )));
         }
         let mut reading = self.legend.layout.read(&self.problem, bits);
+        if !suffix.is_empty() {
+            self.codebook.read_suffix(suffix, &mut reading);
+        }
         reading.point.truncate(variables);
         Ok(reading)
     }

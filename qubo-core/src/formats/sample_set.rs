@@ -8,8 +8,8 @@ use super::dimod::Vartype;
 use super::fault::{excerpt, malformed};
 use super::json::{self, check_length, place};
 use super::{labels, lp};
-use crate::error::Result;
-use crate::qubo::Qubo;
+use crate::error::{Error, Result};
+use crate::qubo::{Qubo, Translation};
 use crate::samplers::Samples;
 
 /// Variables in each number of a packed sample, the first in the lowest bit.
@@ -40,7 +40,8 @@ pub(super) fn parse(text: &str, qubo: &Qubo) -> Result<Samples> {
     json::check_type(text, "SampleSet")?;
     let set: SampleSet = json::parse(text)?;
     let names: Vec<_> = set.variable_labels.iter().map(json::name).collect();
-    let bits = bits_of(&names, qubo).map_err(|error| error.at(place(text, "variable_labels")))?;
+    let at_labels = |error: Error| error.at(place(text, "variable_labels"));
+    labels::check_distinct(&names).map_err(at_labels)?;
     let (rows, counts) = (&set.sample_data.data, &set.vectors.num_occurrences.data);
     check_length(text, "sample_data", rows.len(), set.num_rows)?;
     check_length(text, "num_occurrences", counts.len(), set.num_rows)?;
@@ -48,18 +49,62 @@ pub(super) fn parse(text: &str, qubo: &Qubo) -> Result<Samples> {
         return Err(place(text, "sample_data").error("the sample set holds no samples"));
     }
     let mut reads = Vec::new();
-    for ((row, &count), number) in rows.iter().zip(counts).zip(1..) {
+    for (row, number) in rows.iter().zip(1..) {
         let values = set.unpack(row).ok_or_else(|| {
             let message = format!("sample {number} does not give one valid value to each variable");
             place(text, "sample_data").error(message)
         })?;
-        let mut read = vec![false; bits.len()];
-        for (&bit, on) in bits.iter().zip(values) {
-            read[bit] = on;
-        }
-        reads.push((read, count));
+        reads.push(values);
     }
-    Samples::counted(qubo, reads)
+    let reads = translate(&names, &reads, qubo).map_err(at_labels)?;
+    Samples::counted(qubo, reads.into_iter().zip(counts.iter().copied()))
+}
+
+/// Assignments of `qubo`, from samples of it or of the table that version 0.1 made of its model.
+fn translate(labels: &[String], samples: &[Vec<bool>], qubo: &Qubo) -> Result<Vec<Vec<bool>>> {
+    let own = bits_of(labels, qubo).map(|bits| {
+        let read = |sample: &Vec<bool>| {
+            let mut read = vec![false; bits.len()];
+            bits.iter()
+                .zip(sample)
+                .for_each(|(&bit, &on)| read[bit] = on);
+            read
+        };
+        samples.iter().map(read).collect::<Vec<_>>()
+    });
+    let Some(released) = qubo.released() else {
+        return own;
+    };
+    let is_invalid = |read: &&Vec<bool>| {
+        let mut groups = qubo.structure().groups.iter();
+        groups.any(|group| group.penalty_at(read) > 0.0)
+    };
+    let translation = match &own {
+        // Both tables may have as many bits, and then only the codewords tell indices apart.
+        Ok(reads)
+            if released.suffix_len() > 0
+                && 2 * reads.iter().filter(is_invalid).count() > reads.len() =>
+        {
+            released.by_indices(labels)
+        }
+        Ok(_) => None,
+        Err(_) => (released.by_names(labels, &|names| names))
+            .or_else(|| released.by_names(labels, &lp_names))
+            .or_else(|| released.by_indices(labels)),
+    };
+    let translated = |translation: Translation| {
+        let read = |sample: &Vec<bool>| {
+            let [mut bits, suffix] = translation(sample);
+            qubo.complete(&mut bits);
+            [bits, suffix].concat()
+        };
+        Ok(samples.iter().map(read).collect())
+    };
+    translation.map_or(own, translated)
+}
+
+fn lp_names(names: Vec<String>) -> Vec<String> {
+    Qubo::new(names.len(), 0.0, []).map_or(Vec::new(), |qubo| lp::names(&qubo.with_names(names)))
 }
 
 impl SampleSet {
@@ -87,7 +132,6 @@ impl SampleSet {
 /// The bit for each label. Depending on the format that carried the QUBO to dimod, the labels are
 /// its names, its names as LP spells them, or its indices.
 fn bits_of(labels: &[String], qubo: &Qubo) -> Result<Vec<usize>> {
-    labels::check_distinct(labels)?;
     let (given, wanted) = (labels.len(), qubo.num_bits());
     if given != wanted {
         return Err(malformed(format!(

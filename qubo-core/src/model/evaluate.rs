@@ -57,6 +57,18 @@ impl Evaluation {
         self.magnitudes[id as usize] = magnitude;
     }
 
+    /// What [`Evaluation::restore`] needs to put `nodes` back as they are.
+    pub(crate) fn saved(&self, nodes: &[NodeId]) -> Vec<(f64, f64)> {
+        let save = |&id: &NodeId| (self.values[id as usize], self.magnitudes[id as usize]);
+        nodes.iter().map(save).collect()
+    }
+
+    pub(crate) fn restore(&mut self, nodes: &[NodeId], saved: &[(f64, f64)]) {
+        for (&id, &(value, magnitude)) in nodes.iter().zip(saved) {
+            self.set(id, value, magnitude);
+        }
+    }
+
     pub(crate) fn value(&self, id: NodeId) -> f64 {
         self.values[id as usize]
     }

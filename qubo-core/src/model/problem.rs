@@ -60,6 +60,8 @@ pub(crate) struct Variable {
     /// Set if an equality fixes the variable to this polynomial in the free ones. It then has no
     /// bits, and nothing that is encoded mentions it.
     pub(crate) substitute: Option<NodeId>,
+    /// Whether approximation has chosen a domain wall for its encoding.
+    pub(crate) is_domain_wall: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -182,6 +184,7 @@ impl Problem {
                 declaration: self.declarations.len() as u32,
                 node: self.graph.push(Node::Variable(variable)),
                 substitute: None,
+                is_domain_wall: false,
             });
         }
         self.declarations.push(declaration);

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::layers::Totals;
 use super::range::{CoefficientRange, coefficient_range};
+use super::released::ReleasedTable;
 use super::rows::Rows;
 use super::terms::Terms;
 use super::{Bit, Quadratization, Structure, Table, TableBuilder};
@@ -29,6 +30,7 @@ pub struct Qubo {
     quadratization: Quadratization,
     totals: Totals,
     namer: Option<Namer>,
+    released: Option<Arc<dyn ReleasedTable>>,
 }
 
 impl Qubo {
@@ -70,6 +72,7 @@ impl Qubo {
             structure,
             quadratization,
             namer: None,
+            released: None,
         };
         check_bits(qubo.num_bits())?;
         if !qubo.totals.magnitude.is_finite() {
@@ -92,8 +95,29 @@ impl Qubo {
         Self { namer, ..self }
     }
 
+    /// Lets sample sets that were saved against the model's `released` table be read.
+    pub(crate) fn succeeding(self, released: Arc<dyn ReleasedTable>) -> Self {
+        let released = Some(released);
+        Self { released, ..self }
+    }
+
+    #[cfg(feature = "formats")]
+    pub(crate) fn released(&self) -> Option<&dyn ReleasedTable> {
+        self.released.as_deref()
+    }
+
+    /// The table's own bits, and the suffix that a sample of the released table may have.
+    pub(crate) fn split_suffix<'a>(&self, bits: &'a [bool]) -> (&'a [bool], &'a [bool]) {
+        let is_suffix =
+            |len| (self.released.as_ref()).is_some_and(|table| table.suffix_len() == len);
+        (bits.split_at_checked(self.num_bits()))
+            .filter(|(_, suffix)| suffix.is_empty() || is_suffix(suffix.len()))
+            .unwrap_or((bits, &[]))
+    }
+
     /// Takes over the names of `other`, which has the same bits.
     pub(super) fn named_like(mut self, other: &Self) -> Self {
+        self.released.clone_from(&other.released);
         if let Some(namer) = other.namer.clone() {
             let bits = (other.structure.decision_bits, other.structure.num_bits());
             self.namer = Some(Arc::new(move |bit| Some(name(&namer, bits, bit))));
@@ -137,6 +161,7 @@ impl Qubo {
 
     /// As [`Qubo::energy`], but it is an error unless there are [`Qubo::num_bits`] bits.
     pub fn try_energy(&self, bits: &[bool]) -> Result<f64> {
+        let bits = self.split_suffix(bits).0;
         let (given, wanted) = (bits.len(), self.num_bits());
         if given != wanted {
             return Err(Error::invalid(format!(

@@ -9,6 +9,7 @@ mod number;
 mod polynomial;
 mod quadratization;
 mod range;
+mod released;
 mod rounding;
 mod rows;
 mod structure;
@@ -24,6 +25,9 @@ pub(crate) use number::{Code, Number};
 pub(crate) use polynomial::{Bit, Polynomial};
 pub(crate) use quadratization::{Helper, Origin, Parabola, Product, Quadratization, Term};
 pub(crate) use range::CoefficientRange;
+pub(crate) use released::ReleasedTable;
+#[cfg(feature = "formats")]
+pub(crate) use released::Translation;
 pub use rounding::Rounded;
 pub(crate) use structure::{Channel, Constraint, Group, Penalty, Permutation, Square, Structure};
 pub(crate) use table::{Block, Table, TableBuilder};

@@ -68,7 +68,10 @@ impl Samples {
         if reads.is_empty() {
             return fault("the sampler returned no samples".into());
         }
-        if let Some((bits, _)) = reads.iter().find(|(bits, _)| bits.len() != qubo.num_bits()) {
+        if let Some((bits, _)) = reads
+            .iter()
+            .find(|(bits, _)| qubo.split_suffix(bits).0.len() != qubo.num_bits())
+        {
             let (given, wanted) = (bits.len(), qubo.num_bits());
             return fault(format!(
                 "a sample has {given} bits, but the QUBO has {wanted}"

@@ -29,6 +29,8 @@ impl<'a> Round<'a> {
             Purpose {
                 is_round: true,
                 centre,
+                without_walls: true,
+                ..Purpose::default()
             },
         )?;
         let encoded = encode(&approximation.problem)?;

@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use crate::error::Quote;
+use crate::error::{Error, ErrorKind, Quote, Result};
 use crate::model::{Problem, VariableId};
 
 /// Where and why a problem is approximated.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Purpose<'a> {
     /// Whether this is one round of `solve`, and not the self-contained QUBO. A round need not
     /// meet the tolerance or prove a bound; it should be cheap, and rank points well.
@@ -14,6 +14,28 @@ pub(crate) struct Purpose<'a> {
     /// The best point so far, with a value for each variable. Series without a fixed centre are
     /// taken about it.
     pub(crate) centre: Option<&'a [f64]>,
+    /// Each unit halves the grids and tables, and allows fits four times the error.
+    pub(crate) coarseness: f64,
+    /// Whether to lower in the fewest bits, for a sampler that moves whole variables and so gains
+    /// nothing from domain walls.
+    pub(crate) without_walls: bool,
+    /// Tells when the solve that asks for this has ended.
+    pub(crate) is_over: Option<&'a dyn Fn() -> bool>,
+}
+
+impl Purpose<'_> {
+    /// The factor by which the steps of grids grow.
+    pub(super) fn coarsening(self) -> f64 {
+        self.coarseness.exp2()
+    }
+
+    pub(super) fn check_time(self) -> Result<()> {
+        if self.is_over.is_some_and(|is_over| is_over()) {
+            let message = "the solve ended while its QUBO was being built; allow it more time";
+            return Err(Error::new(ErrorKind::Sampler, message));
+        }
+        Ok(())
+    }
 }
 
 /// A problem that [`encode`](crate::compile::encode) accepts, and how far it is from the user's.

@@ -7,16 +7,21 @@ mod analysis;
 mod approximation;
 mod checks;
 mod differences;
+mod equalities;
+mod grids;
 mod local;
 mod lowering;
 mod methods;
 mod numerics;
 mod pass;
+mod products;
 mod quadratic;
+mod settings;
 mod substitute;
 #[cfg(test)]
 mod tests;
 mod tolerance;
+mod walls;
 
 pub(crate) use approximation::{Approximation, Choice, Purpose};
 pub(crate) use checks::{check, exclude_undefined};

@@ -4,14 +4,19 @@ use std::borrow::Cow;
 
 use super::approximation::{Approximation, Choice, Purpose};
 use super::differences::take_differences;
+use super::equalities::{curved_equalities, widen};
+use super::grids::shorten_binary_codes;
 use super::local::take_series;
 use super::lowering::Lowering;
+use super::products::{long_products, take_logarithms};
 use super::quadratic::collect;
+use super::settings::GRID_SHARE;
 use super::substitute::Elimination;
 use super::tolerance::default_tolerance;
+use super::walls::{Walls, coarsen};
 use crate::digits::number;
 use crate::error::{Error, Result};
-use crate::model::{Node, Problem, Relation};
+use crate::model::{Interval, Node, Problem, Relation};
 
 /// Errors are budgeted from estimates. Where the proven bound misses, the budget is cut by this
 /// factor, at most this many times.
@@ -24,18 +29,57 @@ pub(crate) fn approximate<'a>(problem: &'a Problem, purpose: Purpose) -> Result<
     if let Some(elimination) = Elimination::find(&problem, purpose.centre) {
         elimination.apply(problem.to_mut());
     }
-    if is_plainly_polynomial(&problem) {
-        return Ok(Approximation::exact(problem));
+    let products = long_products(&problem);
+    if !products.is_empty() {
+        take_logarithms(problem.to_mut(), &products)?;
     }
-    let mut problem = problem.into_owned();
     if purpose.is_round {
         return for_round(problem, purpose);
     }
-    problem.objective.node = problem
-        .objective
-        .transformed
-        .unwrap_or(problem.objective.node);
-    within_tolerance(&problem)
+    if let Some(transformed) = problem.objective.transformed {
+        problem.to_mut().objective.node = transformed;
+    }
+    let (has_walls, grids) = choose_grids(&mut problem, purpose);
+    let spent = grids
+        .iter()
+        .map(|grid| grid.error.unwrap_or(f64::INFINITY))
+        .sum::<f64>()
+        + 0.0;
+    let curved = curved_equalities(&problem);
+    let mut widened = Vec::new();
+    if curved.contains(&true) && !purpose.without_walls {
+        widened = widen(problem.to_mut(), &curved);
+    }
+    let mut approximation = if !has_walls && is_plainly_polynomial(&problem) {
+        Approximation::exact(problem)
+    } else {
+        within_tolerance(&problem, purpose, spent)?
+    };
+    approximation.choices.splice(..0, grids);
+    approximation.inexact_requirements.extend(widened);
+    approximation.error_bound =
+        (approximation.error_bound.map(|bound| bound + spent)).filter(|bound| bound.is_finite());
+    Ok(approximation)
+}
+
+/// Chooses the walls and the grids of the real variables. Tells whether there are walls.
+fn choose_grids(problem: &mut Cow<Problem>, purpose: Purpose) -> (bool, Vec<Choice>) {
+    let (walls, mut grids) = (Walls::choose(problem, purpose), Vec::new());
+    if let Some(walls) = &walls {
+        let objective = &problem.objective;
+        let tolerance = (objective.tolerance)
+            .unwrap_or_else(|| default_tolerance(problem, objective.node, Interval::WHOLE));
+        // The user's own method may need all of a tolerance that they set.
+        let is_spare = objective.tolerance.is_none() || problem.graph.wrappers.is_empty();
+        if tolerance > 0.0 && is_spare || purpose.coarseness > 0.0 {
+            let budget = GRID_SHARE * tolerance * purpose.coarsening().powi(2);
+            grids = coarsen(problem, walls, budget, purpose);
+        }
+        walls.apply(problem.to_mut());
+    }
+    grids.extend(shorten_binary_codes(problem, purpose));
+    let choices = grids.into_iter().map(|grid| grid.apply(problem.to_mut()));
+    (walls.is_some(), choices.collect())
 }
 
 fn is_plainly_polynomial(problem: &Problem) -> bool {
@@ -84,7 +128,11 @@ fn is_polynomial(problem: &Problem) -> bool {
             .all(|(id, node)| is_plain(node) || !reached[id as usize])
 }
 
-fn for_round(mut problem: Problem, purpose: Purpose) -> Result<Approximation<'static>> {
+fn for_round<'a>(problem: Cow<'a, Problem>, purpose: Purpose) -> Result<Approximation<'a>> {
+    if is_plainly_polynomial(&problem) && Walls::choose(&problem, purpose).is_none() {
+        return Ok(Approximation::exact(problem));
+    }
+    let mut problem = problem.into_owned();
     let objective = &mut problem.objective;
     objective.node = objective.transformed.take().unwrap_or(objective.node);
     let has_differences = take_differences(&mut problem, purpose.centre);
@@ -94,10 +142,12 @@ fn for_round(mut problem: Problem, purpose: Purpose) -> Result<Approximation<'st
     }
     let mut inexact = Vec::new();
     let has_series = take_series(&mut problem, purpose.centre, &mut inexact) || has_differences;
-    let mut approximation = if is_polynomial(&problem) {
+    let walls = Walls::choose(&problem, purpose);
+    walls.iter().for_each(|walls| walls.apply(&mut problem));
+    let mut approximation = if walls.is_none() && is_polynomial(&problem) {
         Approximation::exact(Cow::Owned(problem))
     } else {
-        lower(problem, purpose, 1.0)?.0
+        lower(problem, purpose, 1.0, 0.0)?.0
     };
     approximation.inexact_requirements.extend(inexact);
     if has_series {
@@ -106,10 +156,18 @@ fn for_round(mut problem: Problem, purpose: Purpose) -> Result<Approximation<'st
     Ok(approximation)
 }
 
-fn within_tolerance(problem: &Problem) -> Result<Approximation<'static>> {
+/// Lowers `problem`, of whose tolerance coarser grids have `spent` some.
+fn within_tolerance(
+    problem: &Problem,
+    purpose: Purpose,
+    spent: f64,
+) -> Result<Approximation<'static>> {
     let bound = |approximation: &Approximation| approximation.error_bound.unwrap_or(f64::INFINITY);
     let is_set = problem.objective.tolerance.is_some();
-    let (mut best, tolerance) = lower(problem.clone(), Purpose::default(), 1.0)?;
+    if purpose.coarseness > 0.0 {
+        return Ok(lower(problem.clone(), purpose, purpose.coarsening().powi(2), 0.0)?.0);
+    }
+    let (mut best, tolerance) = lower(problem.clone(), purpose, 1.0, spent)?;
     // The user's own method has the error that it has.
     let retries = if is_set {
         RETRIES
@@ -120,7 +178,7 @@ fn within_tolerance(problem: &Problem) -> Result<Approximation<'static>> {
         if bound(&best) <= tolerance || best.error_bound.is_none() {
             break;
         }
-        match lower(problem.clone(), Purpose::default(), CUT.powi(-retry)) {
+        match lower(problem.clone(), purpose, CUT.powi(-retry), spent) {
             Ok((finer, _)) if bound(&finer) < bound(&best) / if is_set { 1.0 } else { 2.0 } => {
                 best = finer
             }
@@ -128,13 +186,18 @@ fn within_tolerance(problem: &Problem) -> Result<Approximation<'static>> {
         }
     }
     if is_set && bound(&best) > tolerance {
-        return Err(missed(problem, &best, tolerance));
+        return Err(missed(problem, &best, tolerance + spent));
     }
     Ok(best)
 }
 
-/// The lowered problem and its tolerance, of which this `share` is budgeted.
-fn lower(problem: Problem, purpose: Purpose, share: f64) -> Result<(Approximation<'static>, f64)> {
+/// The lowered problem and what is not yet `spent` of its tolerance, of which this `share` is budgeted.
+fn lower(
+    problem: Problem,
+    purpose: Purpose,
+    share: f64,
+    spent: f64,
+) -> Result<(Approximation<'static>, f64)> {
     let root = problem.objective.node;
     let mut lowering = Lowering::new(problem, purpose);
     let tolerance = lowering
@@ -144,6 +207,7 @@ fn lower(problem: Problem, purpose: Purpose, share: f64) -> Result<(Approximatio
         .filter(|_| !purpose.is_round);
     let tolerance = tolerance
         .unwrap_or_else(|| default_tolerance(&lowering.problem, root, lowering.range(root)));
+    let tolerance = (tolerance - spent).max((1.0 - GRID_SHARE) * tolerance);
     // Requirements go first, since terms that they share with the objective should be exact.
     lowering.lower_requirements()?;
     let value = lowering.lower_objective(root, share * tolerance)?;

@@ -70,6 +70,24 @@ impl Encoder {
         }
     }
 
+    pub(super) fn is_wall(&self) -> bool {
+        matches!(self, Self::Number(number) if matches!(number.code, Code::DomainWall { .. }))
+    }
+
+    /// Whether each bit stands for one step or one level, so that any function is linear in them.
+    pub(super) fn is_tabular(&self) -> bool {
+        self.is_wall() || self.one_hot().is_some() || matches!(self, Self::Absent | Self::Bit(_))
+    }
+
+    /// Whether `other`, which encodes the same variable, does so with the same code.
+    #[cfg(feature = "formats")]
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Number(a), Self::Number(b)) => a.code == b.code,
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+        }
+    }
+
     /// The first bit, if there is one bit per level.
     pub(crate) fn one_hot(&self) -> Option<Bit> {
         match self {
@@ -83,7 +101,7 @@ impl Encoder {
     }
 
     /// The level that `state` encodes, and whether it does; if not, the level is a nearby one.
-    pub(super) fn read(&self, levels: &Levels, state: &[bool]) -> (u64, bool) {
+    pub(crate) fn read(&self, levels: &Levels, state: &[bool]) -> (u64, bool) {
         match self {
             Self::Absent => (0, true),
             Self::Bit(bit) => (state[*bit as usize].into(), true),
@@ -96,7 +114,7 @@ impl Encoder {
         }
     }
 
-    pub(super) fn write(&self, level: u64, state: &mut [bool]) {
+    pub(crate) fn write(&self, level: u64, state: &mut [bool]) {
         match self {
             Self::Absent => {}
             Self::Bit(bit) => state[*bit as usize] = level == 1,

@@ -3,10 +3,11 @@
 use foldhash::HashMap;
 
 use super::classes::{Classes, Monomial};
+use super::encoder::Encoder;
 use super::layout::Layout;
 use super::pairs::Pairs;
 use super::plain::PlainBits;
-use super::truth_table;
+use super::{truth_table, walls};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Data, Node, NodeId, Problem, VariableId};
@@ -135,6 +136,40 @@ impl<'a> Expander<'a> {
         check_size(sum.len())
     }
 
+    /// The encoders of a table's variables, if it is over a wall and takes no product bits.
+    fn wall_axes(&self, row: VariableId, column: Option<VariableId>) -> Option<[&'a Encoder; 2]> {
+        let layout = self.layout;
+        let axes = [
+            layout.encoder(row),
+            column.map_or(&Encoder::Absent, |id| layout.encoder(id)),
+        ];
+        (column != Some(row)
+            && axes.iter().any(|a| a.is_wall())
+            && axes.iter().all(|a| a.is_tabular()))
+        .then_some(axes)
+    }
+
+    /// If `id` is a table over a wall whose entries are whole, not negative and somewhere 0: a
+    /// polynomial for it that no assignment makes negative.
+    pub(super) fn wall_penalty(&mut self, id: NodeId) -> Option<Polynomial> {
+        let Node::Tabulated(data, row, column) = self.problem.graph[id] else {
+            return None;
+        };
+        let (axes, data) = (
+            self.wall_axes(row, column)?,
+            &self.problem.graph.data[data as usize],
+        );
+        let is_count = |entry: &f64| *entry >= 0.0 && entry.fract() == 0.0;
+        if !data.values.iter().all(is_count) || !data.values.contains(&0.0) {
+            return None;
+        }
+        let mut form = Polynomial::default();
+        walls::add_table(axes, |i, j| data.values[i * data.columns + j], &mut form);
+        let walls = axes.into_iter().filter(|axis| axis.is_wall());
+        walls::make_nonnegative(&mut form, walls.map(Encoder::bits));
+        Some(form)
+    }
+
     fn add_table(
         &mut self,
         data: &Data,
@@ -152,6 +187,10 @@ impl<'a> Expander<'a> {
                 sum,
             )
         };
+        if let Some(encoders) = self.wall_axes(row, column) {
+            walls::add_table(encoders, |i, j| entry(i as u64, j as u64), sum);
+            return Ok(());
+        }
         let Some(column) = column.filter(|&column| column != row) else {
             return add_function(row, &|i| entry(i, column.map_or(0, |_| i)), sum);
         };

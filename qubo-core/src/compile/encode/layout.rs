@@ -25,7 +25,11 @@ pub(crate) struct Reading {
 
 impl Layout {
     pub(super) fn new(problem: &Problem) -> Result<Self> {
-        let tabulated = tabulated_variables(problem);
+        Self::with_tables(problem, &tabulated_variables(problem))
+    }
+
+    /// The layout where tables read the variables that are `tabulated`.
+    pub(crate) fn with_tables(problem: &Problem, tabulated: &[bool]) -> Result<Self> {
         let first_defined = problem.definitions.first().map(|d| d.quotient);
         let mut layout = Self::default();
         layout.encoders.reserve_exact(problem.variables.len());
@@ -34,7 +38,9 @@ impl Layout {
             let (first, levels) = (layout.num_bits as Bit, &variable.levels);
             // A table is linear in one-hot bits, and arithmetic is smallest in binary ones.
             let is_table = tabulated[id as usize] || levels.step().is_none();
-            let default = if is_table && levels.top() > 1 {
+            let default = if variable.is_domain_wall {
+                &Encoding::DomainWall
+            } else if is_table && levels.top() > 1 {
                 &Encoding::OneHot
             } else {
                 &Encoding::Binary
@@ -164,7 +170,7 @@ fn tabulated_variables(problem: &Problem) -> Vec<bool> {
 }
 
 /// Fills in the variables that an equality fixes, keeping each within its domain.
-fn substitute(problem: &Problem, point: &mut [f64]) {
+pub(crate) fn substitute(problem: &Problem, point: &mut [f64]) {
     let mut evaluation = None;
     for (id, variable) in (0..).zip(&problem.variables) {
         if let Some(node) = variable.substitute {

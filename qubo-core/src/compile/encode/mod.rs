@@ -14,9 +14,10 @@ mod ranged_row;
 mod requirements;
 mod sensitivity;
 mod truth_table;
+mod walls;
 mod weights;
 
 pub(crate) use encoder::Encoder;
-pub(crate) use layout::Reading;
+pub(crate) use layout::{Layout, Reading, substitute};
 pub(crate) use pass::{Encoded, Legend, check, encode};
 pub(crate) use requirements::ConstraintSource;

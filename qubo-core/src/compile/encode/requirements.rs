@@ -44,7 +44,7 @@ struct Entry {
 impl Constraints {
     pub(super) fn new(expander: &mut Expander) -> Result<Self> {
         let mut result = Self::default();
-        let mut entries = rows(expander)?;
+        let mut entries = rows(expander, &mut result)?;
         entries.extend(domain_rows(expander));
         for Entry {
             row,
@@ -73,8 +73,9 @@ impl Constraints {
     }
 }
 
-/// One row per form: `size >= 1` and `size <= 9` share their slack.
-fn rows(expander: &mut Expander) -> Result<Vec<Entry>> {
+/// One row per form: `size >= 1` and `size <= 9` share their slack. A table over walls is its own
+/// penalty, and goes straight into `result`.
+fn rows(expander: &mut Expander, result: &mut Constraints) -> Result<Vec<Entry>> {
     let problem = expander.problem;
     let far_corner = OnceCell::new();
     let mut entries: Vec<Entry> = Vec::with_capacity(problem.requirements.len());
@@ -85,6 +86,19 @@ fn rows(expander: &mut Expander) -> Result<Vec<Entry>> {
             Node::Compare(relation, node) if relation != Relation::Ne => (relation, node),
             _ => return Err(Error::invalid("this is not a polynomial comparison").at(quote())),
         };
+        if relation == Relation::Le
+            && let Some(form) = expander.wall_penalty(node)
+        {
+            result.constraints.push(Constraint {
+                form,
+                top: 0,
+                penalty: Penalty::Direct,
+                weight: 0.0,
+                is_proven: true,
+            });
+            result.sources.push(ConstraintSource::Requirement(index));
+            continue;
+        }
         let difference = expander.expand(node).map_err(|error| error.at(quote()))?;
         if !(difference.bounds().1 - difference.bounds().0).is_finite() {
             return Err(overflow().at(quote()));

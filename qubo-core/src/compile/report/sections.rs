@@ -104,6 +104,7 @@ fn encoding_name(compiled: &Compilation, id: VariableId) -> &'static str {
         _ if compiled.problem.variable(id).substitute.is_some() => "substituted",
         (Encoder::Absent, _) => "constant",
         (Encoder::Number(number), _) if matches!(number.code, Code::OneHot { .. }) => "one-hot",
+        _ if compiled.problem.variable(id).is_domain_wall => "domain-wall",
         (_, Some(Encoding::DomainWall)) => "domain-wall",
         (_, Some(Encoding::Unary)) => "unary",
         (_, Some(Encoding::Signed)) => "signed",

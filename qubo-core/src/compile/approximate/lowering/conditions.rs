@@ -4,6 +4,7 @@ use foldhash::HashSet;
 
 use super::rewrites::{MULTIPLIED_CONDITIONS, complement};
 use super::state::{Lowering, Value};
+use crate::compile::approximate::equalities::curved_equalities;
 use crate::error::Result;
 use crate::model::{Affine, Binary, FlatSum, Node, NodeId, ONE, Relation, Requirement, Unary};
 
@@ -16,8 +17,16 @@ type Demand = (NodeId, bool);
 impl Lowering<'_> {
     pub(crate) fn lower_requirements(&mut self) -> Result<()> {
         self.is_requirement = true;
-        for requirement in std::mem::take(&mut self.problem.requirements) {
+        let curved = curved_equalities(&self.problem);
+        let requirements = std::mem::take(&mut self.problem.requirements);
+        for (requirement, is_curved) in requirements.into_iter().zip(curved) {
             self.statement = requirement.site;
+            self.purpose.check_time()?;
+            if let Some(table) = self.violation_table(&requirement, is_curved) {
+                let condition = self.demand(Relation::Le, table).0;
+                self.problem.restate(&requirement, condition);
+                continue;
+            }
             let (mut waiting, mut seen) = (vec![(requirement.condition, true)], HashSet::default());
             while let Some(demand) = waiting.pop() {
                 if let Some(simpler) = self.simplify(demand) {
@@ -165,7 +174,8 @@ impl Lowering<'_> {
                 (Relation::Le, self.table_over(breach, &variables)?)
             }
             Node::Compare(relation, a) if relation != Relation::Ne => {
-                let value = self.lower(a, SHARE * self.unnarrowed_width(a))?;
+                let share = SHARE * self.purpose.coarsening().powi(2);
+                let value = self.lower(a, share * self.unnarrowed_width(a))?;
                 return Ok(self.compare(relation, value, original));
             }
             Node::And(..) | Node::Or(..) => self.any_of(id, truth)?,
@@ -236,7 +246,7 @@ impl Lowering<'_> {
         sides.into_iter().map(side).collect()
     }
 
-    fn note_inexact(&mut self, original: &Requirement) {
+    pub(super) fn note_inexact(&mut self, original: &Requirement) {
         let quote = self.problem.quote(original.condition, original.site);
         if self.inexact_requirements.last() != Some(&quote) {
             self.inexact_requirements.push(quote);

@@ -22,6 +22,7 @@ impl Lowering<'_> {
                 stack.extend(needs);
                 continue;
             };
+            self.purpose.check_time()?;
             let value = self.finish(task, budget, plan);
             let value = value.map_err(|error| self.fault(task.1.unwrap_or(task.0), error))?;
             if self.problem.graph.overflowed {

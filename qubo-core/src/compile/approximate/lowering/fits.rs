@@ -135,6 +135,7 @@ impl Lowering<'_> {
     ) -> Result<Value> {
         let axes = [axis];
         let entries = self.entries(regions[0], &axes, domain)?;
+        self.prefer_wall(axes[0].variable, id, &entries);
         let truth = self.function(regions[1], domain);
         let mut error = self.drift(truth, shift);
         if regions[0].root != regions[1].root {
@@ -214,6 +215,12 @@ impl Lowering<'_> {
             return Ok(self.polynomial(piece, argument.1, error));
         }
         let ([selector, offset], _) = self.selector(whole, spline.width);
+        let middles: Vec<f64> = spline
+            .pieces
+            .iter()
+            .map(|(_, piece)| piece.coefficients[0])
+            .collect();
+        self.prefer_wall(selector, id, &middles);
         let half = (spline.width - 1) as f64 / 2.0;
         let scaled = self.variable(offset).shifted(-half).divided(half);
         let mut terms = Vec::new();

@@ -12,6 +12,7 @@ mod rewrites;
 mod route;
 mod state;
 mod tables;
+mod walls;
 mod whole;
 mod wrappers;
 

@@ -14,6 +14,9 @@ impl Lowering<'_> {
     /// many values, and the user has set no tolerance.
     pub(crate) fn lower_objective(&mut self, root: NodeId, budget: f64) -> Result<Value> {
         (self.statement, self.is_requirement) = (self.problem.objective.site, false);
+        if let Some(value) = self.lower_over_walls(root, budget)? {
+            return Ok(value);
+        }
         let Some((argument, direction)) = self.monotone_argument(root) else {
             return self.lower(root, budget);
         };

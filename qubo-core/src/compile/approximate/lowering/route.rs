@@ -17,6 +17,9 @@ const TANGLED_ROUNDS: usize = 16;
 /// The values up to which a requirement, or an `==` on a variable, is tabulated.
 const EXACT_VALUES: f64 = 4096.0;
 
+/// A table with up to this many values takes about as few bits as any fit.
+const TINY_TABLE: f64 = 4.0;
+
 /// The entries of the largest table over two variables, in a round with this many operations.
 pub(crate) fn pair_limit(operations: usize) -> f64 {
     (ROUND_ENTRIES / operations as f64).clamp(ROUND_PAIR[0], ROUND_PAIR[1])
@@ -28,9 +31,9 @@ impl Lowering<'_> {
         if self.purpose.is_round {
             (ROUND_ENTRIES / 8.0 / self.operations as f64).clamp(ROUND_TABLE[0], ROUND_TABLE[1])
         } else if self.is_requirement {
-            EXACT_VALUES
+            (EXACT_VALUES / self.purpose.coarsening().powi(2)).max(TINY_TABLE)
         } else {
-            FEW_VALUES
+            (FEW_VALUES / self.purpose.coarsening()).max(TINY_TABLE)
         }
     }
 
@@ -40,6 +43,7 @@ impl Lowering<'_> {
         let levels = &self.problem.variable(variable).levels;
         levels.top() < 2
             || levels.step().is_none()
+            || self.problem.variable(variable).is_domain_wall
             || declaration.is_permutation
             || matches!(
                 declaration.encoding,
@@ -108,7 +112,7 @@ impl Lowering<'_> {
             Some(_) if self.purpose.is_round => ROUND_TABLE[0],
             Some(_) => 24.0,
             None if deepest.kinds.has(Kinds::EQUALITY) => 12.0,
-            None => 5.0,
+            None => self.longest_wall_for(deepest.argument).max(5.0),
         };
         if self.ranges.count(deepest.argument) <= most {
             deepest
@@ -132,15 +136,13 @@ impl Lowering<'_> {
         match variables.len() {
             _ if support.kinds.has(Kinds::CHOSEN) => false,
             0 => true,
-            1 => within(if is_round {
-                self.table_limit()
-            } else {
-                FEW_VALUES
-            }),
+            1 if is_round => within(self.table_limit()),
+            1 => within(FEW_VALUES / self.purpose.coarsening()),
             2 if is_round && (support.has_interval || support.kinds.has(Kinds::CURVE)) => {
                 entries <= pair_limit(self.operations) || !support.has_interval && within(4.0)
             }
             2 if support.kinds.has(Kinds::EQUALITY) && !support.has_interval => within(FEW_VALUES),
+            2 if self.purpose.coarseness > 0.0 => within(32.0 / self.purpose.coarsening()),
             2 if !is_round
                 && self.readings[id].is_tangled
                 && entries <= pair_limit(self.operations.div_ceil(TANGLED_ROUNDS)) =>

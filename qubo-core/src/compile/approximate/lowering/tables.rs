@@ -52,12 +52,7 @@ impl Lowering<'_> {
     }
 
     /// The region's values at all joint levels of `axes`, the last running fastest.
-    pub(super) fn entries(
-        &self,
-        region: &Region,
-        axes: &[Axis],
-        domain: Interval,
-    ) -> Result<Vec<f64>> {
+    pub(super) fn values_over(&self, region: &Region, axes: &[Axis], domain: Interval) -> Vec<f64> {
         let function = self.function(region, domain);
         let mut point = vec![0.0; axes.len()];
         let entry = |mut index: usize| {
@@ -68,7 +63,17 @@ impl Lowering<'_> {
             function.at(&point)
         };
         let count = axes.iter().map(|axis| axis.points.len()).product();
-        let mut entries: Vec<f64> = (0..count).map(entry).collect();
+        (0..count).map(entry).collect()
+    }
+
+    /// The same, with finite values where the region is undefined.
+    pub(super) fn entries(
+        &self,
+        region: &Region,
+        axes: &[Axis],
+        domain: Interval,
+    ) -> Result<Vec<f64>> {
+        let mut entries = self.values_over(region, axes, domain);
         if entries.iter().any(|entry| entry.is_infinite()) {
             self.refuse_overflow(region.root)?;
         }
