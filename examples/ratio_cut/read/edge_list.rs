@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::columns::{Columns, take_titles};
+use super::columns::Columns;
 use super::listing::Listing;
 use super::rows::{Row, Table, is_comment, words};
+use super::titles::take_titles;
 use super::{Reading, Remark, check_count, excerpt, expected, is_number, lines};
 
 /// The kinds of interaction that Cytoscape's manual lists.

@@ -7,6 +7,7 @@ mod listing;
 mod numbered;
 mod pajek;
 mod rows;
+mod titles;
 mod xml;
 
 use std::path::Path;
