@@ -1,9 +1,12 @@
 """Samplers that misbehave, for the tests in dimod_sampler.rs."""
 
+import logging
+import math
 import os
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -40,3 +43,35 @@ class Hangs:
         Path(f"{note}.new").write_text(f"{os.getpid()} {child.pid}")
         Path(f"{note}.new").rename(note)
         time.sleep(120)
+
+
+class Reports:
+    """Warns of the parameters that it was given, and of how often its process was called."""
+
+    calls = 0
+
+    def sample(
+        self,
+        model: Any,
+        time_limit: float | None = None,
+        initial_states: Any = None,
+        flag: Any = None,
+    ) -> Any:
+        Reports.calls += 1
+        seconds = time_limit and math.ceil(time_limit / 100) * 100
+        text = f"call {Reports.calls}: {seconds} {initial_states} {flag!r}"
+        warnings.warn(text, stacklevel=1)
+        logging.getLogger("device").warning("running hot")
+        return dimod.ExactSolver().sample(model)
+
+
+class FailsLater:
+    """Answers once, as a device does whose quota then runs out."""
+
+    calls = 0
+
+    def sample(self, model: Any) -> Any:
+        FailsLater.calls += 1
+        if FailsLater.calls > 1:
+            raise RuntimeError("the quota is spent")
+        return dimod.ExactSolver().sample(model).truncate(16)

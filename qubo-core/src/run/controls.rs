@@ -15,6 +15,9 @@ pub struct Controls {
     /// `None` uses every core.
     pub(crate) threads: Option<usize>,
     pub(crate) time_limit: Option<Duration>,
+    /// What is left of a solve's whole limit, when `time_limit` is one round's share of it.
+    #[cfg_attr(not(feature = "formats"), allow(dead_code))]
+    pub(crate) time_left: Option<Duration>,
     /// Whether the run may end before its time limit once it has converged. `solve` sets it on the
     /// rounds that only prepare another.
     pub(crate) may_end_early: bool,

@@ -197,6 +197,7 @@ impl Search<'_> {
             threads: own.threads.or(self.run.controls.threads),
             time_limit: own.time_limit.map(|limit| limit.min(left.unwrap_or(limit))),
             max_calls: (self.max_calls < usize::MAX).then(|| self.max_calls - self.calls),
+            time_left: self.run.controls.time_left.or(left),
             observer: own.observer,
             ..Controls::default()
         };

@@ -147,6 +147,7 @@ impl<'a> Session<'a> {
                 .seed
                 .wrapping_add(self.calls.wrapping_mul(0x9E37_79B9_7F4A_7C15)),
             time_limit,
+            time_left: self.remaining(),
             may_end_early: effort.may_end_early,
             is_brief: effort.is_brief,
             start,

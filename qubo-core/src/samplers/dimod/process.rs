@@ -1,10 +1,12 @@
 //! The Python process: started, watched, and never left behind.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Seek, SeekFrom};
-use std::path::Path;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
+
+use tempfile::TempDir;
 
 use crate::limits;
 use crate::run::Run;
@@ -19,7 +21,7 @@ const POLL_EVERY: Duration = Duration::from_millis(2);
 /// Bytes at the end of Python's output that an error repeats.
 const TAIL: i64 = 600;
 
-pub(super) enum Outcome {
+pub(super) enum Exchange {
     Reply(Vec<u8>),
     /// The observer ended the run.
     Stopped,
@@ -27,87 +29,99 @@ pub(super) enum Outcome {
     Failed(String),
 }
 
-/// Ends the process when dropped, and on Unix all that it started.
-struct Guard(Child);
+/// A running bridge. Dropping it ends the process, and on Unix all that it started.
+///
+/// Files carry the data, since a pipe that is not read would block.
+pub(super) struct Process {
+    pub(super) python: PathBuf,
+    child: Child,
+    folder: TempDir,
+    log: File,
+}
 
-impl Drop for Guard {
+impl Drop for Process {
     fn drop(&mut self) {
         // These fail only when there is nothing left to end.
         #[cfg(unix)]
         {
             use rustix::process::{Pid, Signal, kill_process_group};
-            let _ = kill_process_group(Pid::from_child(&self.0), Signal::KILL);
+            let _ = kill_process_group(Pid::from_child(&self.child), Signal::KILL);
         }
-        let _ = self.0.kill();
-        let _ = self.0.wait();
+        let _ = self.child.kill();
+        let _ = self.child.wait();
     }
 }
 
-/// Runs the bridge on `request`. Files carry the data, since a pipe that is not read would block.
-pub(super) fn exchange(
-    python: &Path,
-    request: &[u8],
-    patience: Duration,
-    run: &Run,
-) -> io::Result<Outcome> {
-    let folder = tempfile::tempdir()?;
-    let (request_path, reply_path) = (folder.path().join("request"), folder.path().join("reply"));
-    fs::write(&request_path, request)?;
-    let log = tempfile::tempfile()?;
-    let mut command = Command::new(python);
-    command
-        .arg("-c")
-        .arg([WORKING_FOLDER_LAST, BRIDGE].concat())
-        .args([&request_path, &reply_path]);
-    command
-        .stdin(Stdio::piped())
-        .stdout(log.try_clone()?)
-        .stderr(log.try_clone()?);
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(&mut command, 0);
-    let mut guard = match command.spawn() {
-        Ok(child) => Guard(child),
-        Err(error) => {
-            return Ok(Outcome::Failed(format!(
-                "needs Python, and `{}` did not start: {error}; install it, or name it with `Dimod::python` or QUBO_PYTHON",
-                python.display()
-            )));
-        }
-    };
+impl Process {
+    pub(super) fn start(python: &Path) -> io::Result<Self> {
+        let (folder, log) = (tempfile::tempdir()?, tempfile::tempfile()?);
+        let mut command = Command::new(python);
+        command
+            .arg("-c")
+            .arg([WORKING_FOLDER_LAST, BRIDGE].concat())
+            .arg(folder.path())
+            .stdin(Stdio::piped())
+            .stdout(log.try_clone()?)
+            .stderr(log.try_clone()?);
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        Ok(Self {
+            python: python.into(),
+            child: command.spawn()?,
+            folder,
+            log,
+        })
+    }
 
-    let began = Instant::now();
-    let status = loop {
-        if let Some(status) = guard.0.try_wait()? {
-            break status;
-        }
-        if began.elapsed() >= patience {
-            return Ok(Outcome::Failed(format!(
-                "did not reply within {patience:.1?} and was ended; allow it more with `timeout` or `time_limit`"
-            )));
-        }
-        if log.metadata()?.len() > limits::FILE_BYTES {
-            return Ok(Outcome::Failed("printed without end, and was ended".into()));
-        }
-        if run.is_over() && run.remaining() != Some(Duration::ZERO) {
-            return Ok(Outcome::Stopped);
-        }
-        std::thread::sleep(POLL_EVERY);
-    };
-    drop(guard);
-    Ok(match fs::metadata(&reply_path) {
-        Ok(reply) if reply.len() > limits::FILE_BYTES => {
-            Outcome::Failed("gave a reply that is too large; ask for fewer reads".into())
-        }
-        Ok(_) if status.success() => Outcome::Reply(fs::read(reply_path)?),
-        _ => Outcome::Failed(format!(
-            "gave no reply: `{}` ended ({status}){}",
-            python.display(),
-            tail(log)?
-        )),
-    })
+    pub(super) fn is_running(&mut self) -> bool {
+        matches!(self.child.try_wait(), Ok(None))
+    }
+
+    /// After anything but a reply, the process is of no further use.
+    pub(super) fn exchange(
+        &mut self,
+        request: &[u8],
+        patience: Duration,
+        run: &Run,
+    ) -> io::Result<Exchange> {
+        let (began, reply) = (Instant::now(), self.folder.path().join("reply"));
+        fs::write(self.folder.path().join("request"), request)?;
+        // If this fails the process has ended, which the loop reports with its output.
+        let _ = (self.child.stdin.as_mut()).map(|input| input.write_all(b"\n"));
+        let failure = loop {
+            match fs::metadata(&reply) {
+                Ok(file) if file.len() > limits::FILE_BYTES => {
+                    break "gave a reply that is too large; ask for fewer reads".into();
+                }
+                Ok(_) => {
+                    let bytes = fs::read(&reply)?;
+                    fs::remove_file(&reply)?;
+                    return Ok(Exchange::Reply(bytes));
+                }
+                Err(_) => {}
+            }
+            if let Some(status) = self.child.try_wait()? {
+                let (python, output) = (self.python.display(), tail(&self.log)?);
+                break format!("gave no reply: `{python}` ended ({status}){output}");
+            }
+            if began.elapsed() >= patience {
+                break format!(
+                    "did not reply within {patience:.1?} and was ended; allow it more with `timeout` or `time_limit`"
+                );
+            }
+            if self.log.metadata()?.len() > limits::FILE_BYTES {
+                break "printed without end, and was ended".into();
+            }
+            if run.is_over() && run.remaining() != Some(Duration::ZERO) {
+                return Ok(Exchange::Stopped);
+            }
+            std::thread::sleep(POLL_EVERY);
+        };
+        Ok(Exchange::Failed(failure))
+    }
 }
 
-fn tail(mut log: File) -> io::Result<String> {
+fn tail(mut log: &File) -> io::Result<String> {
     log.seek(SeekFrom::End(-TAIL))
         .or_else(|_| log.seek(SeekFrom::Start(0)))?;
     let mut bytes = Vec::new();

@@ -1,13 +1,15 @@
-//! The settings of a dimod sampler, its request and its reply.
+//! The settings of a dimod sampler, and one call of it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use rand_xoshiro::rand_core::Rng;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::process::{Outcome, exchange};
+use super::process::{Exchange, Process};
+use super::reply::{Outcome, Reply, missing, raised};
 use crate::error::{Error, ErrorKind, Result};
 use crate::qubo::Qubo;
 use crate::run::Run;
@@ -23,9 +25,10 @@ const START_UP: Duration = Duration::from_secs(5);
 /// Runs the dimod sampler that you name, in a Python subprocess. This is the road to D-Wave's
 /// hardware and hybrid solvers. There is no default sampler, so nothing reaches a network unasked.
 ///
-/// Variables are labelled by the index of their bit. A sampler that takes a `seed` gets one.
-/// Python cannot hand over a best-so-far, so passing a time limit by more than the 5 s allowed for
-/// start-up is an error; a sampler's own limits are set with [`Dimod::parameter`].
+/// Variables are labelled by the index of their bit. A sampler that takes a `seed`, a `time_limit`
+/// or `initial_states` gets them, unless [`Dimod::parameter`] sets them. Python cannot hand over a
+/// best-so-far, so a call that passes the time limit by more than 5 s fails. Python's warnings go to
+/// standard error. The process serves every call, and ends when the sampler is dropped.
 ///
 /// ```no_run
 /// # use qubo_core as qubo;
@@ -43,6 +46,15 @@ pub struct Dimod {
     recipe: Recipe,
     python: Option<PathBuf>,
     timeout: Duration,
+    shared: Arc<Mutex<Shared>>,
+}
+
+/// What lasts from one call to the next.
+#[derive(Default)]
+struct Shared {
+    /// Loading Ocean takes a second or two, so the process waits for the next call.
+    idle: Option<Process>,
+    warnings: Vec<String>,
 }
 
 #[derive(Clone, Default, Serialize)]
@@ -58,24 +70,13 @@ struct Request<'a> {
     #[serde(flatten)]
     recipe: &'a Recipe,
     seed: u32,
+    /// In seconds: the time to ask the sampler for, and that after which it is ended.
+    time_limit: Option<f64>,
+    patience: f64,
+    start: Option<&'a [bool]>,
     offset: f64,
     linear: &'a [f64],
-    couplings: Vec<(usize, usize, f64)>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Reply {
-    Samples(SampleSet),
-    Missing(String),
-    Exception(String),
-}
-
-#[derive(Deserialize)]
-struct SampleSet {
-    labels: Vec<String>,
-    rows: Vec<Vec<f32>>,
-    counts: Vec<usize>,
+    couplings: (Vec<usize>, Vec<usize>, Vec<f64>),
 }
 
 impl Dimod {
@@ -90,6 +91,7 @@ impl Dimod {
             recipe,
             python: None,
             timeout: TIMEOUT,
+            shared: Arc::default(),
         }
     }
 
@@ -128,60 +130,102 @@ impl Dimod {
         self
     }
 
+    /// The distinct warnings that Python has given so far.
+    pub fn warnings(&self) -> Vec<String> {
+        (self.shared.lock()).map_or(Vec::new(), |shared| shared.warnings.clone())
+    }
+
     control_methods!();
 
     fn search(&self, qubo: &Qubo, run: &Run) -> Result<Samples> {
-        (self.recipe.composites.iter().chain([&self.recipe.sampler]))
-            .try_for_each(|name| check_name(name))?;
+        let classes: Vec<&String> = [&self.recipe.sampler]
+            .into_iter()
+            .chain(&self.recipe.composites)
+            .collect();
+        classes.iter().try_for_each(|name| check_name(name))?;
+        let (bits, start) = (qubo.num_bits(), run.controls.start.as_deref());
         // dimod answers an empty model with no sample at all.
-        if qubo.num_bits() == 0 {
+        if bits == 0 {
             return Samples::new(qubo, [Vec::new()]);
         }
         let python = (self.python.clone())
             .or_else(|| std::env::var_os("QUBO_PYTHON").map(PathBuf::from))
             .unwrap_or_else(|| "python3".into());
-        let request = self.request(qubo, run)?;
-        let allowed = run
-            .remaining()
-            .map_or(self.timeout, |left| left.saturating_add(START_UP));
-        let outcome = exchange(&python, &request, allowed.min(self.timeout), run);
-        let reply =
-            match outcome.map_err(|error| self.failed(format!("could not be run: {error}")))? {
-                Outcome::Reply(reply) => reply,
-                Outcome::Failed(cause) => return Err(self.failed(cause)),
-                Outcome::Stopped => {
-                    let start = run.controls.start.clone();
-                    return Samples::new(
-                        qubo,
-                        [start.ok_or_else(|| self.failed("was stopped before it replied"))?],
-                    );
-                }
-            };
-        let reads = match serde_json::from_slice(&reply) {
-            Ok(Reply::Samples(set)) => set.reads(qubo.num_bits()),
-            Ok(Reply::Missing(module)) => Err(format!(
-                "needs the module `{module}`, which `{}` does not have; check the name, or install its package with pip",
-                python.display()
-            )),
-            Ok(Reply::Exception(exception)) => Err(format!("raised {exception}")),
-            Err(error) => Err(format!("gave a reply that is no sample set: {error}")),
-        };
-        let samples = Samples::counted(qubo, reads.map_err(|cause| self.failed(cause))?)?;
-        Ok(samples.or_start(qubo, run.controls.start.as_deref()))
-    }
-
-    fn request(&self, qubo: &Qubo, run: &Run) -> Result<Vec<u8>> {
         let table = qubo.flat()?;
+        // A round's share of the time is a request. Only the whole limit is worth losing a reply to.
+        let left = run.controls.time_left.or(run.remaining());
+        let patience = left.map_or(self.timeout, |left| {
+            left.saturating_add(START_UP).min(self.timeout)
+        });
         let request = Request {
             recipe: &self.recipe,
             // dwave-samplers takes seeds below 2³¹.
             seed: run.stream(0).next_u32() >> 1,
+            time_limit: run.remaining().map(|left| left.as_secs_f64()),
+            patience: patience.as_secs_f64(),
+            start,
             offset: table.offset,
             linear: &table.linear,
             couplings: table.couplings().collect(),
         };
-        serde_json::to_vec(&request)
-            .map_err(|error| self.failed(format!("got no request: {error}")))
+        let Some(reply) = self
+            .call(&python, &request, patience, run)
+            .map_err(|cause| self.failed(cause))?
+        else {
+            let start = start.ok_or_else(|| self.failed("was stopped before it replied"))?;
+            return Samples::new(qubo, [start.to_vec()]);
+        };
+        let reads = match reply.outcome {
+            Outcome::Samples(set) => set.reads(bits),
+            Outcome::Missing(module) => Err(missing(&module, &classes, &python)),
+            Outcome::LeastTime(least) => Err(format!(
+                "takes at least {least} s for {bits} bits, which is more than is left; raise the time limit"
+            )),
+            Outcome::Exception(exception) => Err(raised(&exception, bits, table.num_couplings())),
+        };
+        let samples = Samples::counted(qubo, reads.map_err(|cause| self.failed(cause))?)?;
+        Ok(samples.or_start(qubo, start))
+    }
+
+    /// Python's reply, unless the observer ends the run first. Prints the warnings that are new.
+    fn call(
+        &self,
+        python: &Path,
+        request: &Request,
+        patience: Duration,
+        run: &Run,
+    ) -> std::result::Result<Option<Reply>, String> {
+        let shared = || self.shared.lock().unwrap_or_else(PoisonError::into_inner);
+        let request =
+            serde_json::to_vec(request).map_err(|error| format!("got no request: {error}"))?;
+        let idle = shared()
+            .idle
+            .take_if(|idle| idle.python == python && idle.is_running());
+        let mut process = idle.map_or_else(|| Process::start(python), Ok).map_err(|error| {
+            format!(
+                "needs Python, and `{}` did not start: {error}; install it, or name it with `Dimod::python` or QUBO_PYTHON",
+                python.display()
+            )
+        })?;
+        let reply: Reply = match process.exchange(&request, patience, run) {
+            Ok(Exchange::Reply(reply)) => serde_json::from_slice(&reply)
+                .map_err(|error| format!("gave a reply that is no sample set: {error}"))?,
+            Ok(Exchange::Stopped) => return Ok(None),
+            Ok(Exchange::Failed(cause)) => return Err(cause),
+            Err(error) => return Err(format!("could not be run: {error}")),
+        };
+        let mut shared = shared();
+        for warning in &reply.warnings {
+            if !shared.warnings.contains(warning) {
+                eprintln!("warning: `{}`: {warning}", self.recipe.sampler);
+                shared.warnings.push(warning.clone());
+            }
+        }
+        // An exception may have left a module half loaded, or a client open.
+        if matches!(reply.outcome, Outcome::Samples(_)) {
+            shared.idle = Some(process);
+        }
+        Ok(Some(reply))
     }
 
     fn failed(&self, cause: impl AsRef<str>) -> Error {
@@ -215,52 +259,4 @@ fn check_name(name: &str) -> Result<()> {
     Err(Error::invalid(format!(
         "{name:?} is not the full name of a Python class, such as `dimod.ExactSolver`; give settings with `argument` and `parameter`"
     )))
-}
-
-impl SampleSet {
-    /// The reads in the order of the bits, which dimod does not keep.
-    fn reads(self, bits: usize) -> std::result::Result<Vec<(Vec<bool>, usize)>, String> {
-        if self.labels.len() != bits {
-            return Err(format!(
-                "replied with {} variables, but the QUBO has {bits} bits",
-                self.labels.len()
-            ));
-        }
-        let mut columns = vec![None; bits];
-        for (column, label) in self.labels.iter().enumerate() {
-            match label
-                .parse()
-                .ok()
-                .and_then(|bit: usize| columns.get_mut(bit))
-            {
-                Some(place @ None) => *place = Some(column),
-                _ => {
-                    return Err(format!(
-                        "replied with the variable {label:?}, which is no bit of the QUBO"
-                    ));
-                }
-            }
-        }
-        if let Some(value) = self
-            .rows
-            .iter()
-            .flatten()
-            .find(|&&value| value != 0.0 && value != 1.0)
-        {
-            return Err(format!(
-                "replied with the value {value}, where a bit is 0 or 1"
-            ));
-        }
-        if self.rows.is_empty() || self.rows.iter().any(|row| row.len() != bits) {
-            return Err("replied without a complete sample".into());
-        }
-        let ordered = |row: &Vec<f32>| {
-            columns
-                .iter()
-                .flatten()
-                .map(|&column| row[column] == 1.0)
-                .collect()
-        };
-        Ok(self.rows.iter().map(ordered).zip(self.counts).collect())
-    }
 }
