@@ -72,6 +72,10 @@ mod manual {
     struct Formats;
 
     #[cfg(feature = "formats")]
+    #[doc = include_str!("../docs/python.md")]
+    struct Python;
+
+    #[cfg(feature = "formats")]
     #[doc = include_str!("../docs/quantum.md")]
     struct Quantum;
 
