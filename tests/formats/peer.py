@@ -17,7 +17,10 @@ def load(path: Path) -> Any:
         return coo.loads(path.read_text(encoding="utf-8"))
     if path.suffix == ".csv":
         return dimod.BQM(np.loadtxt(path, delimiter=","), "BINARY")
-    return dimod.cqm_to_bqm(dimod.lp.load(str(path)))[0]
+    model = dimod.lp.load(str(path))
+    if "Constant" in model.variables:
+        model.fix_variable("Constant", 1)
+    return dimod.cqm_to_bqm(model)[0]
 
 
 def random_samples(model: Any) -> Any:

@@ -112,8 +112,9 @@ fn a_sample_set_decodes_through_the_model() {
 fn highs_loads_our_lp() {
     let (scratch, qubo) = (Scratch::new(), named_qubo(&AWKWARD_NAMES));
     formats::write(&qubo, scratch.path("q.lp")).unwrap();
-    let linear: Vec<_> = (1..=14).map(f64::from).collect();
-    let expected = serde_json::json!({"offset": 0.5, "linear": linear, "couplings": [-7.0]});
+    // The last variable is fixed at 1, and carries the offset.
+    let linear: Vec<_> = (1..=14).map(f64::from).chain([0.5]).collect();
+    let expected = serde_json::json!({"offset": 0.0, "linear": linear, "couplings": [-7.0]});
     assert_eq!(peer("highs", &scratch.path("q.lp")), expected);
 }
 

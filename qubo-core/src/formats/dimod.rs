@@ -13,7 +13,7 @@ use crate::qubo::Qubo;
 
 #[derive(Clone, Copy, Deserialize, PartialEq)]
 #[serde(rename_all = "UPPERCASE")]
-pub(super) enum Vartype {
+enum Vartype {
     Binary,
     Spin,
 }

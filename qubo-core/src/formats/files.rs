@@ -6,7 +6,7 @@ use super::detect::format_of;
 use super::fault::{in_file, malformed};
 use super::text::{Decoded, normalize, write_atomically};
 use super::{Format, Instance, Program, bqpjson, coo, dimod, gset, lp, matrix, qbsolv, sample_set};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::qubo::Qubo;
 use crate::samplers::Samples;
 
@@ -75,6 +75,11 @@ pub fn write_as(qubo: &Qubo, path: impl AsRef<Path>, format: Format) -> Result<(
         Format::Mqlib => gset::write_matrix,
         Format::Csv => matrix::check_size(qubo).map(|()| matrix::write)?,
         Format::Lp => lp::write,
+        Format::BiqMac | Format::Qubist => {
+            return Err(Error::invalid(format!(
+                "{format} files are only read; write mqlib or coo"
+            )));
+        }
     };
     write_atomically(path.as_ref(), |out| write(qubo, out))
 }
@@ -111,7 +116,9 @@ impl Decoded {
             Format::Qbsolv => qbsolv::parse,
             Format::Bqpjson => bqpjson::parse,
             Format::Gset => gset::parse_graph,
-            Format::Mqlib => gset::parse_matrix,
+            Format::Mqlib => gset::parse_mqlib,
+            Format::BiqMac => gset::parse_biq_mac,
+            Format::Qubist => gset::parse_qubist,
             Format::Csv => matrix::parse,
             Format::Lp => lp::parse_qubo,
         };

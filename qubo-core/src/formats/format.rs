@@ -27,10 +27,14 @@ pub enum Format {
     Csv,
     /// CPLEX LP (`.lp`).
     Lp,
+    /// Biq Mac's sparse matrix: MQLib's layout, but minimised (`.sparse`). It is only read.
+    BiqMac,
+    /// Qubist's fields and couplings of spins (`.qh`). It is only read.
+    Qubist,
 }
 
 /// Each format with its name, its extension and its other spellings.
-const SPELLINGS: [(Format, &str, &str, &[&str]); 8] = [
+const SPELLINGS: [(Format, &str, &str, &[&str]); 10] = [
     (Format::Dimod, "dimod", "json", &["bqm"]),
     (Format::Coo, "coo", "coo", &[]),
     (Format::Qbsolv, "qbsolv", "qubo", &[]),
@@ -39,6 +43,8 @@ const SPELLINGS: [(Format, &str, &str, &[&str]); 8] = [
     (Format::Mqlib, "mqlib", "mqlib", &[]),
     (Format::Csv, "csv", "csv", &["matrix", "dense"]),
     (Format::Lp, "lp", "lp", &[]),
+    (Format::BiqMac, "biqmac", "sparse", &[]),
+    (Format::Qubist, "qubist", "qh", &[]),
 ];
 
 impl Format {

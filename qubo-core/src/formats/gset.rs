@@ -1,7 +1,9 @@
-//! Gset and MQLib: `n m`, then `i j w` from 1. Both are maximised, one as a graph to cut and the
-//! other as a symmetric matrix.
+//! The formats of `n m`, then `i j w`. Gset's is a graph to cut, MQLib's and Biq Mac's a symmetric
+//! matrix, and Qubist's an Ising model.
 
 use std::io::{self, Write};
+
+use foldhash::HashMap;
 
 use super::fault::malformed;
 use super::instance::{Instance, Style, Terms};
@@ -10,9 +12,15 @@ use super::rows::{check_count, noted, rows_below_titles};
 use crate::error::Result;
 use crate::qubo::Qubo;
 
+const MAXIMIZED: Style = Style {
+    maximized: true,
+    spins: false,
+    counts_from_one: true,
+};
+
 pub(super) fn parse_graph(text: &str) -> Result<Instance> {
     // An edge is cut where x + y − 2xy is 1, which a loop never is.
-    parse(text, |terms, i, j, weight| {
+    parse(text, MAXIMIZED, |terms, i, j, weight| {
         if i != j {
             terms.add(i, i, weight);
             terms.add(j, j, weight);
@@ -21,13 +29,42 @@ pub(super) fn parse_graph(text: &str) -> Result<Instance> {
     })
 }
 
-pub(super) fn parse_matrix(text: &str) -> Result<Instance> {
-    parse(text, |terms, i, j, weight| {
-        terms.add(i, j, if i == j { weight } else { 2.0 * weight });
+pub(super) fn parse_mqlib(text: &str) -> Result<Instance> {
+    // MQLib adds up repeats off the diagonal, and keeps the last on it.
+    let mut diagonal = HashMap::default();
+    parse(text, MAXIMIZED, |terms, i, j, weight| {
+        if let Some(earlier) = (i == j).then(|| diagonal.insert(i, weight)).flatten() {
+            terms.add(i, i, -earlier);
+        }
+        add_symmetric(terms, i, j, weight);
     })
 }
 
-fn parse(text: &str, add: impl Fn(&mut Terms, usize, usize, f64)) -> Result<Instance> {
+pub(super) fn parse_biq_mac(text: &str) -> Result<Instance> {
+    let style = Style {
+        maximized: false,
+        ..MAXIMIZED
+    };
+    parse(text, style, add_symmetric)
+}
+
+pub(super) fn parse_qubist(text: &str) -> Result<Instance> {
+    let style = Style {
+        spins: true,
+        ..Style::default()
+    };
+    parse(text, style, Terms::add)
+}
+
+fn add_symmetric(terms: &mut Terms, i: usize, j: usize, weight: f64) {
+    terms.add(i, j, if i == j { weight } else { 2.0 * weight });
+}
+
+fn parse(
+    text: &str,
+    style: Style,
+    mut add: impl FnMut(&mut Terms, usize, usize, f64),
+) -> Result<Instance> {
     let mut rows = rows_below_titles(text);
     let header = rows
         .next()
@@ -38,11 +75,8 @@ fn parse(text: &str, add: impl Fn(&mut Terms, usize, usize, f64)) -> Result<Inst
     let bits = header.num_bits(bits)?;
     let claimed = header.whole(claimed, "the number of edges")?;
 
-    let mut terms = Terms::new(Style {
-        maximized: true,
-        counts_from_one: true,
-        ..Style::default()
-    });
+    let first = u64::from(style.counts_from_one);
+    let mut terms = Terms::new(style);
     terms.add_constant(noted(text, '#', "offset")?.unwrap_or(0.0));
     let mut numbers = Numbers::default();
     let mut found = 0;
@@ -50,8 +84,8 @@ fn parse(text: &str, add: impl Fn(&mut Terms, usize, usize, f64)) -> Result<Inst
         let (i, j, weight) = row.term(&mut numbers)?;
         add(
             &mut terms,
-            row.bit(i, 1, bits)?,
-            row.bit(j, 1, bits)?,
+            row.bit(i, first, bits)?,
+            row.bit(j, first, bits)?,
             weight,
         );
         found += 1;

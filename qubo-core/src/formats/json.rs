@@ -71,8 +71,10 @@ pub(super) fn check_type(text: &str, expected: &str) -> Result<()> {
             "expected a dimod {expected}, but the file holds a {found}"
         ))
     };
+    // A subclass, such as `Float32BQM`, saves its own name.
+    let is_subclass = |found: &str| expected == "BinaryQuadraticModel" && found.ends_with("BQM");
     match parse::<Typed>(text)?.r#type {
-        Some(found) if found != expected => Err(wrong(excerpt(&found))),
+        Some(found) if found != expected && !is_subclass(&found) => Err(wrong(excerpt(&found))),
         _ => Ok(()),
     }
 }

@@ -3,19 +3,19 @@
 use std::io::{self, Write};
 
 use super::fault::{excerpt, malformed};
+use super::grid::Grid;
 use super::instance::{Instance, Style, Terms};
 use super::labels;
 use super::numbers::{Numbers, Short, looks_numeric, note_offset};
-use super::rows::{Row, noted, rows};
+use super::rows::{Row, cells, noted, rows, separator};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::qubo::Qubo;
 
-/// Where the numbers stand in the table.
+/// Where the numbers stand in a table that is no [`Grid`], and so has no empty cells.
 struct Layout {
     /// Rows above the matrix.
     skipped: usize,
-    size: usize,
     rows_are_named: bool,
     /// Empty where the columns have none.
     names: Vec<String>,
@@ -27,7 +27,10 @@ impl Layout {
         // A row that begins with a word is a title or the header, unless it is a named row.
         let is_data = |row: &Row| {
             let fields = &row.fields;
-            looks_numeric(fields[0]) || fields.len() == width && looks_numeric(fields[width - 1])
+            let is_longer =
+                fields.len() > width.max(2) && fields[1..].iter().all(|f| looks_numeric(f));
+            let is_as_long = fields.len() == width && looks_numeric(fields[width - 1]);
+            looks_numeric(fields[0]) || is_longer || is_as_long
         };
         let mut skipped = rows(text).take_while(|row| !is_data(row)).count();
         let mut data = rows(text).skip(skipped);
@@ -67,8 +70,15 @@ impl Layout {
             .map(|name| name.to_string());
         let mut names: Vec<String> = names.collect();
         let repeats_name = names.len() >= height && names[names.len() - height] == first.fields[0];
-        let rows_are_named =
-            first.fields.len() == height + 1 && (repeats_name || !looks_numeric(first.fields[0]));
+        // An empty corner shows that the first column holds names or numbers of rows.
+        let has_corner = header.as_ref().is_some_and(|header| {
+            names.len() + 1 == first.fields.len()
+                && cells(header.line.text).next() == Some("")
+                && separator(header.line.text).is_some()
+        });
+        let rows_are_named = has_corner
+            || first.fields.len() == height + 1
+                && (repeats_name || !looks_numeric(first.fields[0]));
         let size = first.fields.len() - usize::from(rows_are_named);
         if rows_are_named && names.len() == size + 1 {
             names.remove(0);
@@ -86,7 +96,6 @@ impl Layout {
         }
         Ok(Self {
             skipped,
-            size,
             rows_are_named,
             names,
         })
@@ -105,30 +114,48 @@ fn check_widths<'a>(mut data: impl Iterator<Item = Row<'a>> + Clone) -> Result<(
 }
 
 pub(super) fn parse(text: &str) -> Result<Instance> {
+    if let Some(grid) = Grid::of(text) {
+        return instance(text, grid.rows(text), grid.names.clone());
+    }
     let Layout {
         skipped,
-        size,
         rows_are_named,
         mut names,
     } = Layout::of(text)?;
-    let mut terms = Terms::new(Style::default());
-    terms.add_constant(noted(text, '#', "offset")?.unwrap_or(0.0));
-    let mut numbers = Numbers::default();
-    for (i, row) in rows(text).skip(skipped).enumerate() {
-        let (name, values) = row.fields.split_at(usize::from(rows_are_named));
-        match (name.first(), names.get(i)) {
-            (Some(name), Some(column)) if name != column => {
-                let (name, column) = (excerpt(name), excerpt(column));
+    let body = rows(text).skip(skipped);
+    for (i, row) in body.clone().enumerate().filter(|_| rows_are_named) {
+        match names.get(i) {
+            Some(column) if row.fields[0] != column => {
+                let (name, column) = (excerpt(row.fields[0]), excerpt(column));
                 return Err(row.line.error(format!(
                     "row `{name}` stands where `{column}` is expected; give rows and columns the same order"
                 )));
             }
-            (Some(name), None) => names.push(name.to_string()),
-            _ => {}
+            Some(_) => {}
+            None => names.push(row.fields[0].to_owned()),
         }
-        for (j, value) in values.iter().enumerate() {
-            terms.add(i, j, numbers.read(value, row.line)?);
+    }
+    let unnamed = body.map(|mut row| {
+        row.fields.drain(..usize::from(rows_are_named));
+        row
+    });
+    instance(text, unnamed, names)
+}
+
+/// The QUBO with these rows, which hold numbers only.
+fn instance<'a>(
+    text: &str,
+    rows: impl Iterator<Item = Row<'a>>,
+    names: Vec<String>,
+) -> Result<Instance> {
+    let mut terms = Terms::new(Style::default());
+    terms.add_constant(noted(text, '#', "offset")?.unwrap_or(0.0));
+    let (mut numbers, mut size) = (Numbers::default(), 0);
+    for row in rows {
+        for (j, value) in row.fields.iter().enumerate() {
+            terms.add(size, j, numbers.read(value, row.line)?);
         }
+        size += 1;
     }
     numbers.finish()?;
     labels::check_distinct(&names)?;

@@ -18,6 +18,7 @@ mod dimod;
 mod fault;
 mod files;
 mod format;
+mod grid;
 mod gset;
 mod instance;
 mod json;

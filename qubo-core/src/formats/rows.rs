@@ -40,16 +40,23 @@ fn split(line: &str) -> Fields<'_> {
     if plain && words.iter().all(|word| looks_numeric(word)) {
         return words;
     }
+    cells(line).filter(|field| !field.is_empty()).collect()
+}
+
+/// The mark between the cells of a line, unless it is white space.
+pub(super) fn separator(line: &str) -> Option<char> {
     let unquoted = |separator: &char| line.split('"').step_by(2).any(|s| s.contains(*separator));
-    let separator = [';', '\t', '|', ','].into_iter().find(unquoted);
-    let mut quoted = false;
-    line.split(|c: char| {
+    [';', '\t', '|', ','].into_iter().find(unquoted)
+}
+
+/// The cells of a line, the empty ones too.
+pub(super) fn cells(line: &str) -> impl Iterator<Item = &str> {
+    let (separator, mut quoted) = (separator(line), false);
+    line.split(move |c: char| {
         quoted ^= c == '"';
         !quoted && separator.map_or(c.is_whitespace(), |separator| c == separator)
     })
     .map(|field| field.trim_matches(|c: char| c.is_whitespace() || c == '"' || c == ','))
-    .filter(|field| !field.is_empty())
-    .collect()
 }
 
 impl<'a> Row<'a> {

@@ -1,10 +1,9 @@
 //! dimod's sample set as JSON.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::dimod::Vartype;
 use super::fault::{excerpt, malformed};
 use super::json::{self, check_length, place};
 use super::{labels, lp};
@@ -23,7 +22,8 @@ struct SampleSet {
     sample_packed: Option<bool>,
     vectors: Vectors,
     variable_labels: Vec<Value>,
-    variable_type: Vartype,
+    /// Samplers of a CQM call their bits `INTEGER`.
+    variable_type: String,
 }
 
 #[derive(Deserialize)]
@@ -38,7 +38,8 @@ struct Array<T> {
 
 pub(super) fn parse(text: &str, qubo: &Qubo) -> Result<Samples> {
     json::check_type(text, "SampleSet")?;
-    let set: SampleSet = json::parse(text)?;
+    let mut set: SampleSet = json::parse(text)?;
+    set.drop_constant(qubo);
     let names: Vec<_> = set.variable_labels.iter().map(json::name).collect();
     let at_labels = |error: Error| error.at(place(text, "variable_labels"));
     labels::check_distinct(&names).map_err(at_labels)?;
@@ -108,10 +109,29 @@ fn lp_names(names: Vec<String>) -> Vec<String> {
 }
 
 impl SampleSet {
+    /// Leaves out the fixed variable that carries the offset in an LP file.
+    fn drop_constant(&mut self, qubo: &Qubo) {
+        if self.sample_packed != Some(false) {
+            return;
+        }
+        let name = lp::constant_name(&lp::names(qubo));
+        if let Some(place) = self.variable_labels.iter().position(|label| *label == name) {
+            self.variable_labels.remove(place);
+            for row in self
+                .sample_data
+                .data
+                .iter_mut()
+                .filter(|row| row.len() > place)
+            {
+                row.remove(place);
+            }
+        }
+    }
+
     fn unpack(&self, row: &[f64]) -> Option<Vec<bool>> {
         let size = self.variable_labels.len();
         if self.sample_packed == Some(false) {
-            let off = if self.variable_type == Vartype::Spin {
+            let off = if self.variable_type == "SPIN" {
                 -1.0
             } else {
                 0.0
@@ -140,10 +160,18 @@ fn bits_of(labels: &[String], qubo: &Qubo) -> Result<Vec<usize>> {
     }
     let look_up = |names: Vec<String>| -> Result<Vec<usize>> {
         let bits: HashMap<_, _> = names.into_iter().zip(0..).collect();
+        let mut taken = HashSet::default();
         let unknown =
             |label: &str| malformed(format!("the QUBO has no bit named `{}`", excerpt(label)));
+        // Version 0.1 wrote some keywords into LP files without the prefix.
+        let bit = |label: &String| bits.get(label).or_else(|| bits.get(&format!("_{label}")));
         (labels.iter())
-            .map(|label| bits.get(label).copied().ok_or_else(|| unknown(label)))
+            .map(|label| {
+                bit(label)
+                    .copied()
+                    .filter(|&bit| taken.insert(bit))
+                    .ok_or_else(|| unknown(label))
+            })
             .collect()
     };
     look_up((0..wanted).map(|bit| qubo.name(bit)).collect()).or_else(|error| {

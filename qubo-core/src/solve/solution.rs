@@ -187,7 +187,11 @@ impl fmt::Display for Violation {
         if let Some(name) = &self.name {
             write!(f, "{name}: ")?;
         }
-        if text.is_empty() {
+        if file.is_empty() && text.is_empty() {
+            // A model from a file knows the line, if the file has lines.
+            let place = (line > 0).then(|| format!(" at line {line}"));
+            write!(f, "`{}`{}", self.instance, place.unwrap_or_default())
+        } else if text.is_empty() {
             write!(f, "`{}` at {file}:{line}", self.instance)
         } else if text.contains(&self.instance) {
             write!(f, "`{text}` at {file}:{line}")

@@ -3,8 +3,9 @@
 use foldhash::HashMap;
 
 use super::bounds;
+use super::headings::Section;
 use super::syntax::{Constraint, File};
-use super::tokens::{Relation, Section, Token, Tokens};
+use super::tokens::{Relation, Token, Tokens};
 use crate::error::{Error, Result};
 use crate::formats::fault::excerpt;
 use crate::formats::program::{Column, Quadratic};

@@ -1,20 +1,8 @@
 //! The words of an LP file.
 
+use super::headings::{Headings, Section, code};
 use crate::error::Result;
 use crate::formats::fault::{Line, excerpt};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Section {
-    Minimize,
-    Maximize,
-    Constraints,
-    Bounds,
-    Binary,
-    General,
-    /// Semi-continuous variables, ordered sets and the like, which may only be empty.
-    Unsupported,
-    End,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Relation {
@@ -48,81 +36,10 @@ pub(super) enum Token<'a> {
 
 const SYMBOLS: &str = "+-*^[]/";
 
-/// Longer spellings stand before those that they begin with.
-const KEYWORDS: [(Section, &[&str]); 8] = [
-    (
-        Section::Minimize,
-        &["minimize", "minimise", "minimum", "min"],
-    ),
-    (
-        Section::Maximize,
-        &["maximize", "maximise", "maximum", "max"],
-    ),
-    (
-        Section::Constraints,
-        &["subject to", "such that", "s.t.", "st.", "st"],
-    ),
-    (
-        Section::Unsupported,
-        &[
-            "semi-continuous",
-            "semis",
-            "semi",
-            "sos",
-            "general constraints",
-            "lazy constraints",
-            "user cuts",
-            "pwlobj",
-        ],
-    ),
-    (Section::Bounds, &["bounds", "bound"]),
-    (Section::Binary, &["binaries", "binary", "bin"]),
-    (
-        Section::General,
-        &["generals", "general", "gen", "integers", "integer"],
-    ),
-    (Section::End, &["end"]),
-];
-
-/// The keyword that `text` begins with, and what follows it.
-pub(super) fn section(text: &str) -> Option<(Section, &str)> {
-    if !text.trim_start().starts_with(char::is_alphabetic) {
-        return None;
-    }
-    let after = |keyword: &str| {
-        keyword.split(' ').try_fold(text, |rest, word| {
-            let (start, rest) = rest.trim_start().split_at_checked(word.len())?;
-            let ends = rest.chars().next().is_none_or(char::is_whitespace);
-            (ends && start.eq_ignore_ascii_case(word)).then_some(rest)
-        })
-    };
-    let (section, rest) = KEYWORDS.iter().find_map(|(section, spellings)| {
-        Some((
-            *section,
-            spellings.iter().find_map(|keyword| after(keyword))?,
-        ))
-    })?;
-    // `bin <= 3` bounds a variable, and `max : x` labels a row.
-    (!rest
-        .trim_start()
-        .starts_with(['<', '>', '=', ':', '*', '^']))
-    .then_some((section, rest))
-}
-
-/// Whether `text` has the headings of an LP file.
-pub(in crate::formats) fn has_sections(text: &str) -> bool {
-    let mut found = text.lines().filter_map(section).map(|(section, _)| section);
-    found.any(|section| {
-        matches!(
-            section,
-            Section::Constraints | Section::Bounds | Section::End
-        )
-    })
-}
-
 /// Hands out tokens one at a time.
 pub(super) struct Tokens<'a> {
     lines: std::str::Lines<'a>,
+    headings: Headings<'a>,
     rest: &'a str,
     /// The next token, and its line.
     pub(super) next: Token<'a>,
@@ -133,6 +50,7 @@ impl<'a> Tokens<'a> {
     pub(super) fn new(text: &'a str) -> Result<Self> {
         let mut tokens = Self {
             lines: text.lines(),
+            headings: Headings::of(text),
             rest: "",
             next: Token::EndOfFile,
             line: Line::default(),
@@ -156,9 +74,11 @@ impl<'a> Tokens<'a> {
                 number: self.line.number + 1,
                 text,
             };
-            // A backslash begins a comment.
-            self.rest = text.split('\\').next().unwrap_or(text);
-            if let Some((section, rest)) = section(self.rest) {
+            self.rest = code(text);
+            if let Some((section, rest)) = self.headings.next(self.line)? {
+                if section == Section::End {
+                    Headings::check_end(self.line, self.lines.clone())?;
+                }
                 (self.next, self.rest) = (Token::Section(section), rest);
                 return Ok(());
             }

@@ -4,12 +4,24 @@ use std::io::{self, Write};
 
 use foldhash::HashSet;
 
-use super::tokens::section;
+use super::headings::section;
 use crate::formats::numbers::Short;
 use crate::qubo::Qubo;
 
 /// Leaves room for a suffix within the 255 characters that LP allows.
 const NAME_LENGTH: usize = 200;
+
+/// Words beside our own headings that some reader takes for a keyword, or for the start of one.
+const RESERVED: [&str; 8] = ["", "free", "int", "ints", "lazy", "subject", "such", "user"];
+
+/// The name of the variable that carries the offset, which is none of `names`.
+pub(in crate::formats) fn constant_name(names: &[String]) -> String {
+    let mut name = String::from("Constant");
+    while names.contains(&name) {
+        name.push('_');
+    }
+    name
+}
 
 /// A distinct name for each bit that every LP reader accepts: `side[3]` becomes `side(3)`.
 pub(in crate::formats) fn names(qubo: &Qubo) -> Vec<String> {
@@ -37,8 +49,7 @@ fn legal(name: &str) -> String {
     let numeric = ["e", ".", "inf", "nan"]
         .iter()
         .any(|start| lower.starts_with(start));
-    let reserved =
-        section(&name).is_some() || ["", "free", "subject", "such"].contains(&lower.as_str());
+    let reserved = section(&name).is_some() || RESERVED.contains(&lower.as_str());
     if name.starts_with(|c: char| c.is_ascii_digit()) {
         format!("x{name}")
     } else if numeric || reserved {
@@ -66,6 +77,11 @@ pub(in crate::formats) fn write(qubo: &Qubo, out: &mut dyn Write) -> io::Result<
             .map_or(0.0, |term| term.2);
         writeln!(out, "  {} {name}", signed(weight))?;
     }
+    // Gurobi takes a bare number for a variable, so the offset is the cost of one fixed at 1.
+    let constant = (qubo.offset() != 0.0).then(|| constant_name(&names));
+    if let Some(name) = &constant {
+        writeln!(out, "  {} {name}", signed(qubo.offset()))?;
+    }
     let mut couplings = qubo.terms().filter(|(i, j, _)| i != j).peekable();
     if couplings.peek().is_some() {
         writeln!(out, "  + [")?;
@@ -80,10 +96,11 @@ pub(in crate::formats) fn write(qubo: &Qubo, out: &mut dyn Write) -> io::Result<
         }
         writeln!(out, "  ]/2")?;
     }
-    if qubo.offset() != 0.0 {
-        writeln!(out, "  {}", signed(qubo.offset()))?;
+    writeln!(out, "Subject To")?;
+    if let Some(name) = &constant {
+        writeln!(out, "Bounds\n {name} = 1")?;
     }
-    writeln!(out, "Subject To\nBinary")?;
+    writeln!(out, "Binary")?;
     names.iter().try_for_each(|name| writeln!(out, " {name}"))?;
     writeln!(out, "End")
 }
