@@ -56,6 +56,11 @@ impl<'a> Parser<'a> {
             (Section::Name, _) => {}
             (Section::Sense, [word]) => self.file.maximized = Some(self.is_maximized(word)?),
             (Section::ObjectiveName, [name]) => self.objective_name = Some(name),
+            (_, [word])
+                if *word == self.line.text && word.bytes().all(|b| b.is_ascii_uppercase()) =>
+            {
+                return Err(self.unsupported_section());
+            }
             (Section::Rows, [kind, name]) => self.declare_row(kind, name)?,
             (Section::Columns, [_, "'MARKER'", marker]) => {
                 self.is_among_integers = match *marker {
@@ -77,11 +82,6 @@ impl<'a> Parser<'a> {
             (Section::Indicators, &["IF", row, column, value]) => {
                 let (row, column) = (self.row(row)?, self.column(column)?);
                 self.file.rows[row].indicator = Some((column, finite(value, self.line)?));
-            }
-            (_, [word])
-                if *word == self.line.text && word.bytes().all(|b| b.is_ascii_uppercase()) =>
-            {
-                return Err(self.unsupported_section());
             }
             _ => return Err(self.wrong_fields()),
         }
