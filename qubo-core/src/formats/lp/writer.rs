@@ -12,7 +12,10 @@ use crate::qubo::Qubo;
 const NAME_LENGTH: usize = 200;
 
 /// Words beside our own headings that some reader takes for a keyword, or for the start of one.
-const RESERVED: [&str; 8] = ["", "free", "int", "ints", "lazy", "subject", "such", "user"];
+const RESERVED: [&str; 13] = [
+    "", "free", "g.c.", "gencons", "gens", "int", "ints", "lazy", "pwl", "scenario", "subject",
+    "such", "user",
+];
 
 /// The name of the variable that carries the offset, which is none of `names`.
 pub(in crate::formats) fn constant_name(names: &[String]) -> String {
