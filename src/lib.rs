@@ -34,6 +34,7 @@ pub use qubo_core::*;
 
 #[doc(hidden)]
 pub use qubo_macros::model as expand_model;
+pub use qubo_macros::terms;
 
 /// States a model, and gives a <code>Result<[Model]\<T>, [Error]></code>.
 ///

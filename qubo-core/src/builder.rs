@@ -244,10 +244,7 @@ impl Builder {
     }
 
     fn expr(&self, node: NodeId) -> Expr {
-        Expr {
-            model: self.model.id,
-            term: node.into(),
-        }
+        Expr::new(self.model.id, node.into())
     }
 
     fn node(&self, expr: Expr, site: Site) -> NodeId {

@@ -22,6 +22,7 @@ mod solve;
 pub use builder::Builder;
 pub use compile::{CompileOptions, Report, Weights};
 pub use error::{Error, ErrorKind, Site};
+pub use expansion::{Choice, Keyed, require};
 pub use model::{Assignment, Condition, Domain, Encoding, Expr, Number, all_different};
 pub use nalgebra;
 pub use qubo::{Ising, Qubo, Rounded};

@@ -20,6 +20,23 @@ pub fn model(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     compile(input.into()).into()
 }
 
+/// Reads the body of a function or a method as the block of `qubo!` is read, so that it can compare
+/// terms, branch on them and `require`. Call it from the block, or from another such function.
+///
+/// If the `qubo` crate has another name, give it: `#[terms(crate = name)]`.
+#[proc_macro_attribute]
+pub fn terms(
+    options: proc_macro::TokenStream,
+    item: proc_macro::TokenStream,
+) -> proc_macro::TokenStream {
+    let item = TokenStream::from(item);
+    match parse::function(options.into(), item.clone()) {
+        Ok((library, function)) => expand::function(&library, &function),
+        Err(error) => error.into_compile_error().into_iter().chain(item).collect(),
+    }
+    .into()
+}
+
 fn compile(input: TokenStream) -> TokenStream {
     let mut input = input.into_iter();
     let library = input.next().into_iter().collect();

@@ -139,3 +139,27 @@ pub(crate) fn suggestion(name: &str, known: &[&str]) -> String {
         None => format!("use {}", either(known.iter().copied())),
     }
 }
+
+/// The source of the top-level item around `name`: up to the `qubo!` that holds it, and from there.
+/// It shows the locals that a macro cannot otherwise know of.
+pub(crate) fn source_around(name: &proc_macro2::Ident) -> Option<[String; 2]> {
+    let span = compiler_span(name.span())?;
+    let source = std::fs::read_to_string(span.local_file()?).ok()?;
+    let lines: Vec<_> = source.lines().collect();
+    let (before, after) = lines.split_at_checked(span.line())?;
+    // An editor may hold a newer text than the file does.
+    before
+        .last()
+        .filter(|line| line.contains(&name.to_string()))?;
+    let starts_item =
+        |line: &&str| line.starts_with(char::is_alphabetic) && !line.starts_with("where");
+    let before = before[before.iter().rposition(starts_item)?..].join("\n");
+    let after = after[..after.iter().position(starts_item).unwrap_or(after.len())].join("\n");
+    let (outside, inside) = before.split_at(before.rfind("qubo!")?);
+    Some([outside.to_owned(), format!("{inside}\n{after}")])
+}
+
+/// The identifiers and keywords of some source.
+pub(crate) fn words(source: &str) -> impl Iterator<Item = &str> {
+    (source.split(|c: char| !c.is_alphanumeric() && c != '_')).filter(|word| !word.is_empty())
+}

@@ -1,12 +1,6 @@
-use qubo::{Error, Model, qubo};
+use qubo::qubo;
 
-#[track_caller]
-fn assert_refused<T>(model: Result<Model<T>, Error>, parts: &[&str]) {
-    let message = model.map(drop).unwrap_err().to_string();
-    for part in parts {
-        assert!(message.contains(part), "no `{part}` in: {message}");
-    }
-}
+use crate::assert_refused;
 
 #[test]
 fn an_index_past_the_variables_quotes_term_file_and_line() {

@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::hash::{BuildHasher, Hash};
 use std::marker::PhantomData;
 
+use nalgebra::{Dim, Matrix, RawStorage};
+
 use super::index::{Position, out_of_range};
 use super::place::{Place, fail, falls_back, with_integers};
 
@@ -90,7 +92,7 @@ impl<L: Integer, R: Integer> Arithmetic<L, R> {
     }
 }
 
-impl<D: Table<K> + ?Sized, K> Access<D, K> {
+impl<D: Keys<K> + ?Sized, K> Access<D, K> {
     /// Whether `data[key]` exists. If not, an error is recorded.
     #[inline]
     pub fn has(&self, data: &D, key: &K, place: Place) -> bool {
@@ -119,14 +121,14 @@ impl Unchecked {
 }
 
 /// A collection whose keys can be checked ahead of use.
-pub trait Table<K> {
+pub trait Keys<K> {
     /// Whether `self[key]` exists. If not, an error is recorded.
     fn has(&self, key: &K, place: Place) -> bool;
 }
 
 macro_rules! sequences {
     ($([$($generics:tt)*] $sequence:ty),*) => {$(
-        impl<T, $($generics)*> Table<usize> for $sequence {
+        impl<T, $($generics)*> Keys<usize> for $sequence {
             #[inline]
             fn has(&self, &index: &usize, place: Place) -> bool {
                 if index >= self.len() {
@@ -141,7 +143,7 @@ sequences!([] [T], [] Vec<T>, [] VecDeque<T>, [const N: usize] [T; N]);
 
 macro_rules! pointers {
     ($($pointer:ty),*) => {$(
-        impl<D: Table<K> + ?Sized, K> Table<K> for $pointer {
+        impl<D: Keys<K> + ?Sized, K> Keys<K> for $pointer {
             #[inline]
             fn has(&self, key: &K, place: Place) -> bool {
                 D::has(self, key, place)
@@ -151,7 +153,7 @@ macro_rules! pointers {
 }
 pointers!(&D, &mut D, Box<D>, std::rc::Rc<D>, std::sync::Arc<D>);
 
-impl<K, Q, V, S> Table<&Q> for HashMap<K, V, S>
+impl<K, Q, V, S> Keys<&Q> for HashMap<K, V, S>
 where
     K: Eq + Hash + std::borrow::Borrow<Q>,
     Q: Eq + Hash + ?Sized,
@@ -162,9 +164,21 @@ where
     }
 }
 
-impl<K: Ord + std::borrow::Borrow<Q>, Q: Ord + ?Sized, V> Table<&Q> for BTreeMap<K, V> {
+impl<K: Ord + std::borrow::Borrow<Q>, Q: Ord + ?Sized, V> Keys<&Q> for BTreeMap<K, V> {
     fn has(&self, key: &&Q, place: Place) -> bool {
         self.contains_key(key) || missing_key(place)
+    }
+}
+
+impl<T, R: Dim, C: Dim, S: RawStorage<T, R, C>> Keys<(usize, usize)> for Matrix<T, R, C, S> {
+    fn has(&self, &(row, column): &(usize, usize), place: Place) -> bool {
+        let fits = |index, length| {
+            if index >= length {
+                out_of_range(index, length, place);
+            }
+            index < length
+        };
+        fits(row, self.nrows()) && fits(column, self.ncols())
     }
 }
 

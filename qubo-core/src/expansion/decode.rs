@@ -2,11 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::hash::Hash;
-use std::marker::PhantomData;
 
-use super::place::{falls_back, with_integers};
-use super::term::{Known, reals};
-use crate::{Condition, Domain, Expr, Values};
+use super::place::with_integers;
+use crate::{Condition, Expr, Values};
 
 /// Reads one value from a solution.
 pub type Reader<T> = Box<dyn Fn(&Values) -> T + Send + Sync>;
@@ -141,37 +139,4 @@ tuples!((A 0, B 1) (A 0, B 1, C 2) (A 0, B 1, C 2, D 3));
 /// What `read` makes of each item.
 pub fn each<T, U>(items: &[T], read: impl FnMut(&T) -> U) -> Vec<U> {
     items.iter().map(read).collect()
-}
-
-/// `f32` or `f64`, behind any number of references.
-pub trait Float {}
-impl Float for f32 {}
-impl Float for f64 {}
-impl<T: Float> Float for &T {}
-
-/// A probe on the type of the numbers in a `OneOf`, which decides what it decodes to.
-pub struct Listed<T: ?Sized>(ListedIntegers, PhantomData<T>);
-/// The end of [`Listed`].
-pub struct ListedIntegers;
-
-falls_back!(Listed<T> => ListedIntegers);
-
-/// The domain of a `OneOf`, and its probe.
-pub fn one_of<I: Clone + IntoIterator<Item: Known>>(list: &I) -> (Domain, Listed<I::Item>) {
-    let probe = Listed(ListedIntegers, PhantomData);
-    (Domain::one_of(reals(list)), probe)
-}
-
-impl<T: Float> Listed<T> {
-    /// Reads a listed float.
-    pub fn reader(&self) -> fn(&Values, Expr) -> f64 {
-        |values, variable| values.real(variable)
-    }
-}
-
-impl ListedIntegers {
-    /// Reads a listed integer.
-    pub fn reader(&self) -> fn(&Values, Expr) -> i64 {
-        |values, variable| values.int(variable)
-    }
 }

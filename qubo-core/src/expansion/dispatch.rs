@@ -2,16 +2,19 @@
 
 use std::marker::PhantomData;
 
+use super::cast::Primitive;
 use super::index::{Column, lookup};
 use super::keep::View;
+use super::merge::{Lift, Merge, lift, select};
 use super::place::{Place, falls_back, quoted, with_integers};
-use super::term::Term;
-use super::truth::{Logic, select};
+use super::term::{Term, divide};
+use super::truth::Logic;
 use crate::{Condition, Expr};
 
-/// An `Expr`, behind any number of references.
+/// An `Expr` or a `Condition`, behind any number of references.
 pub trait Symbol {}
 impl Symbol for Expr {}
+impl Symbol for Condition {}
 impl<T: Symbol + ?Sized> Symbol for &T {}
 impl<T: Symbol + ?Sized> Symbol for &mut T {}
 
@@ -85,8 +88,25 @@ impl Symbolic {
 
     /// The value of an `if`.
     #[inline]
-    pub fn select(self, test: impl Logic, a: Option<impl Term>, b: Option<impl Term>) -> Expr {
-        select(test, a, b)
+    pub fn select<A: Lift<Lifted: Merge>, B: Lift<Lifted = A::Lifted>>(
+        self,
+        test: impl Logic,
+        then: Option<A>,
+        otherwise: Option<B>,
+        place: Place,
+    ) -> A::Lifted {
+        select(test, then.map(lift), otherwise.map(lift), place)
+    }
+
+    /// `left / right`.
+    #[inline]
+    pub fn divide(self, left: impl Term, right: impl Term) -> Expr {
+        divide(left.term(), right.term())
+    }
+
+    /// `value as T`.
+    pub fn cast<T: Primitive>(self, value: impl Term, place: Place, _: fn(f64) -> T) -> Expr {
+        T::cast(PhantomData, value.term(), place)
     }
 
     /// `data[index]`.
@@ -122,8 +142,20 @@ impl Plain {
 
     /// The value of an `if`.
     #[inline]
-    pub fn select<T>(self, _: bool, a: Option<T>, b: Option<T>) -> T {
-        a.or(b).expect("a `bool` takes one of the two branches")
+    pub fn select<T>(self, _: bool, then: Option<T>, otherwise: Option<T>, _: Place) -> T {
+        (then.or(otherwise)).expect("a `bool` takes one of the two branches")
+    }
+
+    /// `left / right`.
+    #[inline]
+    pub fn divide<L: std::ops::Div<R>, R>(self, left: L, right: R) -> L::Output {
+        left / right
+    }
+
+    /// `value as T`.
+    #[inline]
+    pub fn cast<V, T>(self, value: V, _: Place, native: impl FnOnce(V) -> T) -> T {
+        native(value)
     }
 
     /// `data[index]`.
@@ -209,5 +241,43 @@ impl Untold {
     #[inline]
     pub fn total<S>(&self, total: S) -> S {
         total
+    }
+}
+
+/// A probe that takes up to three references off a value, so that `==` can ignore them.
+pub struct Referent<T: ?Sized>(TwiceReferred<T>);
+/// The second step of [`Referent`].
+pub struct TwiceReferred<T: ?Sized>(OnceReferred<T>);
+/// The third step of [`Referent`].
+pub struct OnceReferred<T: ?Sized>(Plain, PhantomData<T>);
+
+falls_back!(Referent<T> => TwiceReferred<T>);
+falls_back!(TwiceReferred<T> => OnceReferred<T>);
+falls_back!(OnceReferred<T> => Plain);
+
+/// The probe for one side of a comparison.
+#[inline]
+pub fn referent<T: ?Sized>(_: &T) -> Referent<T> {
+    Referent(TwiceReferred(OnceReferred(Plain, PhantomData)))
+}
+
+macro_rules! referents {
+    ($($probe:ident $written:ty),*) => {$(
+        impl<T: ?Sized> $probe<$written> {
+            /// What the value refers to.
+            #[inline]
+            pub fn peel<'a>(&self, value: &'a $written) -> &'a T {
+                value
+            }
+        }
+    )*};
+}
+referents!(Referent && &T, TwiceReferred && T, OnceReferred & T);
+
+impl Plain {
+    /// The value itself.
+    #[inline]
+    pub fn peel<'a, T: ?Sized>(&self, value: &'a T) -> &'a T {
+        value
     }
 }

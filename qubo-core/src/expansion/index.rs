@@ -2,9 +2,11 @@
 
 use std::ops::{Bound, RangeBounds};
 
+use nalgebra::{Dim, IsContiguous, RawStorage, Vector};
+
 use super::place::{Place, fail, quoted, with_integers};
 use super::term::Term;
-use crate::{Expr, Number};
+use crate::Expr;
 
 /// An integer of any type, behind any number of references.
 #[diagnostic::on_unimplemented(
@@ -66,16 +68,28 @@ fn get<T>(items: &[T], index: i128, place: Place) -> Option<&T> {
 
 /// `variables[index]`.
 #[inline]
-pub fn element(variables: &[Expr], index: i128, place: Place) -> Expr {
-    get(variables, index, place).map_or_else(|| 0.into(), |&variable| variable)
+pub fn element<T: Copy + Default>(variables: &[T], index: i128, place: Place) -> T {
+    get(variables, index, place).map_or_else(T::default, |&variable| variable)
+}
+
+/// What an array of variables holds.
+pub trait Variable: Copy + Default {
+    /// `variables[index]`, for a symbolic index.
+    fn lookup(variables: &[Self], index: Expr, place: Place) -> Self;
+}
+
+impl Variable for Expr {
+    fn lookup(variables: &[Self], index: Expr, place: Place) -> Self {
+        lookup(variables.to_vec(), index, place)
+    }
 }
 
 /// `variables[index]`, for an index that may be symbolic.
-pub fn pick(variables: &[Expr], index: Expr, place: Place) -> Expr {
-    match index.as_constant() {
-        Some(known) if known.fract() == 0.0 => element(variables, known as i128, place),
-        _ => lookup(variables.to_vec(), index, place),
+pub fn pick<T: Variable>(variables: &[T], index: Expr, place: Place) -> T {
+    if let Some(known) = index.as_constant().filter(|known| known.fract() == 0.0) {
+        return element(variables, known as i128, place);
     }
+    T::lookup(variables, index, place)
 }
 
 /// `rows[index]`. After an error the first row stands in, so that code which expects its length
@@ -169,12 +183,26 @@ macro_rules! lists {
 }
 lists!([] [T], [] Vec<T>, [const N: usize] [T; N], [] Box<[T]>, [] std::sync::Arc<[T]>);
 
-#[diagnostic::do_not_recommend]
-impl<D: List + ?Sized> List for &D {
-    type Item = D::Item;
+macro_rules! references {
+    ($($reference:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<D: List + ?Sized> List for $reference {
+            type Item = D::Item;
 
-    fn items(&self) -> &[D::Item] {
-        D::items(self)
+            fn items(&self) -> &[D::Item] {
+                D::items(self)
+            }
+        }
+    )*};
+}
+references!(&D, &mut D);
+
+#[diagnostic::do_not_recommend]
+impl<T, R: Dim, S: IsContiguous + RawStorage<T, R>> List for Vector<T, R, S> {
+    type Item = T;
+
+    fn items(&self) -> &[T] {
+        self.as_slice()
     }
 }
 
@@ -183,7 +211,7 @@ fn constants(terms: &[Expr]) -> Option<Vec<f64>> {
 }
 
 /// `terms[index]`, for a symbolic index.
-pub fn lookup(terms: Vec<Expr>, index: Expr, place: Place) -> Expr {
+pub(super) fn lookup(terms: Vec<Expr>, index: Expr, place: Place) -> Expr {
     if let Some(data) = constants(&terms) {
         return quoted(Expr::lookup(&data, index), place);
     }
@@ -219,14 +247,8 @@ fn selectors(length: usize, index: Expr, place: Place) -> impl Iterator<Item = E
     })
 }
 
-/// [`lookup2`] on a table of numbers, which is read in place.
-pub fn table<R: List<Item: Number>>(rows: &[R], first: Expr, second: Expr, place: Place) -> Expr {
-    let rows: Vec<_> = rows.iter().map(R::items).collect();
-    quoted(Expr::lookup2(&rows, first, second), place)
-}
-
 /// `rows[first][second]`, for two symbolic indices.
-pub fn lookup2(rows: Vec<Vec<Expr>>, first: Expr, second: Expr, place: Place) -> Expr {
+pub(super) fn lookup2(rows: Vec<Vec<Expr>>, first: Expr, second: Expr, place: Place) -> Expr {
     let data: Option<Vec<_>> = rows.iter().map(|row| constants(row)).collect();
     match data {
         Some(data) => quoted(Expr::lookup2(&data, first, second), place),

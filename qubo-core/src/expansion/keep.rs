@@ -105,7 +105,8 @@ impl<T: ToOwned + ?Sized> Clone for Lent<T> {
 }
 
 /// A value that stands where a reference to it could.
-pub struct View<T>(pub(super) T);
+#[derive(Clone, Copy)]
+pub struct View<T>(pub T);
 
 impl<T> Deref for View<T> {
     type Target = T;

@@ -10,6 +10,19 @@ use crate::Expr;
 
 /// What the names resolve to when the user has no such function.
 pub mod functions {
+    pub use crate::all_different;
+    use crate::expansion::term::Term;
+
+    macro_rules! methods {
+        ($($name:ident($($other:ident)?))*) => {$(
+            /// The method of the same name.
+            pub fn $name(term: impl Term $(, $other: impl Term)?) -> crate::Expr {
+                term.term().$name($($other.term())?)
+            }
+        )*};
+    }
+    methods!(round() ceil() pow(exponent) hypot(other) div_euclid(divisor));
+
     macro_rules! names {
         ($($name:ident)*) => {$(
             /// Stands for the method of the same name.

@@ -1,8 +1,10 @@
 //! The user's terms, as the macro writes them down.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 
-use crate::{Error, Expr, Site};
+use crate::model::open::{self, ModelId};
+use crate::{Builder, Error, Expr, Site};
 
 /// The text, file and line of a term. A reference to a tuple of literals is promoted to a static,
 /// so passing one costs a pointer and no constant evaluation.
@@ -18,17 +20,24 @@ pub fn quoted(term: Expr, place: Place) -> Expr {
 }
 
 thread_local! {
-    /// The first error that the innermost open model has not collected yet. Keeping it here spares
-    /// the user's closures from capturing the builder.
-    pub(super) static PENDING: RefCell<Option<Error>> = const { RefCell::new(None) };
+    /// The builder of the innermost block that is running. Keeping it here lets closures and
+    /// functions state requirements without being handed anything.
+    pub(super) static BUILDER: RefCell<Option<Rc<Builder>>> = const { RefCell::new(None) };
 }
 
 /// Records an error in the model being built. The caller goes on with a stand-in value.
+///
+/// # Panics
+///
+/// If no model is being built on this thread, so that there is no `Result` to put the error in.
 #[cold]
 pub(super) fn fail(place: Place, message: std::fmt::Arguments<'_>) {
-    PENDING.with_borrow_mut(|pending| {
-        pending.get_or_insert_with(|| Error::invalid(message.to_string()).at(site(place)));
-    });
+    let error = Error::invalid(message.to_string()).at(site(place));
+    match BUILDER.with_borrow(Clone::clone) {
+        Some(builder) => builder.fail(error),
+        None if open::edit(ModelId::ANY, |_, _| ()).is_some() => _ = Expr::default().fault(error),
+        None => panic!("{error}"),
+    }
 }
 
 /// Links one probe to the next, which is its only field.
@@ -45,6 +54,33 @@ macro_rules! falls_back {
     };
 }
 
+/// Declares the steps of a probe, each of which falls back to the next.
+macro_rules! probe {
+    ($(#[$doc:meta])* $first:ident<$a:ident, $b:ident> => $last:ident) => {
+        $(#[$doc])*
+        #[derive(Default)]
+        pub struct $last;
+        probe!(@step $(#[$doc])* $first<$a, $b> => $last);
+    };
+    ($(#[$doc:meta])* $first:ident<$a:ident, $b:ident> => $next:ident => $($rest:ident)=>+) => {
+        probe!($(#[$doc])* $next<$a, $b> => $($rest)=>+);
+        probe!(@step $(#[$doc])* $first<$a, $b> => $next<$a, $b>);
+    };
+    (@step $(#[$doc:meta])* $step:ident<$a:ident, $b:ident> => $next:ty) => {
+        $(#[$doc])*
+        pub struct $step<$a: ?Sized, $b: ?Sized>($next, std::marker::PhantomData<$a>, std::marker::PhantomData<$b>);
+
+        impl<$a: ?Sized, $b: ?Sized> Default for $step<$a, $b> {
+            #[inline]
+            fn default() -> Self {
+                Self(Default::default(), std::marker::PhantomData, std::marker::PhantomData)
+            }
+        }
+
+        $crate::expansion::place::falls_back!($step<$a, $b> => $next);
+    };
+}
+
 /// Calls a macro with every primitive integer type.
 macro_rules! with_integers {
     ($implement:ident $(, $extra:ty)*) => {
@@ -52,4 +88,4 @@ macro_rules! with_integers {
     };
 }
 
-pub(super) use {falls_back, with_integers};
+pub(super) use {falls_back, probe, with_integers};

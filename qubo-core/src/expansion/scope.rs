@@ -1,97 +1,66 @@
-//! The builder, with the `if`s on decision variables that are open around the current statement.
+//! One use of `qubo!`, and the statements that add to it.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 
-use super::place::{PENDING, Place, quoted, site};
-use super::truth::{Logic, select_condition};
+use super::guards::{GUARDS, Guard, reached};
+use super::numbers::STORED;
+use super::place::{BUILDER, Place, fail, site};
+use super::reachable;
 use crate::{Builder, Condition, Error, Expr, Model, Values, limits};
 
+/// A check that a requirement further down the block may yet satisfy.
+type Deferred = Box<dyn FnOnce()>;
+
+thread_local! {
+    static DEFERRED: RefCell<Vec<Deferred>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Runs `check` under the current guards, once all requirements are known.
+pub(super) fn defer(check: impl FnOnce(&[Guard]) + 'static) {
+    let guards = GUARDS.with_borrow(Clone::clone);
+    if BUILDER.with_borrow(Option::is_none) {
+        return check(&guards);
+    }
+    DEFERRED.with_borrow_mut(|checks| checks.push(Box::new(move || check(&guards))));
+}
+
 /// One use of `qubo!`.
-#[derive(Default)]
 pub struct Scope {
-    builder: Builder,
-    /// Each open `if`, and whether its first branch is the one being built.
-    open: RefCell<Vec<(Condition, bool)>>,
-    _outer: OuterError,
+    builder: Rc<Builder>,
+    outer: Outer,
 }
 
-/// The pending error of a model around this one, set aside while this one is built.
-struct OuterError(Option<Error>);
+/// The state of a block around this one, set aside while this one runs.
+struct Outer(Option<Rc<Builder>>, Vec<Guard>, Vec<Deferred>);
 
-impl Default for OuterError {
+impl Drop for Outer {
+    fn drop(&mut self) {
+        BUILDER.set(self.0.take());
+        GUARDS.set(std::mem::take(&mut self.1));
+        DEFERRED.set(std::mem::take(&mut self.2));
+        STORED.take();
+        reachable::forget();
+    }
+}
+
+impl Default for Scope {
     fn default() -> Self {
-        Self(PENDING.take())
-    }
-}
-
-impl Drop for OuterError {
-    fn drop(&mut self) {
-        PENDING.set(self.0.take());
-    }
-}
-
-/// Closes a branch when dropped.
-pub struct Branch<'a>(Option<&'a Scope>);
-
-impl Drop for Branch<'_> {
-    #[inline]
-    fn drop(&mut self) {
-        if let Some(scope) = self.0 {
-            scope.open.borrow_mut().pop();
-        }
+        let builder = Rc::new(Builder::new());
+        STORED.take();
+        let outer = Outer(
+            BUILDER.replace(Some(builder.clone())),
+            GUARDS.take(),
+            DEFERRED.take(),
+        );
+        Self { builder, outer }
     }
 }
 
 impl Scope {
     /// The builder, set to quote `place`.
     pub fn at(&self, place: Place) -> &Builder {
-        self.collected().at(site(place))
-    }
-
-    /// The builder, which has been told of any pending error.
-    fn collected(&self) -> &Builder {
-        if let Some(error) = PENDING.take() {
-            self.builder.fail(error);
-        }
-        &self.builder
-    }
-
-    /// Opens the branch in which `test` has the value `outcome`.
-    #[inline]
-    pub fn branch(&self, test: impl Logic, outcome: bool) -> Branch<'_> {
-        if test.decided().is_some() {
-            return Branch(None);
-        }
-        self.open.borrow_mut().push((test.into(), outcome));
-        Branch(Some(self))
-    }
-
-    /// The condition under which the current statement is reached, unless it always is.
-    fn reached(&self) -> Option<Condition> {
-        let open = self.open.borrow();
-        let tests = open
-            .iter()
-            .map(|&(test, holds)| if holds { test } else { !test });
-        tests.reduce(|a, b| a & b)
-    }
-
-    /// `condition`, wherever the current statement is reached.
-    pub fn implied(&self, condition: Condition) -> Condition {
-        self.reached()
-            .map_or(condition, |reached| !reached | condition)
-    }
-
-    /// `new` wherever the current statement is reached, and `old` elsewhere.
-    pub fn assigned(&self, new: Expr, old: Expr, place: Place) -> Expr {
-        self.reached()
-            .map_or(new, |reached| quoted(reached.select(new, old), place))
-    }
-
-    /// [`Scope::assigned`] for conditions.
-    pub fn assigned_condition(&self, new: Condition, old: Condition, _: Place) -> Condition {
-        self.reached().map_or(new, |reached| {
-            select_condition(reached, Some(new), Some(old))
-        })
+        self.builder.at(site(place))
     }
 
     /// An array of permutations, row by row; the last of `shape` is their size.
@@ -106,7 +75,7 @@ impl Scope {
                 "`{name}` takes the model past its limit of {} bits; make it smaller",
                 limits::BITS
             ));
-            self.collected().fail(error.at(site(at)));
+            self.builder.fail(error.at(site(at)));
             return Vec::new();
         }
         let mut names = vec![name.to_owned()];
@@ -122,7 +91,7 @@ impl Scope {
 
     /// Whether an error has been recorded.
     pub fn failed(&self) -> bool {
-        self.collected().failed()
+        self.builder.failed()
     }
 
     /// Ends a model that has failed, with its error.
@@ -135,9 +104,59 @@ impl Scope {
         self,
         decode: impl Fn(&Values) -> T + Send + Sync + 'static,
     ) -> Result<Model<T>, Error> {
-        self.collected();
-        self.builder.finish(decode)
+        DEFERRED.take().into_iter().for_each(|check| check());
+        drop(self.outer);
+        let builder = Rc::into_inner(self.builder);
+        (builder.expect("no statement is running at the end of the block")).finish(decode)
     }
+}
+
+/// How hard a requirement is.
+#[derive(Clone, Copy)]
+pub enum Strength {
+    /// It holds, with a derived penalty weight.
+    Hard,
+    /// It holds, with this penalty weight.
+    Weighted(f64),
+    /// Breaking it has this cost.
+    Soft(f64),
+}
+
+/// Requires `condition` wherever the current statement is reached.
+pub fn constrain(condition: Condition, strength: Strength, name: Option<String>, place: Place) {
+    let Some(builder) = BUILDER.with_borrow(Clone::clone) else {
+        return fail(
+            place,
+            format_args!(
+                "no `qubo!` block is running on this thread, so this requirement has no model; \
+                 call its function from the block"
+            ),
+        );
+    };
+    let condition = reached().map_or(condition, |reached| !reached | condition);
+    if let Some(name) = name {
+        builder.named(name);
+    }
+    match (builder.at(site(place)), strength) {
+        (builder, Strength::Hard) => builder.require(condition),
+        (builder, Strength::Weighted(weight)) => builder.require_weighted(condition, weight),
+        (builder, Strength::Soft(cost)) => builder.prefer(condition, cost),
+    }
+}
+
+/// Stands for a branch that would panic. The model fails unless no feasible point takes it.
+pub fn never_taken(place: Place) {
+    defer(move |guards| {
+        if reachable::points(&[Expr::default()], guards, false).is_none_or(|all| !all.is_empty()) {
+            fail(
+                place,
+                format_args!(
+                    "the decision variables can reach a case that has no value here; give it one, \
+                     or rule it out by their domains or a `require`"
+                ),
+            );
+        }
+    });
 }
 
 /// Cuts `items` into the rows of the last dimension of `shape`.
@@ -149,4 +168,9 @@ pub fn rows<T>(items: Vec<T>, shape: &[usize]) -> Vec<Vec<T>> {
     (0..outer.iter().product())
         .map(|_| items.by_ref().take(width).collect())
         .collect()
+}
+
+/// The name of the variables at `position` of an `#[each]` declaration.
+pub fn element_name(stem: &str, position: usize) -> String {
+    format!("{stem}[{position}]")
 }

@@ -7,8 +7,7 @@ use crate::{Condition, Expr, Number};
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a number, so it cannot be part of a term",
     label = "expected a number or a decision variable",
-    note = "pick a number out of a collection by index, or add its items up with `.iter().sum()`",
-    note = "turn a `bool` or a comparison into a number with `if c {{ 1 }} else {{ 0 }}`"
+    note = "pick a number out of a collection by index, or add its items up with `.iter().sum()`; compare a choice, or call its methods"
 )]
 pub trait Term {
     /// The value as an expression.
@@ -29,7 +28,7 @@ pub trait Known {
 impl<T: Number> Term for T {
     #[inline]
     fn term(&self) -> Expr {
-        Expr::from(*self)
+        Expr::from(*self).integer_data_if(T::IS_INTEGER)
     }
 }
 
@@ -46,16 +45,7 @@ macro_rules! numbers {
         #[diagnostic::do_not_recommend]
         impl Term for &mut $number {
             fn term(&self) -> Expr {
-                Expr::from(**self)
-            }
-        }
-
-        #[diagnostic::do_not_recommend]
-        impl Lift for $number {
-            type Lifted = Expr;
-
-            fn lift(self) -> Expr {
-                self.term()
+                term(**self)
             }
         }
     )*};
@@ -63,21 +53,48 @@ macro_rules! numbers {
 with_integers!(numbers, f32, f64);
 
 // One rule for all references would overlap with that for numbers.
-macro_rules! expressions {
-    ($($expression:ty),*) => {$(
+macro_rules! terms {
+    ($value:ident: $own:ty => $term:expr) => {
+        terms!($value: $own => $term; $own, &$own, &&$own, &&&$own, &&&&$own, &mut $own, &&mut $own);
+    };
+    ($value:ident: $own:ty => $term:expr; $($written:ty),*) => {$(
         #[diagnostic::do_not_recommend]
-        impl Term for $expression {
+        impl Term for $written {
             #[inline]
             fn term(&self) -> Expr {
-                let expression: &Expr = self;
-                *expression
+                let $value: &$own = self;
+                $term
             }
         }
     )*};
 }
-expressions!(
-    Expr, &Expr, &&Expr, &&&Expr, &&&&Expr, &mut Expr, &&mut Expr
-);
+terms!(expression: Expr => *expression);
+terms!(flag: bool => term(u8::from(*flag)));
+terms!(condition: Condition => condition.select(1, 0));
+
+/// An integer that is written out. It comes as a float, so that it has a type that holds it.
+#[inline]
+pub fn integer(value: f64) -> Expr {
+    Expr::from(value).integer_data_if(true)
+}
+
+/// `dividend / divisor`, which rounds towards 0 if both are still integers of the data.
+#[inline]
+pub fn divide(dividend: Expr, divisor: Expr) -> Expr {
+    if dividend.is_integer_data && divisor.is_integer_data && divisor.term.offset != 0.0 {
+        return integer((dividend.term.offset as i128 / divisor.term.offset as i128) as f64);
+    }
+    dividend / divisor
+}
+
+/// A `function` that gives an integer where its operands are integers.
+#[inline]
+pub fn closed<const N: usize>(
+    operands: [Expr; N],
+    function: impl FnOnce([Expr; N]) -> Expr,
+) -> Expr {
+    function(operands).integer_data_if(operands.iter().all(|operand| operand.is_integer_data))
+}
 
 /// Any term as an expression.
 #[inline]
@@ -110,70 +127,32 @@ pub fn power(base: Expr, exponent: Expr, place: Place) -> Expr {
 /// The sum of any terms.
 #[inline]
 pub fn sum<I: IntoIterator<Item: Term>>(terms: I) -> Expr {
-    terms.into_iter().map(term).sum()
+    let mut is_integer_data = true;
+    let terms = terms.into_iter().map(term);
+    let sum: Expr = terms
+        .inspect(|term| is_integer_data &= term.is_integer_data)
+        .sum();
+    sum.integer_data_if(is_integer_data)
 }
 
 /// The product of any terms.
 #[inline]
 pub fn product<I: IntoIterator<Item: Term>>(terms: I) -> Expr {
-    terms.into_iter().map(term).product()
+    terms
+        .into_iter()
+        .fold(integer(1.0), |product, factor| product * factor.term())
 }
 
 /// The largest of any terms.
 pub fn largest<I: IntoIterator<Item: Term>>(terms: I, place: Place) -> Option<Expr> {
     let terms = terms.into_iter().map(term);
-    terms.reduce(|a, b| quoted(a.max(b), place))
+    terms.reduce(|a, b| quoted(closed([a, b], |[a, b]| a.max(b)), place))
 }
 
 /// The smallest of any terms.
 pub fn smallest<I: IntoIterator<Item: Term>>(terms: I, place: Place) -> Option<Expr> {
     let terms = terms.into_iter().map(term);
-    terms.reduce(|a, b| quoted(a.min(b), place))
-}
-
-/// Data that starts an accumulator, and so has to hold symbolic values later.
-#[diagnostic::on_unimplemented(
-    message = "decision variables are stored in this later, which `{Self}` cannot hold",
-    note = "start from a number, a `Vec` or an array, or from a collection of `qubo::Expr`"
-)]
-pub trait Lift {
-    /// The same shape, with symbolic leaves.
-    type Lifted;
-
-    /// The same values, as symbolic constants.
-    fn lift(self) -> Self::Lifted;
-}
-
-#[diagnostic::do_not_recommend]
-impl Lift for bool {
-    type Lifted = Condition;
-
-    fn lift(self) -> Condition {
-        self.into()
-    }
-}
-
-#[diagnostic::do_not_recommend]
-impl<T: Lift> Lift for Vec<T> {
-    type Lifted = Vec<T::Lifted>;
-
-    fn lift(self) -> Self::Lifted {
-        self.into_iter().map(T::lift).collect()
-    }
-}
-
-#[diagnostic::do_not_recommend]
-impl<T: Lift, const N: usize> Lift for [T; N] {
-    type Lifted = [T::Lifted; N];
-
-    fn lift(self) -> Self::Lifted {
-        self.map(T::lift)
-    }
-}
-
-/// The same values, as symbolic constants.
-pub fn lift<T: Lift>(data: T) -> T::Lifted {
-    data.lift()
+    terms.reduce(|a, b| quoted(closed([a, b], |[a, b]| a.min(b)), place))
 }
 
 /// A point to interpolate through.

@@ -1,6 +1,5 @@
 //! Logic on any mix of `bool` and `Condition`, which short-circuits wherever it has a `bool`.
 
-use super::term::Term;
 use crate::{Condition, Expr};
 
 /// A `bool` or a `Condition`, behind any number of references.
@@ -54,6 +53,7 @@ pub trait Logic:
     + Into<Condition>
     + std::ops::BitAnd<Output = Self>
     + std::ops::BitOr<Output = Self>
+    + std::ops::Not<Output = Self>
 {
     /// The result of joining this with a `T`: a `bool` only if both are.
     type With<T: Logic>: Logic;
@@ -104,15 +104,6 @@ pub fn truth<T: Truth>(value: T) -> T::Value {
     value.truth()
 }
 
-/// 1 if the value holds, and 0 if not.
-pub fn flag(value: impl Logic) -> Expr {
-    select(
-        value,
-        may_be(value, true).then_some(1),
-        may_be(value, false).then_some(0),
-    )
-}
-
 /// Whether the value can turn out to be `outcome`, so that the code for that case has to run.
 #[inline]
 pub fn may_be(value: impl Logic, outcome: bool) -> bool {
@@ -138,60 +129,12 @@ pub fn same(left: Condition, right: Condition) -> Condition {
     (!left | right) & (left | !right)
 }
 
-/// `Iterator::all` on the results of its predicate.
-pub fn all<T: Logic>(values: impl Iterator<Item = T>) -> T {
-    fold_until(values, false, |a, b| a & b)
-}
-
-/// `Iterator::any` on the results of its predicate.
-pub fn any<T: Logic>(values: impl Iterator<Item = T>) -> T {
-    fold_until(values, true, |a, b| a | b)
-}
-
-fn fold_until<T: Logic>(values: impl Iterator<Item = T>, stop: bool, join: fn(T, T) -> T) -> T {
-    let mut result = None;
-    for value in values {
-        if value.decided() == Some(stop) {
-            return value;
-        }
-        result = Some(result.map_or(value, |earlier| join(earlier, value)));
-    }
-    result.unwrap_or_else(|| (!stop).into())
-}
-
-/// `items.filter(test).count()`.
-pub fn how_many<I: Iterator>(items: I, mut test: impl FnMut(&I::Item) -> Condition) -> Expr {
-    items.map(|item| test(&item).select(1, 0)).sum()
-}
-
-/// The value of an `if` that yields numbers; a branch that cannot be taken was skipped.
-#[inline]
-pub fn select<A: Term, B: Term>(test: impl Logic, then: Option<A>, otherwise: Option<B>) -> Expr {
-    let then = then.map(|value| value.term());
-    match (then, otherwise.map(|value| value.term())) {
-        (Some(then), Some(otherwise)) => test.into().select(then, otherwise),
-        (then, otherwise) => then.or(otherwise).unwrap_or_else(|| 0.into()),
-    }
-}
-
-/// The value of an `if` that yields conditions; a branch that cannot be taken was skipped.
-pub fn select_condition(
-    test: impl Logic,
-    then: Option<Condition>,
-    otherwise: Option<Condition>,
-) -> Condition {
-    let test: Condition = test.into();
-    match (then, otherwise) {
-        (Some(then), Some(otherwise)) => (!test | then) & (test | otherwise),
-        (then, otherwise) => then.or(otherwise).unwrap_or(test),
-    }
-}
-
 /// A condition that steers the program which builds the model.
 #[diagnostic::on_unimplemented(
     message = "this decides what the model contains, so it must be a plain `bool`, not `{Self}`",
     label = "not known before solving",
-    note = "to make a term depend on decision variables, write `if c {{ term }} else {{ 0 }}`"
+    note = "to make a term depend on decision variables, write `if c {{ term }} else {{ 0 }}`",
+    note = "if the macro cannot see that this is a condition, name it: `let c: qubo::Condition = ..;`"
 )]
 pub trait Decided {
     /// The value.
@@ -203,5 +146,13 @@ impl Decided for bool {
     #[inline]
     fn decided(&self) -> bool {
         *self
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Decided> Decided for &T {
+    #[inline]
+    fn decided(&self) -> bool {
+        T::decided(self)
     }
 }

@@ -35,6 +35,9 @@ use crate::error::{Error, Site};
 pub struct Expr {
     pub(crate) model: ModelId,
     pub(crate) term: Affine,
+    /// It is a constant that the macro made of an integer, and that has met no term or float since.
+    /// The macro's `/` divides two of these as integers.
+    pub(crate) is_integer_data: bool,
 }
 
 impl Expr {
@@ -45,7 +48,25 @@ impl Expr {
             scale: 1.0,
             offset: 0.0,
         },
+        is_integer_data: false,
     };
+
+    #[inline]
+    pub(crate) fn new(model: ModelId, term: Affine) -> Self {
+        Self {
+            model,
+            term,
+            is_integer_data: false,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn integer_data_if(self, is_integer_data: bool) -> Self {
+        Self {
+            is_integer_data,
+            ..self
+        }
+    }
 
     #[inline]
     pub(crate) fn as_constant(self) -> Option<f64> {
@@ -58,9 +79,8 @@ impl Expr {
         model: ModelId,
         build: impl FnOnce(&mut Graph) -> T,
     ) -> Self {
-        let built = open::edit(model, |model, problem| Self {
-            model,
-            term: build(&mut problem.graph).into(),
+        let built = open::edit(model, |model, problem| {
+            Self::new(model, build(&mut problem.graph).into())
         });
         built.unwrap_or(Self::STRAY)
     }
@@ -105,7 +125,7 @@ impl Expr {
 
     #[inline]
     fn with(self, term: Affine) -> Self {
-        Self { term, ..self }
+        Self::new(self.model, term)
     }
 
     #[inline]
@@ -192,10 +212,7 @@ impl Default for Expr {
 impl<T: Number> From<T> for Expr {
     #[inline]
     fn from(number: T) -> Self {
-        Self {
-            model: ModelId::ANY,
-            term: Affine::constant(number.to_f64()),
-        }
+        Self::new(ModelId::ANY, Affine::constant(number.to_f64()))
     }
 }
 
@@ -219,6 +236,7 @@ impl Neg for Expr {
     #[inline]
     fn neg(self) -> Expr {
         self.with(self.term.scaled(-1.0))
+            .integer_data_if(self.is_integer_data)
     }
 }
 
@@ -237,7 +255,7 @@ macro_rules! operator {
             #[inline]
             #[track_caller]
             fn $assign(&mut self, other: T) {
-                *self = self.$with(other.into());
+                *self = $trait::$method(*self, other);
             }
         }
         operator!(@impl $trait $method $with, <T> Expr, T);
@@ -260,7 +278,9 @@ macro_rules! operator {
             #[inline]
             #[track_caller]
             fn $method(self, other: $right) -> Expr {
-                Expr::from(self).$with(other.into())
+                let (a, b): (Expr, Expr) = (self.into(), other.into());
+                let is_closed = !matches!(stringify!($method).as_bytes(), b"div");
+                a.$with(b).integer_data_if(is_closed && a.is_integer_data && b.is_integer_data)
             }
         }
     };
@@ -279,7 +299,9 @@ impl<T: Into<Expr>> Sum<T> for Expr {
         let mut batch = smallvec::SmallVec::<[(NodeId, f64); 16]>::new();
         let (mut model, mut offset) = (ModelId::ANY, 0.0);
         terms.for_each(|term| {
-            let Expr { model: owner, term } = term.into();
+            let Expr {
+                model: owner, term, ..
+            } = term.into();
             offset += term.offset;
             if term.node != ONE {
                 model = model.join(owner);
@@ -294,10 +316,7 @@ impl<T: Into<Expr>> Sum<T> for Expr {
         });
         let sum = match batch[..] {
             [] => Self::default(),
-            [(node, scale)] => Self {
-                model,
-                term: Affine::from(node).scaled(scale),
-            },
+            [(node, scale)] => Self::new(model, Affine::from(node).scaled(scale)),
             _ => Self::build(model, |graph| graph.weighted_sum(batch)),
         };
         sum + offset

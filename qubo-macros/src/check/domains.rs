@@ -1,10 +1,11 @@
 //! Domains and encodings whose numbers are written out.
 
+use syn::visit::Visit;
 use syn::{Error, Expr, Result};
 
 use crate::limits;
-use crate::parse::{Declaration, Domain, Encoding, literal};
-use crate::report::text;
+use crate::parse::{Declaration, Domain, Encoding, literal, name_of};
+use crate::report::{source_around, text, words};
 
 /// The values of a domain that is written out.
 #[derive(Clone)]
@@ -100,6 +101,61 @@ pub(crate) fn domain(declaration: &Declaration, domain: &Domain) -> Result<Optio
             size.and_then(|size| grid(0.0, 1.0, size - 1.0))
         }
     })
+}
+
+/// Refuses `[Int<0, { cap[i] }>; n]`, where `i` is no name that `is_bound` or the source around knows.
+pub(crate) fn indices(
+    declaration: &Declaration,
+    domain: &Domain,
+    is_bound: impl Fn(&syn::Ident) -> bool,
+) -> Result<()> {
+    #[derive(Default)]
+    struct Search<'a> {
+        indices: Vec<&'a syn::Ident>,
+        binds: bool,
+    }
+    impl<'a> Visit<'a> for Search<'a> {
+        fn visit_expr_index(&mut self, index: &'a syn::ExprIndex) {
+            self.indices.extend(name_of(&index.index));
+            syn::visit::visit_expr_index(self, index);
+        }
+
+        fn visit_pat_ident(&mut self, _: &syn::PatIdent) {
+            self.binds = true;
+        }
+    }
+    let (Some(length), mut search) = (declaration.shape.first(), Search::default()) else {
+        return Ok(());
+    };
+    let arguments = match domain {
+        Domain::Int(ends) | Domain::Real(ends, _) => ends.as_slice(),
+        Domain::OneOf(values) => values,
+        _ => &[],
+    };
+    (arguments.iter().chain(&declaration.shape[1..]))
+        .for_each(|argument| search.visit_expr(argument));
+    let is_unknown = |name: &&&syn::Ident| {
+        name.to_string().starts_with(char::is_lowercase)
+            && !is_bound(name)
+            && source_around(name)
+                .is_some_and(|[before, _]| words(&before).all(|word| **name != word))
+    };
+    match search
+        .indices
+        .iter()
+        .find(is_unknown)
+        .filter(|_| !search.binds)
+    {
+        Some(index) => Err(Error::new_spanned(
+            index,
+            format!(
+                "the elements of an array share one domain, so there is no `{index}` here; for a domain each, \
+                 put `#[each({index} in 0..{})]` before the `let`, in place of the outer `[..; {0}]`",
+                text(length)
+            ),
+        )),
+        None => Ok(()),
+    }
 }
 
 fn count(written: &Expr, what: &str) -> Result<Option<f64>> {

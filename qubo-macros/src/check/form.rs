@@ -50,6 +50,19 @@ impl Form {
         }
     }
 
+    /// The declaration, if the term is `!(x == 1)` for one of its variables.
+    pub(crate) fn as_negated_bit(&self) -> Option<usize> {
+        match &*self.0 {
+            [
+                Step::Variable(declaration),
+                Step::Number(1.0),
+                Step::Operation(equal, _),
+                Step::Operation(not, _),
+            ] if equal == "==" && not == "!" => Some(*declaration),
+            _ => None,
+        }
+    }
+
     /// The declaration of each mention of a variable.
     pub(super) fn variables(&self) -> impl Iterator<Item = usize> {
         self.0.iter().filter_map(|step| match step {

@@ -9,24 +9,43 @@ const UNARY: [&str; 16] = [
 
 const BINARY: [&str; 5] = ["powi", "powf", "min", "max", "rem_euclid"];
 
+/// The functions that only one type of number has. On picked data they are that type's own, and
+/// as calls they give way to any function of the user's.
+const TYPED: [(&str, usize); 5] = [
+    ("round", 1),
+    ("ceil", 1),
+    ("pow", 2),
+    ("hypot", 2),
+    ("div_euclid", 2),
+];
+
+pub(crate) fn is_typed(name: &str) -> bool {
+    TYPED.iter().any(|known| known.0 == name)
+}
+
 /// The number of operands of a known function, its receiver included.
 pub(crate) fn arity(name: &str) -> Option<usize> {
     match name {
         "clamp" => Some(3),
         _ if BINARY.contains(&name) => Some(2),
-        _ => UNARY.contains(&name).then_some(1),
+        _ if UNARY.contains(&name) => Some(1),
+        _ => TYPED
+            .iter()
+            .find(|known| known.0 == name)
+            .map(|known| known.1),
     }
 }
 
 /// The message for the method `name` on the term `receiver`, with these `arguments`.
 pub(crate) fn unknown_method(name: &str, receiver: &str, arguments: &[String]) -> String {
-    let known = UNARY.into_iter().chain(BINARY).chain(["clamp"]);
+    let known = UNARY
+        .into_iter()
+        .chain(BINARY)
+        .chain(["clamp"])
+        .chain(TYPED.map(|known| known.0));
     let remedy = match name {
-        "pow" => "write `powi` for a whole exponent, or `powf`".to_owned(),
         "square" | "squared" | "sqr" => "write `.powi(2)`".to_owned(),
         "log" => "write `ln`, `log2` or `log10`".to_owned(),
-        "ceil" => format!("write `-(-{receiver}).floor()`"),
-        "round" => format!("write `({receiver} + 0.5).floor()`"),
         "abs_diff" => "write `(a - b).abs()`".to_owned(),
         "iter" | "len" | "sum" | "into_iter" => {
             return format!(
@@ -55,17 +74,8 @@ pub(crate) fn unknown_method(name: &str, receiver: &str, arguments: &[String]) -
 }
 
 /// Methods of `f64` that are a slip away from a known one, and yet no slip.
-const OF_F64: [&str; 10] = [
-    "asin",
-    "acos",
-    "atan",
-    "atan2",
-    "sinh",
-    "cosh",
-    "atanh",
-    "exp2",
-    "cbrt",
-    "div_euclid",
+const OF_F64: [&str; 9] = [
+    "asin", "acos", "atan", "atan2", "sinh", "cosh", "atanh", "exp2", "cbrt",
 ];
 
 /// The statement that a call of `name` was probably meant to be.

@@ -25,6 +25,8 @@ pub(crate) enum Claim {
     Above(f64, &'static str),
     /// It is the argument of a root.
     NotNegative,
+    /// It is cast to an unsigned integer.
+    Unsigned,
     /// It is required.
     CanHold,
 }
@@ -48,7 +50,7 @@ impl Claim {
         match self {
             Self::NotZero => value == 0.0,
             Self::Above(bound, _) => value == bound || value < bound - 1e-9,
-            Self::NotNegative => value < -1e-9,
+            Self::NotNegative | Self::Unsigned => value < -1e-9,
             Self::CanHold => value == 0.0,
         }
     }
@@ -126,6 +128,7 @@ impl Claims {
         let (what, needed) = match claim {
             Claim::Above(bound, name) => (format!("its `{name}`"), format!("> {bound}")),
             Claim::NotNegative => ("its square root".to_owned(), ">= 0".to_owned()),
+            Claim::Unsigned => ("its cast".to_owned(), ">= 0".to_owned()),
             _ => ("this division".to_owned(), "!= 0".to_owned()),
         };
         let (narrowed, needed) = match self.narrowed(claim, form) {
@@ -157,7 +160,7 @@ impl Claims {
         let least = match claim {
             Claim::NotZero if low == 0.0 => 1.0,
             Claim::Above(bound, _) => bound + 1.0,
-            Claim::NotNegative => 0.0,
+            Claim::NotNegative | Claim::Unsigned => 0.0,
             _ => return None,
         };
         let high = low + steps;

@@ -6,7 +6,8 @@ use syn::{Expr, ExprCall, ExprClosure};
 
 use super::capture::{Capture, captures};
 use super::expander::Expander;
-use super::kind::Kind;
+use super::kind::{Kind, Sort};
+use super::names::Mark;
 use super::term::{Term, call_at, local, located};
 use crate::limits;
 use crate::parse::{bare, name_of};
@@ -75,6 +76,7 @@ impl Expander<'_> {
         Term::scalar(
             code!(#rt::quoted(#rt::#name(#function, #arguments), #place)),
             None,
+            Sort::Real,
         )
     }
 
@@ -84,7 +86,7 @@ impl Expander<'_> {
             return None;
         }
         if let Kind::Function(signature) = &function.kind {
-            self.facts.learn_owning(signature.key);
+            self.facts.mark(Mark::Owning, signature.key);
         }
         let is_used_again = self.context.is_repeated || matches!(function.kind, Kind::Function(_));
         if is_used_again && name_of(written).is_some() {
@@ -130,7 +132,7 @@ impl Expander<'_> {
     pub(super) fn copy(&mut self, capture: &Capture) -> TokenStream {
         let (rt, Capture { name, source, .. }) = (self.rt, capture);
         if let Kind::Function(signature) = self.names.kind(name) {
-            self.facts.learn_owning(signature.key);
+            self.facts.mark(Mark::Owning, signature.key);
         }
         let keep =
             |data: TokenStream| call_at(source, code!(#rt::Keep::keep), located(source, &data));

@@ -1,16 +1,16 @@
-//! `if`, `match` and loops.
+//! `if` and loops.
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::{BinOp, Expr, ExprForLoop, ExprIf, ExprMatch, ExprWhile, Pat};
+use syn::{BinOp, Expr, ExprForLoop, ExprIf, ExprWhile};
 
-use super::effects::Effects;
 use super::expander::Expander;
 use super::kind::{Key, Kind, key};
-use super::survey::{root, tail, yields_value};
-use super::term::{Term, braced, is_bool_literal};
-use crate::parse::bare;
-use crate::report::{place, text};
+use super::names::Guard;
+use super::survey::{is_panic_block, is_panic_expr, needs_plain_test, root, tail, yields_value};
+use super::term::{Term, is_bool_literal, through};
+use crate::parse::{bare, literal};
+use crate::report::place;
 
 impl Expander<'_> {
     pub(super) fn branch(&mut self, branch: &ExprIf, wanted: &Kind) -> Term<'static> {
@@ -19,6 +19,9 @@ impl Expander<'_> {
             wanted = Kind::Plain;
         }
         if has_let(&branch.cond) {
+            if let Some(choice) = self.symbolic_if_let(branch, &wanted) {
+                return choice;
+            }
             let (test, then) = self.conditionally(|this| {
                 (
                     this.steering(&branch.cond, "an `if let`"),
@@ -27,20 +30,10 @@ impl Expander<'_> {
             });
             return self.plain_branch(branch, &test, &then, &wanted);
         }
-        let mut test = self.written_test(&branch.cond);
+        let test = self.written_test(&branch.cond);
         if !test.kind.is_plain() {
             self.claims.guard(test.form().as_ref());
-            let effects = Effects::of_branches(branch, &self.names);
-            let (irreversible, assigns) = (effects.irreversible, effects.assigns);
-            if let (true, Some(step)) = (test.kind.is_condition(), &irreversible) {
-                let message = format!(
-                    "both branches of an `if` on decision variables are built, so this cannot depend on `{}`; \
-                     let the `if` give a value instead: `if c {{ term }} else {{ 0 }}`",
-                    text(&branch.cond)
-                );
-                test = self.reject(step, message);
-            }
-            if test.kind.is_condition() || irreversible.is_none() && !assigns {
+            if test.kind.is_condition() || !needs_plain_test(branch, &self.names) {
                 return self.symbolic_branch(branch, &test, &wanted);
             }
         }
@@ -69,8 +62,9 @@ impl Expander<'_> {
                 code!(::core::option::Option::Some),
                 code!(::core::option::Option::None),
             );
+            let place = place(branch);
             let tokens = code!((match #keyword #test { (#some(#then), #none) } else { (#none, #some(#other)) } {
-                (then, other) => #rt::branches(true, &then, &other).mode().select(true, then, other),
+                (then, other) => #rt::branches(true, &then, &other).mode().select(true, then, other, #place),
             }));
             return Term::new(tokens, kind);
         }
@@ -91,65 +85,95 @@ impl Expander<'_> {
 
     /// An `if` whose condition is, or may be, symbolic: each branch is built if it can be taken.
     fn symbolic_branch(&mut self, branch: &ExprIf, test: &Term, wanted: &Kind) -> Term<'static> {
-        let rt = self.rt;
+        let (rt, place) = (self.rt, place(branch));
         let written_else = branch.else_branch.as_ref().map(|(_, other)| &**other);
-        let has_value = tail(&branch.then_branch).is_some_and(yields_value);
-        if has_value && written_else.is_none() && test.kind.is_condition() {
+        let (guard, guard_type) = self.guard_on(&test.kind);
+        let then = self.under(guard.clone(), |this| {
+            this.block(&branch.then_branch, wanted)
+        });
+        let other = written_else.map(|other| self.under(guard, |this| this.wanted(other, wanted)));
+        let is_number = tail(&branch.then_branch).and_then(literal).is_some()
+            || matches!(then.kind, Kind::Scalar(..) | Kind::Condition(_));
+        if other.is_none() && is_number && test.kind.is_condition() {
             let message = "this `if` gives a value only when its condition holds; add `else { 0 }`";
             return self.reject(branch, message);
         }
-        self.names.depth += 1;
-        let then = self.conditionally(|this| this.block(&branch.then_branch, wanted));
-        let other = written_else.map(|other| self.conditionally(|this| this.wanted(other, wanted)));
-        self.names.depth -= 1;
-
-        let value = self.truth(test);
-        let open = |outcome: bool, body: TokenStream| {
+        let has_value = written_else.is_some_and(|other| {
+            tail(&branch.then_branch).is_some_and(yields_value)
+                || is_panic_block(&branch.then_branch) && yields_value(other)
+        });
+        let joined = other
+            .iter()
+            .fold(then.kind.clone(), |kind, other| kind.join(&other.kind));
+        let kind = if has_value {
+            yielded(branch, &test.kind, &joined)
+        } else {
+            Kind::Plain
+        };
+        let is_lifted = has_value && (test.kind.is_condition() || kind.is_symbolic());
+        if has_value {
+            self.learn_result(key(branch), if kind.is_picked() { &joined } else { &kind });
+        }
+        let open = |outcome: bool, body: &Term, written: TokenStream, panics: bool| {
+            let some = |value| code!(::core::option::Option::Some(#value));
+            // In parentheses of ours, the user's braces are not called needless.
+            let body = code!((#body));
+            let value = match kind {
+                _ if panics && test.kind.is_condition() => {
+                    code!({ #rt::never_taken(#place); ::core::option::Option::None })
+                }
+                Kind::Scalar(..) => some(through(code!(#rt::Term::term), &written, &body)),
+                _ if is_lifted => some(through(code!(#rt::Lift::lift), &written, &body)),
+                _ => some(body),
+            };
             code!(if #rt::may_be(test, #outcome) {
-                let _branch = scope.branch(test, #outcome);
-                ::core::option::Option::Some(#body)
+                let _branch = #rt::branch(test, #outcome);
+                #value
             } else {
                 ::core::option::Option::None
             })
         };
-        let kind = other
-            .iter()
-            .fold(then.kind.clone(), |kind, other| kind.join(&other.kind));
-        let then = open(true, then.tokens);
-        let other = open(false, other.map_or_else(|| code!(()), |other| other.tokens));
-        if !has_value || written_else.is_none() {
-            let tokens =
-                code!({ let test = #value; #[allow(unreachable_code)] let _ = (#then, #other); });
-            return Term::new(tokens, Kind::Plain);
-        }
-        let Some(kind) = yielded(branch, &test.kind, kind) else {
-            let message = "an `if` on decision variables gives one number or one condition; \
-                write an `if` for each part";
-            return self.reject(branch, message);
+        let block = &branch.then_branch;
+        let then = open(true, &then, quote!(#block), is_panic_block(block));
+        let other = match other.zip(written_else) {
+            Some((other, written)) => open(false, &other, quote!(#written), is_panic_expr(written)),
+            None => code!(::core::option::Option::None),
         };
-        self.learn_result(key(branch), &kind);
-        let select = match kind {
-            Kind::Scalar(_) => {
-                let place = place(branch);
-                code!(#rt::quoted(#rt::select(test, then, other), #place))
-            }
-            Kind::Condition(_) => code!(#rt::select_condition(test, then, other)),
-            _ => code!(#rt::branches(test, &then, &other).mode().select(test, then, other)),
+        let (none, select) = (code!(::core::option::Option), quote!(#branch));
+        let (types, result) = match (has_value, is_lifted) {
+            (false, _) => (
+                code!(: (#none<()>, #none<()>)),
+                code!(let _ = (then, other);),
+            ),
+            (_, true) => (
+                code!(),
+                super::term::call_at(
+                    &select,
+                    code!(#rt::select),
+                    code!(test, then, other, #place),
+                ),
+            ),
+            _ => (
+                code!(),
+                code!(#rt::branches(test, &then, &other).mode().select(test, then, other, #place)),
+            ),
         };
+        let value = self.truth(test);
         let tokens = code!(({
             let test = #value;
+            #guard_type
             #[allow(unreachable_code)]
-            let (then, other) = (#then, #other);
-            #select
+            let (then, other) #types = (#then, #other);
+            #result
         }));
         Term {
-            is_exact: kind.is_symbolic(),
+            is_exact: kind.is_symbolic() && !kind.is_picked(),
             ..Term::new(tokens, kind)
         }
     }
 
     /// A condition that decides which code runs, and may bind names with `let`.
-    fn steering(&mut self, test: &Expr, what: &str) -> TokenStream {
+    pub(super) fn steering(&mut self, test: &Expr, what: &str) -> TokenStream {
         match test {
             Expr::Let(binding) => {
                 let value = self.expr(&binding.expr);
@@ -159,7 +183,8 @@ impl Expander<'_> {
                     eq_token,
                     ..
                 } = binding;
-                self.names.bind(pat, &value.kind, self.facts);
+                self.names
+                    .bind_to(pat, &binding.expr, &value.kind, self.facts);
                 quote!(#let_token #pat #eq_token #value)
             }
             Expr::Binary(both) if has_let(test) => {
@@ -181,42 +206,17 @@ impl Expander<'_> {
         }
     }
 
-    pub(super) fn choice(&mut self, choice: &ExprMatch, wanted: &Kind) -> Term<'static> {
-        let value = self.expr(&choice.expr);
-        let has_symbolic_part = matches!(&value.kind, Kind::Tuple(parts) if parts.iter().any(Kind::is_symbolic))
-            && matches!(bare(&choice.expr), Expr::Tuple(_));
-        if value.kind.is_symbolic() || has_symbolic_part {
-            let message = "`match` cannot branch on a decision variable; write \
-                `if x == 0 { .. } else { .. }`, or index a table: `[3, 1, 4][x]`";
-            let (keyword, scrutinee) = (choice.match_token, &choice.expr);
-            return self.reject(quote!(#keyword #scrutinee), message);
-        }
-        let wanted = wanted.join(&self.facts.kind(key(choice)));
-        let (mut arms, mut kind) = (TokenStream::new(), Kind::Plain);
-        for arm in &choice.arms {
-            let (attributes, arrow) = (&arm.attrs, arm.fat_arrow_token);
-            let (pattern, body) = self.conditionally(|this| {
-                this.names.bind(&arm.pat, &value.kind, this.facts);
-                let pattern = match &arm.pat {
-                    Pat::Guard(syn::PatGuard {
-                        pat,
-                        if_token,
-                        guard,
-                        ..
-                    }) => {
-                        let guard = this.steering(guard, "the guard of a `match`");
-                        quote!(#pat #if_token #guard)
-                    }
-                    pattern => quote!(#pattern),
-                };
-                (pattern, this.wanted(&arm.body, &wanted))
-            });
-            kind = kind.join(&body.kind);
-            arms.extend(quote!(#(#attributes)* #pattern #arrow #body,));
-        }
-        self.facts.learn(key(choice), &kind);
-        let (keyword, arms) = (choice.match_token, braced(&choice.brace_token, arms));
-        Term::new(quote!(#keyword #value #arms), kind)
+    /// Runs `walk` on the body of a loop.
+    pub(super) fn looping<T>(
+        &mut self,
+        label: Option<&syn::Label>,
+        walk: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.repeatedly(|this| {
+            this.context.loop_depth = this.names.guards.len();
+            this.names.add_label(label);
+            walk(this)
+        })
     }
 
     pub(super) fn for_loop(&mut self, repeat: &ExprForLoop) -> Term<'static> {
@@ -237,23 +237,35 @@ impl Expander<'_> {
         let owner = owner
             .and_then(|name| self.names.get(name))
             .map(|binding| binding.key);
-        let body = self.repeatedly(|this| {
+        let is_filtered = matches!(items.kind, Kind::Filtered(_));
+        let body = self.looping(label.as_ref(), |this| {
             let first = this.names.bindings.len();
-            this.names.bind(pat, &items.kind.item(), this.facts);
+            this.names
+                .bind_to(pat, &repeat.expr, &items.kind.item(), this.facts);
             this.names.bindings[first..]
                 .iter_mut()
                 .for_each(|binding| binding.owner = owner);
-            this.block(&repeat.body, &Kind::Plain)
+            let guard = is_filtered.then_some(Guard::Symbolic);
+            match guard {
+                Some(_) => this.under(guard, |this| this.block(&repeat.body, &Kind::Plain)),
+                None => this.block(&repeat.body, &Kind::Plain),
+            }
         });
-        Term::new(
-            quote!(#label #for_token #pat #in_token #items #body),
-            Kind::Plain,
-        )
+        let rt = self.rt;
+        let tokens = if is_filtered {
+            code!(#label #for_token (is_kept, #pat) #in_token #items.guarded() {
+                let _branch = #rt::branch(is_kept, true);
+                #body
+            })
+        } else {
+            quote!(#label #for_token #pat #in_token #items #body)
+        };
+        Term::new(tokens, Kind::Plain)
     }
 
     pub(super) fn while_loop(&mut self, repeat: &ExprWhile) -> Term<'static> {
         let (label, keyword) = (&repeat.label, repeat.while_token);
-        let (test, body) = self.repeatedly(|this| {
+        let (test, body) = self.looping(label.as_ref(), |this| {
             (
                 this.steering(&repeat.cond, "`while`"),
                 this.block(&repeat.body, &Kind::Plain),
@@ -264,16 +276,16 @@ impl Expander<'_> {
 }
 
 /// The kind of an `if` on a `test` that is not plain, whose `branches` give these values.
-fn yielded(branch: &ExprIf, test: &Kind, branches: Kind) -> Option<Kind> {
+fn yielded(branch: &ExprIf, test: &Kind, branches: &Kind) -> Kind {
     let other = branch.else_branch.iter().map(|(_, other)| &**other);
-    let is_truth = other.chain(tail(&branch.then_branch)).any(is_bool_literal);
+    let tails: Vec<_> = other.chain(tail(&branch.then_branch)).collect();
     match branches {
-        kind if kind.is_symbolic() => Some(kind),
-        Kind::Plain if !test.is_condition() => Some(Kind::Unknown),
-        kind if !test.is_condition() => Some(kind),
-        Kind::Plain | Kind::Unknown if is_truth => Some(Kind::CONDITION),
-        Kind::Plain | Kind::Unknown => Some(Kind::SCALAR),
-        _ => None,
+        Kind::Scalar(..) | Kind::Condition(_) => branches.clone(),
+        Kind::Plain if !test.is_condition() => Kind::Unknown,
+        _ if !test.is_condition() => branches.clone(),
+        _ if tails.iter().any(|tail| is_bool_literal(tail)) => Kind::CONDITION,
+        _ if tails.iter().any(|tail| literal(tail).is_some()) => Kind::SCALAR,
+        _ => branches.lifted(),
     }
 }
 

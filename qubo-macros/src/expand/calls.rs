@@ -1,18 +1,15 @@
-//! Calls: of the known functions, of wrappers, and of the user's own functions.
+//! Calls of the user's own functions, and of those that the macro knows nothing about.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 use syn::{Expr, ExprCall};
 
 use super::expander::Expander;
-use super::kind::{Kind, Signature, is_primitive};
+use super::kind::{Key, Kind, key};
 use super::survey::Survey;
-use super::term::{Term, call_at, local, located, parenthesized, through};
-use crate::check::{
-    Claim, Form, Setting, Wrapper, arity, is_wrapper, unknown_method, unknown_wrapper,
-};
-use crate::parse::{bare, literal, name_of};
-use crate::report::{place, text};
+use super::term::{Term, call_at, located, parenthesized};
+use crate::check::{is_wrapper, unknown_wrapper};
+use crate::parse::{bare, name_of};
 
 impl Expander<'_> {
     pub(super) fn call(&mut self, call: &ExprCall) -> Term<'static> {
@@ -36,8 +33,15 @@ impl Expander<'_> {
         {
             return self.reject(&call.func, unknown_wrapper(&name));
         }
+        self.expect_table(key(call));
         let arguments = self.arguments(call.args.iter(), &Kind::Plain);
-        self.call_with(&call.func, arguments, call, Some(&call.paren_token))
+        self.call_with(
+            key(call),
+            &call.func,
+            arguments,
+            call,
+            Some(&call.paren_token),
+        )
     }
 
     /// The arguments of a function that the macro knows nothing about, which may pass symbolic
@@ -64,6 +68,17 @@ impl Expander<'_> {
                 let closure = self.callback(argument, &kinds, &Kind::Plain);
                 Some(Term::new(closure.tokens, Kind::made_from([&closure.kind])))
             }
+            // A closure of the model's that is handed on has to be checked as if it were called.
+            Expr::Path(_) if self.outer_place(argument).is_some() => {
+                match term.as_ref().map(|term| &term.kind) {
+                    Some(Kind::Function(signature)) => {
+                        let kinds = vec![given.clone(); signature.parameters.len()];
+                        let closure = self.callback(argument, &kinds, &Kind::Plain);
+                        Some(Term::new(closure.tokens, Kind::made_from([&closure.kind])))
+                    }
+                    _ => term,
+                }
+            }
             Expr::Reference(lent) if lent.mutability.is_some() => {
                 self.stores(&lent.expr, &given);
                 term
@@ -73,10 +88,11 @@ impl Expander<'_> {
         written.zip(others).filter_map(complete).collect()
     }
 
-    pub(super) fn call_with(
+    pub(super) fn call_with<'e>(
         &mut self,
+        call: Key,
         function: &Expr,
-        arguments: Vec<Term>,
+        arguments: Vec<Term<'e>>,
         whole: &dyn ToTokens,
         parens: Option<&syn::token::Paren>,
     ) -> Term<'static> {
@@ -86,59 +102,60 @@ impl Expander<'_> {
         if let Some(known) = name.and_then(|name| self.known_call(owner, name, &arguments, whole)) {
             return known;
         }
-        let callee = self.expr(function);
-        let takes_term = arguments.iter().any(|argument| argument.kind.is_scalar());
+        let is_symbolic = !arguments.iter().all(|argument| argument.kind.is_plain());
+        let fallback = name
+            .filter(|_| owner.is_none() && is_symbolic)
+            .and_then(|name| self.fallback(name));
+        let callee = fallback.unwrap_or_else(|| self.expr(function));
+        let takes_term = arguments.iter().any(|argument| argument.kind.is_symbolic())
+            || name.is_some_and(|name| name == "all_different") && is_symbolic;
         let kind = result(owner, name, &callee.kind, &arguments);
-        let passed = match &callee.kind {
-            Kind::Function(signature) => self.own_arguments(signature, arguments),
-            _ => arguments
-                .iter()
-                .map(|argument| self.passed(argument))
-                .collect(),
+        // A constructor, or a function that gives terms in bulk, is sure to take them as they are.
+        let may_tabulate = (kind.is_plain() || kind == Kind::Unknown || kind.is_symbolic())
+            && !matches!(owner, Some("Expr" | "Condition"))
+            && !name.is_some_and(|name| name.to_string().starts_with(char::is_uppercase));
+        let mut pass = |(position, argument): (usize, Term<'e>)| {
+            let source = argument.source.filter(|_| !argument.kind.is_symbolic());
+            let tokens = match &callee.kind {
+                Kind::Function(signature)
+                    if let Some(&Some(parameter)) = signature.parameters.get(position) =>
+                {
+                    self.untyped_argument(parameter, argument)
+                }
+                _ => self.argument(may_tabulate.then_some(call), &argument),
+            };
+            (source, tokens)
         };
+        let arguments: Vec<_> = arguments.into_iter().enumerate().map(&mut pass).collect();
+        let passed = arguments.iter().map(|argument| &argument.1);
         let passed = quote!(#(#passed),*);
         let passed = parens.map_or_else(
             || code!((#passed)),
             |parens| parenthesized(parens, passed.clone()),
         );
-        let call = Term::new(quote!(#callee #passed), kind);
-        if takes_term { self.settled(call) } else { call }
+        let tokens = self.checked_call(&callee, &arguments, quote!(#callee #passed));
+        self.called(Term::new(tokens, kind), takes_term)
     }
 
-    /// `ln(x)`, `f64::max(x, y)` and their like, on arguments that are not all data.
-    fn known_call(
-        &mut self,
-        owner: Option<&str>,
-        name: &Ident,
-        arguments: &[Term],
-        whole: &dyn ToTokens,
-    ) -> Option<Term<'static>> {
-        let is_of_numbers =
-            owner.is_none_or(|owner| matches!(owner, "Expr" | "cmp") || is_primitive(owner));
-        if !is_of_numbers || arguments.iter().all(|argument| argument.kind.is_plain()) {
-            return None;
+    /// The result of a function of the user's.
+    pub(super) fn called(&mut self, call: Term<'static>, takes_term: bool) -> Term<'static> {
+        self.runs_code();
+        if !takes_term || self.table.is_some() {
+            return call;
         }
-        let known = name.to_string();
-        let message = match (arity(&known), arguments, owner) {
-            (Some(1), [argument], None) => {
-                return Some(self.shadowable_function(name, argument, whole));
-            }
-            (Some(_), ..) => return Some(self.function(name, arguments, whole)),
-            (None, [first, ..], Some(owner)) if is_primitive(owner) && first.kind.is_scalar() => {
-                match known.as_str() {
-                    "from" => {
-                        "a decision variable mixes with every type of number; remove the conversion"
-                            .to_owned()
-                    }
-                    _ => {
-                        let rest = arguments[1..].iter().map(|other| text(&other.written()));
-                        unknown_method(&known, &text(&first.written()), &Vec::from_iter(rest))
-                    }
-                }
-            }
-            _ => return None,
-        };
-        Some(self.reject(whole, message))
+        Term {
+            is_of_terms: true,
+            ..self.settled(call)
+        }
+    }
+
+    /// An argument of a function of the user's, which may `require` something of it.
+    pub(super) fn argument(&mut self, call: Option<Key>, argument: &Term) -> TokenStream {
+        if !argument.kind.is_plain() && call.is_some() {
+            self.claims.guard(argument.form().as_ref());
+        }
+        let tabulated = call.and_then(|call| self.tabulated_argument(call, argument));
+        tabulated.unwrap_or_else(|| self.passed(argument))
     }
 
     /// A function of terms that gives a float is a mistake, reported at its argument. Making a term
@@ -167,20 +184,15 @@ impl Expander<'_> {
         (owner.is_some() || self.names.get(name).is_none()).then_some((owner, name))
     }
 
-    fn own_arguments(&mut self, signature: &Signature, arguments: Vec<Term>) -> Vec<TokenStream> {
-        let pass = |(position, argument): (usize, Term)| match signature.parameters.get(position) {
-            Some(&Some(parameter)) => {
-                self.facts.learn(parameter, &argument.kind);
-                let wanted = self.facts.kind(parameter);
-                if wanted.is_symbolic() {
-                    self.coerce(argument, &wanted).tokens
-                } else {
-                    argument.tokens
-                }
-            }
-            _ => self.passed(&argument),
-        };
-        arguments.into_iter().enumerate().map(pass).collect()
+    /// An argument for a parameter of a closure that learns its type from its calls.
+    fn untyped_argument(&mut self, parameter: Key, argument: Term) -> TokenStream {
+        self.facts.learn(parameter, &argument.kind);
+        let wanted = self.facts.kind(parameter);
+        if wanted.is_symbolic() {
+            self.coerce(argument, &wanted).tokens
+        } else {
+            argument.tokens
+        }
     }
 
     /// An argument for a parameter whose type only the compiler knows.
@@ -188,6 +200,9 @@ impl Expander<'_> {
         let is_lent = matches!(argument.source.map(bare), Some(Expr::Reference(_)));
         if !argument.kind.is_scalar() || is_lent {
             return argument.tokens.clone();
+        } else if argument.kind.is_picked() {
+            let rt = self.rt;
+            return code!(#rt::lift(&#argument));
         }
         let (rt, value, written) = (self.rt, argument.argument(), argument.written());
         let value = located(&written, &code!(parameter.prepare(#value)));
@@ -200,102 +215,6 @@ impl Expander<'_> {
             let parameter = #rt::parameter();
             if false { parameter.witness() } else { #value }
         })
-    }
-
-    /// A known function, written as a method or as a call.
-    pub(super) fn function(
-        &mut self,
-        name: &Ident,
-        operands: &[Term],
-        whole: &dyn ToTokens,
-    ) -> Term<'static> {
-        let (rt, known) = (self.rt, name.to_string());
-        if let Some(message) = misuse(&known, operands) {
-            return self.reject(whole, message);
-        }
-        if let Some(claim) = Claim::of_function(&known) {
-            self.claim(claim, &operands[0]);
-        }
-        let exponent = operands
-            .get(1)
-            .and_then(|exponent| literal(exponent.source?));
-        match (known.as_str(), exponent) {
-            ("rem_euclid", _) => self.claim(Claim::NotZero, &operands[1]),
-            ("powi" | "powf", Some(exponent)) if exponent < 0.0 => {
-                self.claim(Claim::NotZero, &operands[0])
-            }
-            _ => {}
-        }
-        let form = Form::operation(&known, operands.iter().map(Term::form));
-        let numbers: Vec<_> = operands
-            .iter()
-            .map(|operand| self.number(operand))
-            .collect();
-        let (first, rest, place) = (&numbers[0], &numbers[1..], place(&whole));
-        let tokens = match known.as_str() {
-            "powi" | "powf" => code!(#rt::power(#first, #(#rest,)* #place)),
-            _ => code!(#rt::quoted(#first.#name(#(#rest),*), #place)),
-        };
-        Term::scalar(tokens, form)
-    }
-
-    /// `ln(x)` and its like, for which the user's module may have a function of its own.
-    fn shadowable_function(
-        &mut self,
-        name: &Ident,
-        argument: &Term,
-        whole: &dyn ToTokens,
-    ) -> Term<'static> {
-        if let Some(claim) = Claim::of_function(&name.to_string()) {
-            self.claim_unless_own(claim, argument, Some(name));
-        }
-        let (rt, number, place) = (self.rt, self.number(argument), place(&whole));
-        let owner = owner(rt, name);
-        let tokens = code!(#rt::quoted(#owner.call(#rt::Expr::#name, #number), #place));
-        Term::scalar(tokens, Form::operation("own", [argument.form()]))
-    }
-
-    fn wrapper(&mut self, name: &str, call: &ExprCall) -> Term<'static> {
-        let (rt, place) = (self.rt, place(call));
-        let Some(written) = call
-            .args
-            .first()
-            .filter(|first| !matches!(first, Expr::Assign(_)))
-        else {
-            return self.reject(
-                call,
-                format!("the term comes first in `{name}`, and its settings follow"),
-            );
-        };
-        let term = self.wanted(written, &Kind::SCALAR);
-        let wrapper = match Wrapper::check(name, call) {
-            Ok(wrapper) => wrapper,
-            Err(errors) => {
-                errors
-                    .into_iter()
-                    .for_each(|error| drop(self.report(error)));
-                return Term::scalar(term.tokens, None);
-            }
-        };
-        let settings = wrapper.settings.iter().map(|setting| match *setting {
-            Setting::Count(key, value) => self.count(value, &format!("`{key}`")),
-            Setting::Real(value) => self.real(value, "the period"),
-            Setting::Optional(None) => code!(::core::option::Option::None),
-            Setting::Optional(Some(value)) => {
-                let value = self.real(value, "the centre");
-                code!(::core::option::Option::Some(#value))
-            }
-            Setting::Points(value) => {
-                let points = self.lent(value, "the points");
-                code!(#rt::points(#points))
-            }
-        });
-        let (settings, method): (Vec<_>, _) = (settings.collect(), local(wrapper.method));
-        let form = Form::operation("wrapped", [term.form()]);
-        Term::scalar(
-            code!(#rt::quoted(#term.#method(#(#settings),*), #place)),
-            form,
-        )
     }
 
     /// A reference to a collection of data.
@@ -322,59 +241,5 @@ fn result(owner: Option<&str>, name: Option<&Ident>, callee: &Kind, arguments: &
                 .map(|argument| &argument.kind)
                 .chain([callee]),
         ),
-    }
-}
-
-/// An expression whose type tells whose function `name` is.
-fn owner(rt: &TokenStream, name: &Ident) -> TokenStream {
-    code!((match { use #rt::functions::*; { use self::*; &#name } } {
-        function => #rt::function(function).owner(function),
-    }))
-}
-
-/// An error about a call of `name`, which the compiler reports unless the function is the user's.
-pub(super) fn error_unless_own(
-    rt: &TokenStream,
-    name: &Ident,
-    term: &TokenStream,
-    message: &str,
-) -> TokenStream {
-    let message = message.replace('{', "{{").replace('}', "}}");
-    let owner = owner(rt, name);
-    let call = through(code!(DefinedEverywhere::check), term, &owner);
-    code!({
-        #[diagnostic::on_unimplemented(message = #message, label = "out of range")]
-        trait DefinedEverywhere {
-            fn check(&self) {}
-        }
-        #[diagnostic::do_not_recommend]
-        impl<F> DefinedEverywhere for #rt::Own<'_, F> {}
-        #call;
-    })
-}
-
-fn misuse(name: &str, operands: &[Term]) -> Option<String> {
-    let number = |position: usize| literal(operands.get(position)?.source?);
-    if arity(name) != Some(operands.len()) {
-        let usage = match (name, arity(name)) {
-            ("min" | "max", _) => {
-                format!("`a.{name}(b)`, or `terms.iter().{name}().unwrap()` for many")
-            }
-            ("clamp", _) => "`x.clamp(low, high)`".to_owned(),
-            (_, Some(2)) => format!("`x.{name}(2)`"),
-            _ => format!("`x.{name}()` or `{name}(x)`"),
-        };
-        return Some(format!(
-            "`{name}` has the wrong number of arguments here; write {usage}"
-        ));
-    }
-    match (name, number(1), number(2)) {
-        ("powi", Some(exponent), _) if exponent.fract() != 0.0 => Some(format!(
-            "`powi` takes a whole exponent; write `powf({exponent})`"
-        )),
-        ("clamp", Some(low), Some(high)) if low > high => Some(format!(
-            "the lower bound {low} of this `clamp` is above its upper bound {high}; put the lower bound first"
-        )),
-        _ => None,
     }
 }

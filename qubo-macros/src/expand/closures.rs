@@ -6,9 +6,9 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Expr, ExprClosure, Pat, ReturnType};
 
-use super::effects::Effects;
 use super::expander::Expander;
 use super::kind::{Kind, Signature, key};
+use super::names::{Guard, Mark};
 use super::term::{Term, local};
 use crate::parse::bare;
 
@@ -20,17 +20,16 @@ impl Expander<'_> {
         let parameters: Vec<_> = (closure.inputs.iter())
             .map(|input| (!is_typed(input)).then(|| key(input)))
             .collect();
-        let has_effects = Effects::of_closure(closure, &self.names);
         let signature = |result| {
             let (key, parameters) = (key(closure), parameters.clone());
             Kind::Function(Rc::new(Signature {
                 key,
                 parameters,
                 result,
-                has_effects,
+                is_closure: true,
             }))
         };
-        if self.facts.is_owning(key(closure)) {
+        if self.facts.has(Mark::Owning, key(closure)) {
             return Term::new(self.owning_closure(closure), signature(Kind::Plain));
         }
         let kinds: Vec<_> = closure
@@ -38,18 +37,27 @@ impl Expander<'_> {
             .iter()
             .map(|input| self.facts.kind(key(input)))
             .collect();
-        let inputs = closure
-            .inputs
-            .iter()
-            .zip(&kinds)
-            .map(|(input, kind)| match kind {
-                Kind::Scalar(_) => code!(#input: #rt::Expr),
-                Kind::Condition(_) => code!(#input: #rt::Condition),
-                Kind::Array(item) if item.is_scalar() => code!(#input: &[#rt::Expr]),
-                _ => quote!(#input),
-            });
-        let inputs = quote!(#(#inputs),*);
-        let closure = self.closure(closure, &inputs, &kinds, &Kind::Plain);
+        let mut types = TokenStream::new();
+        let declared = self.claims.variables.len();
+        let mut typed = |(input, kind): (&Pat, &Kind)| match (input, kind, kind.item()) {
+            // Only the declaration knows the type of a variable over a list.
+            (Pat::Ident(name), Kind::Picked(Some(at)), _) if *at < declared => {
+                let (name, witness) = (&name.ident, witness(*at));
+                types.extend(code!(#rt::have_type(::core::slice::from_ref(&#name), #witness);));
+                quote!(#input)
+            }
+            (Pat::Ident(name), Kind::Array(_), Kind::Picked(Some(at))) if at < declared => {
+                let (name, witness) = (&name.ident, witness(at));
+                types.extend(code!(#rt::have_type(#name, #witness);));
+                code!(#input: &[_])
+            }
+            (_, Kind::Condition(_), _) => code!(#input: #rt::Condition),
+            (_, Kind::Array(_), item) if item.is_scalar() => code!(#input: &[#rt::Expr]),
+            _ if kind.is_scalar() => code!(#input: #rt::Expr),
+            _ => quote!(#input),
+        };
+        let inputs: Vec<_> = closure.inputs.iter().zip(&kinds).map(&mut typed).collect();
+        let closure = self.closure(closure, &quote!(#(#inputs),*), &types, &kinds, &Kind::Plain);
         Term::new(closure.tokens, signature(closure.kind))
     }
 
@@ -61,11 +69,25 @@ impl Expander<'_> {
         kinds: &[Kind],
         wanted: &Kind,
     ) -> Term<'static> {
+        if std::mem::take(&mut self.names.is_lazy) {
+            let function = self.under(Some(Guard::Symbolic), |this| {
+                this.callback(function, kinds, wanted)
+            });
+            self.names.is_lazy = true;
+            return function;
+        }
         if let Expr::Closure(closure) = bare(function) {
             let inputs = &closure.inputs;
-            return self.closure(closure, &quote!(#inputs), kinds, wanted);
+            return self.closure(
+                closure,
+                &quote!(#inputs),
+                &TokenStream::new(),
+                kinds,
+                wanted,
+            );
         }
-        if matches!(bare(function), Expr::Path(_)) && !kinds.iter().all(Kind::is_plain) {
+        let is_checked = self.outer_place(function).is_some() || !kinds.iter().all(Kind::is_plain);
+        if matches!(bare(function), Expr::Path(_)) && is_checked {
             let span =
                 proc_macro2::Span::mixed_site().located_at(syn::spanned::Spanned::span(function));
             let names: Vec<_> = (0..kinds.len())
@@ -79,9 +101,21 @@ impl Expander<'_> {
                 .iter()
                 .zip(kinds)
                 .map(|(name, kind)| Term::new(quote!(#name), kind.clone()));
-            let call = self.call_with(bare(function), arguments.collect(), function, None);
+            let call = self.closing(function, |this| {
+                this.expect_table(key(function));
+                this.call_with(
+                    key(function),
+                    bare(function),
+                    arguments.collect(),
+                    function,
+                    None,
+                )
+            });
             let call = self.coerce(call, wanted);
-            return Term::new(code!(|#(#names),*| #call), call.kind);
+            return Term {
+                is_of_terms: call.is_of_terms,
+                ..Term::new(code!(|#(#names),*| #call), call.kind)
+            };
         }
         let function = self.expr(function);
         let kind = match &function.kind {
@@ -95,6 +129,7 @@ impl Expander<'_> {
         &mut self,
         closure: &ExprClosure,
         inputs: &TokenStream,
+        prologue: &TokenStream,
         kinds: &[Kind],
         wanted: &Kind,
     ) -> Term<'static> {
@@ -106,14 +141,22 @@ impl Expander<'_> {
         let wanted = wanted
             .join(&returned)
             .join(&promised.unwrap_or(Kind::Plain));
-        let body = self.repeatedly(|this| {
+        let mut body = self.repeatedly(|this| {
             this.context.closure = Some(key(closure));
+            this.context.closure_depth = this.names.guards.len();
+            this.context.is_target = false;
             for (position, input) in closure.inputs.iter().enumerate() {
                 let kind = kinds.get(position).unwrap_or(&Kind::Plain);
                 this.names.bind(input, kind, this.facts);
             }
             this.wanted(&closure.body, &wanted)
         });
+        if body.kind == Kind::Unknown && self.plain_predicate == key(closure) {
+            (body.tokens, body.is_untouched) = (self.decided(&body), false);
+        }
+        if !prologue.is_empty() {
+            (body.tokens, body.is_untouched) = (code!({ #prologue #body }), false);
+        }
         if has_return(&closure.body) {
             self.facts.learn(key(closure), &body.kind);
         }
@@ -142,11 +185,18 @@ impl Expander<'_> {
         } else {
             body.kind.join(&returned)
         };
-        Term::new(
-            quote!(#lifetimes #asyncness #capture #inputs_begin #inputs #inputs_end #tokens),
-            kind,
-        )
+        let tokens =
+            quote!(#lifetimes #asyncness #capture #inputs_begin #inputs #inputs_end #tokens);
+        Term {
+            is_of_terms: body.is_of_terms,
+            ..Term::new(tokens, kind)
+        }
     }
+}
+
+/// The local whose type is that of the variables of this declaration.
+pub(super) fn witness(declaration: usize) -> proc_macro2::Ident {
+    local(&format!("_witness{declaration}"))
 }
 
 fn has_return(body: &Expr) -> bool {

@@ -5,12 +5,12 @@ use quote::{ToTokens, quote};
 use syn::{BinOp, Expr, ExprBinary, UnOp};
 
 use super::expander::Expander;
-use super::indexing::Cell;
-use super::kind::Kind;
+use super::kind::{Kind, Sort};
+use super::names::Mark;
 use super::survey::{can_fault, is_assignment, yields_value};
 use super::term::{Term, through, typed_literal};
 use crate::check::Form;
-use crate::parse::{bare, is_comparison, literal};
+use crate::parse::{bare, is_comparison, is_float, literal};
 use crate::report::{place, text};
 
 /// Levels of plain arithmetic and indexing that are checked for what would panic.
@@ -21,16 +21,28 @@ impl Expander<'_> {
     pub(super) fn number(&mut self, term: &Term) -> TokenStream {
         let rt = self.rt;
         if let Some(number) = term.source.and_then(typed_literal) {
-            return code!(#rt::term(#number));
+            let is_float = term.source.is_some_and(is_float);
+            return if is_float {
+                code!(#rt::term(#number))
+            } else {
+                code!(#rt::integer(#number))
+            };
         }
         let written = || text(&term.written());
         let message = match &term.kind {
-            Kind::Scalar(_) if term.is_exact => return term.tokens.clone(),
-            Kind::Scalar(_) => return code!(#rt::term(#term)),
-            Kind::Condition(_) => format!(
-                "a comparison is true or false, and not a number; write `if {} {{ 1 }} else {{ 0 }}`",
+            Kind::Scalar(..) if term.is_exact => return term.tokens.clone(),
+            Kind::Scalar(..) => return code!(#rt::term(#term)),
+            Kind::Matrix => return code!(#term.to_scalar()),
+            Kind::Condition(form) if self.is_negated_bit(form.as_ref()) => {
+                return code!(#rt::term(&#term));
+            }
+            Kind::Condition(form) if form.is_some() || term.source.is_some_and(is_test) => format!(
+                "a comparison is true or false, and not a number; write `({}) as i64`",
                 written()
             ),
+            Kind::Filtered(_) => {
+                "this is a sequence of terms, and not a single number; add them up with `.sum()`".into()
+            }
             kind if kind.is_collection() => match term.source.map(bare) {
                 Some(Expr::MethodCall(call)) if gives_option(&call.method) => format!(
                     "`{}` gives an `Option`, which is `None` if there are no items; add `.unwrap()` or `.unwrap_or(0)`",
@@ -49,17 +61,38 @@ impl Expander<'_> {
         self.reject(term.written(), message).tokens
     }
 
+    /// Whether a condition is `!x` for a `Binary` x.
+    pub(super) fn is_negated_bit(&self, form: Option<&Form>) -> bool {
+        form.and_then(Form::as_negated_bit)
+            .is_some_and(|at| self.claims.variables[at].is_binary)
+    }
+
+    /// Notes that `term` is used where Rust would have an integer, for the warning about `/`.
+    pub(super) fn as_integer(&mut self, term: &Term) {
+        if let Sort::Quotient(division) = term.kind.sort() {
+            self.facts.mark(Mark::Truncating, division);
+        }
+    }
+
     /// A `Binary` counts as the condition that it is 1, and so does a `bool` that a variable picks
     /// from a table. Any other term is a mistake here.
     pub(super) fn test<'e>(&mut self, term: Term<'e>) -> Term<'e> {
-        let Kind::Scalar(form) = &term.kind else {
+        let (rt, source) = (self.rt, term.source);
+        if term.kind.is_picked() || term.kind == Kind::Unknown && term.is_of_terms {
+            return Term {
+                source,
+                ..Term::condition(self.condition(&term), None)
+            };
+        }
+        let Kind::Scalar(form, _) = &term.kind else {
             return term;
         };
-        if let Some(source) = term.source.filter(|path| self.is_path_into_data(path)) {
-            let flag = self.path_of_steps(bare(source), Cell::Flag);
+        // A function cannot see the domains of its parameters.
+        if self.is_function && form.is_none() {
+            let (number, place) = (self.number(&term), place(&term.written()));
             return Term {
-                source: term.source,
-                ..Term::condition(code!(#flag.eq(1_f64)), None)
+                source,
+                ..Term::condition(code!(#rt::bit(#number, #place)), None)
             };
         }
         let declaration = form.as_ref().and_then(Form::as_variable);
@@ -126,11 +159,14 @@ impl Expander<'_> {
         let source = term.source;
         let converted = match wanted {
             _ if source.is_some_and(|source| !yields_value(source)) => return term,
-            Kind::Scalar(_) => Term::scalar(self.number(&term), term.kind.form()),
-            // What is computed from variables and stored beside a number is a term.
-            Kind::Unknown if source.and_then(literal).is_some() => {
-                Term::scalar(self.number(&term), None)
+            Kind::Scalar(..) => Term::scalar(self.number(&term), term.kind.form(), term.sort()),
+            Kind::Picked(_) if term.is_literal() => Term::new(self.number(&term), wanted.clone()),
+            Kind::Picked(_) if !term.is_exact => {
+                let (rt, kind) = (self.rt, term.kind.join(wanted));
+                Term::new(term.through(code!(#rt::Lift::lift)), kind)
             }
+            // What is computed from variables and stored beside a number is a term.
+            Kind::Unknown if source.and_then(literal).is_some() => Term::opaque(self.number(&term)),
             Kind::Condition(_) => {
                 let test = self.test(term);
                 Term::condition(self.condition(&test), test.kind.form())
@@ -224,7 +260,7 @@ impl Expander<'_> {
                     self.or_plain(data, &index.expr),
                     self.or_plain(key, &index.index),
                 );
-                self.checked_index(index, &data, &key)
+                self.checked_index(index, &data, &key, &leave_term())
             }
             Expr::Unary(unary) if !matches!(unary.op, UnOp::Not(_)) => {
                 let (operator, operand) = (unary.op, inner(self, &unary.expr)?);
@@ -275,12 +311,13 @@ impl Expander<'_> {
         })
     }
 
-    /// The place `data[key]`, which leaves the block `'term` if there is no such item.
+    /// The place `data[key]`, which does `leave` if there is no such item.
     pub(super) fn checked_index(
         &self,
         index: &syn::ExprIndex,
         data: &impl ToTokens,
         key: &impl ToTokens,
+        leave: &TokenStream,
     ) -> TokenStream {
         let (rt, place) = (self.rt, place(index));
         // Located at the user's index, where the compiler reports one of the wrong type.
@@ -290,7 +327,7 @@ impl Expander<'_> {
         code!((*match (&#data, #key) {
             (data, key) => {
                 if !#rt::access(data, &key).has(data, &key, #place) {
-                    break 'term ::core::default::Default::default();
+                    #leave;
                 }
                 &#item
             }
@@ -315,4 +352,13 @@ fn gives_option(method: &syn::Ident) -> bool {
     ["max", "min", "reduce", "first", "last", "next", "get"]
         .iter()
         .any(|name| method == name)
+}
+
+/// Leaves a term whose data is faulty.
+pub(super) fn leave_term() -> TokenStream {
+    code!(break 'term ::core::default::Default::default())
+}
+
+fn is_test(expr: &Expr) -> bool {
+    matches!(bare(expr), Expr::Binary(binary) if !is_arithmetic(&binary.op))
 }

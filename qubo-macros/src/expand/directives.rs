@@ -5,10 +5,11 @@ use syn::{Expr, ExprCall};
 
 use super::expander::Expander;
 use super::kind::Kind;
+use super::names::Guard;
 use super::survey::{DIRECTIVES, Survey};
-use super::term::{Term, local};
+use super::term::Term;
 use crate::check::{Claim, arity, misspelt_directive};
-use crate::parse::{Attributes, Owner, bare, literal, name_of};
+use crate::parse::{Attributes, Owner, bare, is_comparison, literal, name_of};
 use crate::report::{nearest, place, text};
 
 /// The functions that keep the order of their arguments.
@@ -53,10 +54,12 @@ impl Expander<'_> {
         let (function, arguments) = (&call.func, &call.args);
         let arguments = super::term::parenthesized(&call.paren_token, quote::quote!(#arguments));
         let written = quote::quote!(#function #arguments);
-        if call.args.len() != 1 {
+        let is_named = is_requirement && call.args.len() > 1 && !self.is_test(&call.args[1]);
+        if call.args.len() != 1 && !is_named {
             self.claims.guard(None);
             let message = if is_requirement {
-                "`require` takes one condition; join several with `&&`".to_owned()
+                "`require` takes one condition, and then a name if you like; join several with `&&`"
+                    .to_owned()
             } else {
                 format!("`{name}` takes one term; add several up with `+`")
             };
@@ -68,7 +71,7 @@ impl Expander<'_> {
             .any(|attribute| attribute.path().is_ident("cfg"));
         let walk = |this: &mut Self| {
             if is_requirement {
-                this.requirement(&call.args[0], &attributes)
+                this.requirement(call, &attributes)
             } else {
                 this.objective(name, &written, &call.args[0], &attributes)
             }
@@ -83,25 +86,40 @@ impl Expander<'_> {
         )
     }
 
-    fn requirement(&mut self, written: &Expr, attributes: &Attributes) -> TokenStream {
+    fn is_test(&mut self, argument: &Expr) -> bool {
+        matches!(bare(argument), Expr::Binary(binary) if is_comparison(&binary.op))
+            || self.expr(argument).kind.is_symbolic()
+    }
+
+    fn requirement(&mut self, call: &ExprCall, attributes: &Attributes) -> TokenStream {
+        let (rt, written) = (self.rt, &call.args[0]);
         let test = self.written_test(written);
         self.claims.guard(test.form().as_ref());
-        let (method, amount) = match (attributes.get("weight"), attributes.get("soft")) {
-            (Some(weight), _) => (
-                "require_weighted",
-                Some(self.setting(weight, "the weight", false)),
-            ),
-            (_, Some(cost)) => ("prefer", Some(self.setting(cost, "the cost", true))),
-            _ => ("require", None),
+        let strength = match (attributes.get("weight"), attributes.get("soft")) {
+            (Some(weight), _) => {
+                let weight = self.setting(weight, "the weight", false);
+                code!(Weighted(#weight))
+            }
+            (_, Some(cost)) => {
+                let cost = self.setting(cost, "the cost", true);
+                code!(Soft(#cost))
+            }
+            _ => code!(Hard),
         };
-        if method != "prefer" && !self.context.is_repeated && test.kind.is_condition() {
+        if attributes.get("soft").is_none() && !self.context.is_repeated && test.kind.is_condition()
+        {
             self.claim(Claim::CanHold, &test);
         }
-        let (method, condition, place) = (local(method), self.condition(&test), place(written));
-        let passed = amount.as_ref().map(|_| code!(amount));
-        code!((match (scope.implied(#condition), #amount) {
-            (condition, #passed) => scope.at(#place).#method(condition, #passed),
-        }))
+        let name: Vec<_> = call.args.iter().skip(1).collect();
+        let name = match name[..] {
+            [] => code!(None),
+            [text] if !matches!(bare(text), Expr::Lit(_)) => {
+                code!(Some(::std::string::ToString::to_string(&(#text))))
+            }
+            _ => code!(Some(::std::format!(#(#name),*))),
+        };
+        let (condition, place) = (self.condition(&test), place(written));
+        code!(#rt::constrain(#condition, #rt::Strength::#strength, ::core::option::Option::#name, #place))
     }
 
     fn setting(&mut self, written: &Expr, what: &str, may_be_zero: bool) -> TokenStream {
@@ -125,7 +143,17 @@ impl Expander<'_> {
         written: &Expr,
         attributes: &Attributes,
     ) -> TokenStream {
-        if self.names.depth > 0 {
+        if self.is_function {
+            let message = format!(
+                "the objective is stated in the `qubo!` block; return the term, and `{name}` it there"
+            );
+            return self.reject(whole, message).tokens;
+        } else if self
+            .names
+            .guards
+            .iter()
+            .any(|guard| matches!(guard, Guard::Symbolic))
+        {
             let message = format!(
                 "the objective cannot depend on an `if` on decision variables; write `{name}(if c {{ a }} else {{ b }})`"
             );
@@ -145,6 +173,7 @@ impl Expander<'_> {
             let function = self.transform(function, &place);
             code!(scope.at(#place).transform(#function);)
         });
+        let term = self.unconditional_if_undecided(0, whole, term.tokens);
         code!({
             let objective = #term;
             scope.at(#place).#name(objective);

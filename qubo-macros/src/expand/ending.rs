@@ -6,8 +6,11 @@ use syn::Expr;
 use super::capture::captures;
 use super::declarations::Declared;
 use super::expander::Expander;
-use super::kind::Kind;
+use super::kind::{Kind, Sort};
+use super::names::Mark;
 use super::term::{local, through};
+use crate::parse::{bare, is_float};
+use crate::report::text;
 
 impl Expander<'_> {
     /// The closure that decodes a solution into the default struct.
@@ -40,11 +43,22 @@ impl Expander<'_> {
 
     /// The closure that evaluates `last` on a solution.
     pub(super) fn decoder(&mut self, last: &Expr, declared: &[Declared]) -> TokenStream {
-        let (rt, mut last) = (self.rt, last.clone());
+        let (rt, divisions, mut last) = (self.rt, divisions(last), last.clone());
+        // Here `/` is Rust's own, so the same quotient would have two values.
+        for (text, key) in &self.quotients {
+            if divisions.contains(text) {
+                self.facts.mark(Mark::Truncating, *key);
+            }
+        }
         let (mut outside, mut inside) = (TokenStream::new(), TokenStream::new());
         for capture in captures(&mut last, &self.names, false) {
             let name = &capture.name;
             let binding = self.names.get(name);
+            if let Some(Sort::Quotient(key)) = binding.map(|binding| binding.kind.sort())
+                && !divisions.is_empty()
+            {
+                self.facts.mark(Mark::Truncating, key);
+            }
             let value = match binding.map(|binding| (binding.declaration, &binding.kind)) {
                 Some((Some(number), _)) => {
                     outside.extend(code!(let _ = &#name;));
@@ -78,4 +92,24 @@ impl Expander<'_> {
             }
         })
     }
+}
+
+/// The text of each division in `last` that may be one of integers.
+fn divisions(last: &Expr) -> Vec<String> {
+    struct Search(Vec<String>);
+    impl syn::visit::Visit<'_> for Search {
+        fn visit_expr_binary(&mut self, binary: &syn::ExprBinary) {
+            let is_real = |side| is_float(side) || matches!(bare(side), Expr::Cast(_));
+            if matches!(binary.op, syn::BinOp::Div(_))
+                && !is_real(&binary.left)
+                && !is_real(&binary.right)
+            {
+                self.0.push(text(binary));
+            }
+            syn::visit::visit_expr_binary(self, binary);
+        }
+    }
+    let mut search = Search(Vec::new());
+    syn::visit::Visit::visit_expr(&mut search, last);
+    search.0
 }

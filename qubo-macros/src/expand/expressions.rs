@@ -2,15 +2,13 @@
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use syn::{Expr, ExprRange, ExprStruct, Macro, Member};
+use syn::{Expr, ExprRange, ExprStruct, Member};
 
 use super::expander::Expander;
-use super::indexing::Cell;
 use super::kind::{Kind, key};
 use super::survey::{Survey, root};
-use super::term::{Term, braced, bracketed, delimited, parenthesized};
-use crate::parse::{bare, name_of};
-use crate::report::text;
+use super::term::{Term, braced, bracketed, parenthesized};
+use crate::parse::{bare, name_of, place_root};
 
 impl Expander<'_> {
     pub(super) fn expr<'e>(&mut self, expr: &'e Expr) -> Term<'e> {
@@ -33,7 +31,7 @@ impl Expander<'_> {
         let mut term = if !hands_down && Survey::of(expr, &self.names).is_plain_rust() {
             self.untouched(expr)
         } else {
-            self.rewrite(expr, wanted)
+            self.closing(expr, |this| this.rewrite(expr, wanted))
         };
         term.source = Some(expr);
         if wanted.is_collection() && term.kind.is_plain() && is_copied_data(expr) {
@@ -41,6 +39,21 @@ impl Expander<'_> {
             return Term::new(code!(#rt::lift(#data)), wanted.clone());
         }
         self.coerce(term, wanted)
+    }
+
+    /// The start of a chain of calls, fields and indices. A table that it opens stays open.
+    pub(super) fn link<'e>(&mut self, expr: &'e Expr) -> Term<'e> {
+        let is_chain = matches!(
+            bare(expr),
+            Expr::Index(_) | Expr::Field(_) | Expr::MethodCall(_) | Expr::Call(_)
+        );
+        if !is_chain || Survey::of(expr, &self.names).is_plain_rust() {
+            return self.expr(expr);
+        }
+        Term {
+            source: Some(expr),
+            ..self.rewrite(bare(expr), &Kind::Plain)
+        }
     }
 
     fn untouched(&self, expr: &Expr) -> Term<'static> {
@@ -73,7 +86,7 @@ impl Expander<'_> {
             Expr::Unary(unary) => self.unary(unary),
             Expr::Cast(cast) => self.cast(cast),
             Expr::Assign(assignment) => self.assignment(assignment),
-            Expr::Index(_) | Expr::Field(_) => self.path_of_steps(expr, Cell::Number),
+            Expr::Index(_) | Expr::Field(_) => self.path_of_steps(expr),
             Expr::Call(call) => self.call(call),
             Expr::MethodCall(call) => self.method_call(call),
             Expr::Closure(closure) => self.named_closure(closure),
@@ -83,13 +96,19 @@ impl Expander<'_> {
             Expr::While(repeat) => self.while_loop(repeat),
             Expr::Loop(repeat) => {
                 let (label, keyword) = (&repeat.label, repeat.loop_token);
-                let body = self.repeatedly(|this| this.block(&repeat.body, &Kind::Plain));
+                let body = self.looping(label.as_ref(), |this| {
+                    this.block(&repeat.body, &Kind::Plain)
+                });
                 Term::new(quote!(#label #keyword #body), self.made_of(expr))
             }
-            Expr::Block(block) => {
-                let (label, inner) = (&block.label, self.block(&block.block, wanted));
-                Term::new(quote!(#label #inner), inner.kind)
-            }
+            Expr::Block(block) => self.scoped(|this| {
+                this.names.add_label(block.label.as_ref());
+                let (label, inner) = (&block.label, this.block(&block.block, wanted));
+                Term {
+                    is_of_terms: inner.is_of_terms,
+                    ..Term::new(quote!(#label #inner), inner.kind)
+                }
+            }),
             Expr::Unsafe(block) => {
                 let (keyword, inner) = (block.unsafe_token, self.block(&block.block, wanted));
                 Term::new(quote!(#keyword #inner), inner.kind)
@@ -129,7 +148,8 @@ impl Expander<'_> {
             }
             Expr::Try(attempt) => {
                 let (inner, mark) = (self.expr(&attempt.expr), attempt.question_token);
-                Term::new(quote!(#inner #mark), inner.kind.item())
+                let value = self.unconditional(self.context.closure_depth, expr, inner.tokens);
+                Term::new(quote!(#value #mark), inner.kind.item())
             }
             Expr::Return(leave) => {
                 let (keyword, closure) = (leave.return_token, self.context.closure);
@@ -138,15 +158,36 @@ impl Expander<'_> {
                 if let Some((closure, value)) = closure.zip(value.as_ref()) {
                     self.facts.learn(closure, &value.kind);
                 }
-                Term::new(quote!(#keyword #value), Kind::Plain)
+                let leave = quote!(#keyword #value);
+                Term::new(
+                    self.unconditional(self.context.closure_depth, expr, leave),
+                    Kind::Plain,
+                )
             }
             Expr::Break(leave) => {
                 let (keyword, label) = (leave.break_token, &leave.label);
                 let value = leave.expr.as_ref().map(|value| self.expr(value));
-                Term::new(quote!(#keyword #label #value), Kind::Plain)
+                self.jump(expr, label.as_ref(), quote!(#keyword #label #value))
             }
+            Expr::Continue(leave) => self.jump(expr, leave.label.as_ref(), quote!(#leave)),
             _ => Term::new(expr.to_token_stream(), self.made_of(expr)),
         }
+    }
+
+    fn jump(
+        &mut self,
+        expr: &Expr,
+        label: Option<&syn::Lifetime>,
+        tokens: TokenStream,
+    ) -> Term<'static> {
+        let depth = match label {
+            Some(label) => self
+                .names
+                .find(&label.to_string())
+                .map_or(0, |label| label.depth),
+            None => self.context.loop_depth,
+        };
+        Term::new(self.unconditional(depth, expr, tokens), Kind::Plain)
     }
 
     fn made_of(&self, expr: &Expr) -> Kind {
@@ -161,13 +202,15 @@ impl Expander<'_> {
     fn parentheses(&mut self, inner: &Expr, wanted: &Kind) -> Term<'static> {
         let inner = self.wanted(inner, wanted);
         Term {
-            is_exact: inner.is_exact,
-            ..Term::new(code!((#inner)), inner.kind)
+            tokens: code!((#inner)),
+            source: None,
+            is_untouched: false,
+            ..inner
         }
     }
 
     /// The items of an array or a `vec!`, which all take the kind of the most symbolic.
-    fn list<'e>(
+    pub(super) fn list<'e>(
         &mut self,
         key: super::kind::Key,
         items: impl IntoIterator<Item = &'e Expr>,
@@ -191,66 +234,30 @@ impl Expander<'_> {
         Term::new(quote!(#(#items),* #length), wanted)
     }
 
-    pub(super) fn macro_call(&mut self, call: &Macro, wanted: &Kind) -> Term<'static> {
-        let name = call
-            .path
-            .get_ident()
-            .map(ToString::to_string)
-            .unwrap_or_default();
-        let is_understood = matches!(name.as_str(), "vec" | "assert" | "debug_assert");
-        let Some(arguments) = self.facts.arguments(call).filter(|_| is_understood) else {
-            let is_error = call
-                .path
-                .segments
-                .last()
-                .is_some_and(|last| last.ident == "compile_error");
-            let is_unknown =
-                is_error || name != "format" && Survey::of_macro(call, &self.names).is_symbolic;
-            return Term::new(
-                quote!(#call),
-                if is_unknown {
-                    Kind::Unknown
-                } else {
-                    Kind::Plain
-                },
-            );
-        };
-        if name == "vec" {
-            let list = self.list(
-                key(call),
-                &arguments.items,
-                arguments.length.as_ref(),
-                wanted,
-            );
-            let (path, bang, span) = (&call.path, call.bang_token, call.delimiter.span().join());
-            let items = delimited(proc_macro2::Delimiter::Bracket, span, list.tokens);
-            return Term::new(quote!(#path #bang #items), list.kind);
-        }
-        match arguments.items.first() {
-            Some(test) if self.expr(test).kind.is_symbolic() => {
-                let message = format!(
-                    "`{name}!` runs before solving, when variables have no values; write `require({})`",
-                    text(test)
-                );
-                self.reject(call, message)
-            }
-            _ => Term::new(quote!(#call), Kind::Plain),
-        }
-    }
-
     fn reference(&mut self, reference: &syn::ExprReference) -> Term<'static> {
         let (and, mutability) = (reference.and_token, reference.mutability);
         if mutability.is_some() {
             let target = self.target(&reference.expr);
-            return Term::new(quote!(#and #mutability #target), target.kind);
+            let depth =
+                place_root(&reference.expr).map_or(usize::MAX, |name| self.names.depth(name));
+            let lent = self.unconditional(depth, reference, quote!(#and #mutability #target));
+            return Term::new(lent, target.kind);
         }
         let inner = self.expr(&reference.expr);
+        if inner.table.is_some() && inner.kind.is_picked() {
+            return Term {
+                source: None,
+                ..inner
+            };
+        }
         let is_variables = root(&reference.expr)
             .and_then(|name| self.names.get(name))
             .is_some_and(|binding| binding.declaration.is_some());
         match inner.kind {
             // Declared arrays and their rows are references already.
-            Kind::Array(_) if is_variables || matches!(bare(&reference.expr), Expr::Index(_)) => {
+            Kind::Array(_) | Kind::Map(_)
+                if is_variables || matches!(bare(&reference.expr), Expr::Index(_)) =>
+            {
                 Term::new(inner.tokens, inner.kind)
             }
             _ => Term::new(quote!(#and #inner), inner.kind),

@@ -4,9 +4,8 @@ use syn::{Expr, ExprMethodCall};
 
 use super::expander::Expander;
 use super::kind::{Kind, is_primitive, key};
-use super::methods::rebuilt;
 use super::survey::is_untyped_total;
-use super::term::{Term, local};
+use super::term::{Term, call_at, local, located, rebuilt};
 use crate::check::Form;
 use crate::parse::{bare, name_of};
 use crate::report::{place, text};
@@ -49,7 +48,10 @@ impl Expander<'_> {
             |argument: &Expr| matches!(bare(argument), Expr::Closure(_) | Expr::Path(_));
         match (name, arguments.as_slice()) {
             ("sum" | "product", []) => self.total(call, name, receiver),
-            ("count", []) => Some(Term::new(rebuilt(call, &receiver.tokens, &[]), Kind::Plain)),
+            ("count", []) => Some(Term::new(
+                self.checked_method(call, &receiver.tokens, &[]),
+                Kind::Plain,
+            )),
             ("max" | "min", []) if receiver.kind.item().is_scalar() => {
                 let (rt, place) = (self.rt, place(call));
                 let function = local(if name == "max" { "largest" } else { "smallest" });
@@ -64,7 +66,7 @@ impl Expander<'_> {
             ("unwrap_or", &[default]) if receiver.kind.item().is_scalar() => {
                 let (rt, default) = (self.rt, self.wanted(default, &Kind::SCALAR));
                 let tokens = rebuilt(call, &code!(#receiver.map(#rt::term)), &[default.tokens]);
-                Some(Term::scalar(tokens, None))
+                Some(Term::opaque(tokens))
             }
             ("map_or", &[default, function]) if is_function(function) => {
                 let wanted = self.facts.kind(key(call));
@@ -92,13 +94,21 @@ impl Expander<'_> {
     ) -> Option<Term<'static>> {
         let (rt, item) = (self.rt, receiver.kind.item());
         let message = match &item {
-            Kind::Scalar(form) => {
-                let (function, form) = (local(name), Form::operation(name, [form.clone()]));
-                return Some(Term::scalar(code!(#rt::#function(#receiver)), form));
-            }
-            Kind::Condition(_) => {
+            Kind::Condition(form) if !self.is_negated_bit(form.as_ref()) => {
                 "comparisons are true or false, and cannot be added up; \
-                count them with `.map(|v| if c { 1 } else { 0 }).sum()`"
+                count them with `.filter(|v| c).count()`, or cast each: `(c) as i64`"
+            }
+            _ if item.is_symbolic() => {
+                let (function, form) = (local(name), Form::operation(name, [item.form()]));
+                let (items, sum) = (
+                    located(&receiver.written(), &receiver.tokens),
+                    code!(#rt::#function),
+                );
+                return Some(Term::scalar(
+                    call_at(&receiver.written(), sum, items),
+                    form,
+                    item.sort(),
+                ));
             }
             _ if item.is_collection() => {
                 "the items here are whole rows, and not numbers; \
@@ -133,7 +143,7 @@ impl Expander<'_> {
         let kind = kind.join(&step.kind);
         self.facts.learn(key(call), &kind);
         Term::new(
-            rebuilt(call, &receiver.tokens, &[start.tokens, step.tokens]),
+            self.checked_method(call, &receiver.tokens, &[start.tokens, step.tokens]),
             kind,
         )
     }
@@ -148,17 +158,28 @@ impl Expander<'_> {
         let (rt, item) = (self.rt, receiver.kind.item());
         let mut source = receiver.tokens.clone();
         let (function, kind) = match name {
-            "all" | "any" => return Some(self.quantifier(call, name, receiver, function)),
+            "all" | "any" => return Some(self.quantifier(call, receiver, function)),
             _ if CHOOSING.contains(&name) => {
                 return Some(self.choosing(call, name, receiver, function));
             }
             "reduce" => {
                 if item.is_scalar() {
-                    source = code!(#receiver.map(#rt::term));
+                    source = code!(#receiver.map(#rt::lift));
                 }
                 let item = item.join(&item);
                 let function = self.callback(function, &[item.clone(), item.clone()], &item);
                 (function.tokens, Kind::sequence(item))
+            }
+            "min_by_key"
+            | "max_by_key"
+            | "sort_by_key"
+            | "sort_unstable_by_key"
+            | "sort_by_cached_key" => {
+                let key = self.callback(function, &[item], &Kind::Plain);
+                if key.kind.is_symbolic() || matches!(key.kind, Kind::Tuple(_)) {
+                    return Some(self.reject_ordering(call));
+                }
+                return None;
             }
             "map" | "then" | "flat_map" | "filter_map" | "and_then" | "for_each" | "inspect" => {
                 let function = self.callback(function, &[item], &Kind::Plain);
@@ -172,79 +193,11 @@ impl Expander<'_> {
             }
             _ => return None,
         };
-        Some(Term::new(rebuilt(call, &source, &[function]), kind))
-    }
-
-    /// The predicate of a method, as a function to `bool` or `Condition`.
-    fn predicate(&mut self, function: &Expr, item: Kind) -> Term<'static> {
-        let wanted = self.facts.kind(key(function));
-        let predicate = self.callback(function, &[item], &wanted);
-        if predicate.kind.is_symbolic() {
-            self.facts.learn(key(function), &Kind::CONDITION);
-        }
-        predicate
-    }
-
-    fn quantifier(
-        &mut self,
-        call: &ExprMethodCall,
-        name: &str,
-        receiver: &Term,
-        function: &Expr,
-    ) -> Term<'static> {
-        let predicate = self.predicate(function, receiver.kind.item());
-        if predicate.kind.is_plain() {
-            return Term::new(
-                rebuilt(call, &receiver.tokens, &[predicate.tokens]),
-                Kind::Plain,
-            );
-        }
-        let (rt, quantifier) = (self.rt, local(name));
-        let tokens = code!(#rt::#quantifier(#receiver.map(#predicate).map(#rt::truth)));
-        if predicate.kind == Kind::Unknown {
-            return Term::new(tokens, Kind::Unknown);
-        }
-        Term::condition(tokens, Form::operation(name, [predicate.kind.form()]))
-    }
-
-    fn choosing(
-        &mut self,
-        call: &ExprMethodCall,
-        name: &str,
-        receiver: &Term,
-        function: &Expr,
-    ) -> Term<'static> {
-        let predicate = self.predicate(function, receiver.kind.item());
-        if predicate.kind.is_symbolic() {
-            let message = format!(
-                "`{name}` runs before solving, so it cannot test a decision variable; \
-                 keep every item, and write `.map(|v| if c {{ term }} else {{ 0 }})`"
-            );
-            return self.reject(function, message);
-        }
-        let kind = if name == "position" {
-            Kind::Plain
-        } else {
-            Kind::sequence(receiver.kind.item())
+        let tokens = match name {
+            "reduce" => rebuilt(call, &source, &[function]),
+            _ => self.checked_method(call, &source, &[function]),
         };
-        Term::new(rebuilt(call, &receiver.tokens, &[predicate.tokens]), kind)
-    }
-
-    /// `items.filter(test).count()`, if the test is symbolic.
-    pub(super) fn symbolic_count(&mut self, count: &ExprMethodCall) -> Option<Term<'static>> {
-        let Expr::MethodCall(filter) = bare(&count.receiver) else {
-            return None;
-        };
-        let test = filter
-            .args
-            .first()
-            .filter(|_| count.method == "count" && filter.method == "filter")?;
-        if !self.facts.kind(key(test)).is_condition() {
-            return None;
-        }
-        let (rt, items) = (self.rt, self.expr(&filter.receiver));
-        let test = self.predicate(test, items.kind.item());
-        Some(Term::scalar(code!(#rt::how_many(#items, #test)), None))
+        Some(Term::new(tokens, kind))
     }
 
     /// The methods that take no function.
@@ -258,7 +211,7 @@ impl Expander<'_> {
             return None;
         }
         let takes_items = matches!(name, "zip" | "chain" | "then_some")
-            || receiver.kind.is_plain() && name == "get";
+            || !receiver.kind.is_collection() && name == "get";
         let arguments = call.args.iter().map(|argument| {
             if takes_items {
                 self.expr(argument)
@@ -268,13 +221,16 @@ impl Expander<'_> {
         });
         let arguments: Vec<_> = arguments.collect();
         let other = arguments.first().map_or(&Kind::Plain, |first| &first.kind);
+        if name == "get" && other.is_scalar() {
+            return None;
+        }
         let kind = adapted(call, name, &receiver.kind, other);
         if let ("chain", [more], true) = (name, arguments.as_slice(), kind.item().is_scalar()) {
             // The two may hold terms, references to terms, or data.
             let rt = self.rt;
-            let more = code!(::core::iter::IntoIterator::into_iter(#more).map(#rt::term));
+            let more = code!(::core::iter::IntoIterator::into_iter(#more).map(#rt::lift));
             return Some(Term::new(
-                rebuilt(call, &code!(#receiver.map(#rt::term)), &[more]),
+                rebuilt(call, &code!(#receiver.map(#rt::lift)), &[more]),
                 kind,
             ));
         }
@@ -282,7 +238,25 @@ impl Expander<'_> {
             .iter()
             .map(|argument| self.passed(argument))
             .collect();
-        Some(Term::new(rebuilt(call, &receiver.tokens, &arguments), kind))
+        Some(Term::new(
+            self.checked_method(call, &receiver.tokens, &arguments),
+            kind,
+        ))
+    }
+
+    /// A method that would have to know the order of terms.
+    pub(super) fn reject_ordering(&mut self, call: &ExprMethodCall) -> Term<'static> {
+        let remedy = if call.method.to_string().starts_with("sort") {
+            "declare the order as `let p: Permutation<n>;` and `require(x[p[i]] <= x[p[i + 1]])`"
+        } else {
+            "for the value, write `.map(|v| term).min().unwrap()` or `max`; \
+             for the position, declare `let k: Int<0, { n - 1 }>;` and require that `x[k]` is that value"
+        };
+        let message = format!(
+            "`{}` runs before solving, when terms have no order; {remedy}",
+            call.method
+        );
+        self.reject(&call.method, message)
     }
 }
 
@@ -295,6 +269,7 @@ fn adapted(call: &ExprMethodCall, name: &str, receiver: &Kind, other: &Kind) -> 
     };
     let has_pairs = matches!(&item, Kind::Tuple(pair) if pair.len() == 2);
     match name {
+        "get" if let Kind::Map(value) = receiver => Kind::sequence(Kind::clone(value)),
         "enumerate" => Kind::sequence(Kind::tuple([Kind::Plain, item])),
         "zip" => Kind::sequence(Kind::tuple([item, other.item()])),
         "chain" => Kind::sequence(item.join(&other.item())),

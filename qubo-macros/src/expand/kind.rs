@@ -22,13 +22,22 @@ pub(super) enum Kind {
     /// Data that is a range, so that indexing by it gives a slice.
     Range,
     /// An `Expr`, behind any number of references.
-    Scalar(Option<Form>),
+    Scalar(Option<Form>, Sort),
+    /// What a variable picks, or a `OneOf` over a list: a term, a condition or a choice among other
+    /// data, as its type decides. It has the number of its declaration, if it is a variable.
+    Picked(Option<usize>),
     /// A `Condition`, behind any number of references.
     Condition(Option<Form>),
     /// A reference to declared variables, or to rows of them.
     Array(Rc<Kind>),
     /// Any other collection, iterator or `Option` of symbolic items.
     Sequence(Rc<Kind>),
+    /// Declared variables by key.
+    Map(Rc<Kind>),
+    /// An iterator after a `filter` on decision variables.
+    Filtered(Rc<Kind>),
+    /// A product or a sum of matrices, of which one holds terms.
+    Matrix,
     Tuple(Rc<[Kind]>),
     /// A struct that the model has built, by the fields that it named.
     Record(Rc<[(String, Kind)]>),
@@ -38,18 +47,28 @@ pub(super) enum Kind {
     Unknown,
 }
 
+/// What type a term would have on plain numbers. Arithmetic gives the later of its operands' sorts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Sort {
+    Unknown,
+    Integer,
+    /// An integer in Rust, but a fraction here because of this `/`.
+    Quotient(Key),
+    Real,
+}
+
 #[derive(PartialEq)]
 pub(super) struct Signature {
     pub(super) key: Key,
     /// For each parameter, its key if it has no type, so that calls have to supply its kind.
     pub(super) parameters: Vec<Option<Key>>,
     pub(super) result: Kind,
-    /// Whether a call changes what the closure has captured.
-    pub(super) has_effects: bool,
+    pub(super) is_closure: bool,
 }
 
 impl Kind {
-    pub(super) const SCALAR: Self = Self::Scalar(None);
+    pub(super) const SCALAR: Self = Self::Scalar(None, Sort::Unknown);
+    pub(super) const PICKED: Self = Self::Picked(None);
     pub(super) const CONDITION: Self = Self::Condition(None);
 
     pub(super) fn sequence(item: Self) -> Self {
@@ -83,8 +102,30 @@ impl Kind {
         }
     }
 
+    /// Whether it can stand where a number is expected.
     pub(super) fn is_scalar(&self) -> bool {
-        matches!(self, Self::Scalar(_))
+        matches!(self, Self::Scalar(..) | Self::Picked(_))
+    }
+
+    pub(super) fn is_picked(&self) -> bool {
+        matches!(self, Self::Picked(_))
+    }
+
+    pub(super) fn sort(&self) -> Sort {
+        match self {
+            Self::Scalar(_, sort) => *sort,
+            _ => Sort::Unknown,
+        }
+    }
+
+    /// The kind after `Lift`, which makes all data in it symbolic.
+    pub(super) fn lifted(&self) -> Self {
+        match self {
+            Self::Array(item) | Self::Sequence(item) => Self::sequence(item.lifted()),
+            Self::Tuple(parts) => Self::tuple(parts.iter().map(Self::lifted)),
+            symbolic if symbolic.is_symbolic() => symbolic.join(symbolic),
+            _ => Self::PICKED,
+        }
     }
 
     pub(super) fn is_condition(&self) -> bool {
@@ -98,14 +139,15 @@ impl Kind {
 
     /// Whether it is sure to hold terms or conditions.
     pub(super) fn is_collection(&self) -> bool {
-        matches!(self, Self::Array(item) | Self::Sequence(item)
+        matches!(self, Self::Array(item) | Self::Sequence(item) | Self::Map(item)
             if item.is_symbolic() || item.is_collection())
     }
 
     /// What iterating over it gives.
     pub(super) fn item(&self) -> Self {
         match self {
-            Self::Array(item) | Self::Sequence(item) => Self::clone(item),
+            Self::Array(item) | Self::Sequence(item) | Self::Filtered(item) => Self::clone(item),
+            Self::Map(value) => Self::tuple([Self::Plain, Self::clone(value)]),
             other => Self::made_from([other]),
         }
     }
@@ -130,17 +172,29 @@ impl Kind {
 
     pub(super) fn form(&self) -> Option<Form> {
         match self {
-            Self::Scalar(form) | Self::Condition(form) => form.clone(),
+            Self::Scalar(form, _) | Self::Condition(form) => form.clone(),
             _ => None,
         }
     }
 
     /// The kind of a place that holds either; data in it is made symbolic. No form survives.
     pub(super) fn join(&self, other: &Self) -> Self {
-        use Kind::{Array, Condition, Plain, Range, Record, Scalar, Sequence, Tuple, Unknown};
+        use Kind::{
+            Array, Condition, Filtered, Map, Matrix, Picked, Plain, Range, Record, Scalar,
+            Sequence, Tuple, Unknown,
+        };
         match (self, other) {
-            (Scalar(_), _) | (_, Scalar(_)) => Self::SCALAR,
+            (Scalar(..), _) | (_, Scalar(..)) => Scalar(None, self.sort().max(other.sort())),
             (Condition(_), _) | (_, Condition(_)) => Self::CONDITION,
+            (Picked(a), Picked(b)) => Picked(a.filter(|_| a == b)),
+            (Picked(_), whole @ (Array(_) | Sequence(_) | Tuple(_)))
+            | (whole @ (Array(_) | Sequence(_) | Tuple(_)), Picked(_)) => whole.lifted(),
+            (picked @ Picked(_), _) | (_, picked @ Picked(_)) => picked.clone(),
+            (Map(a), Map(b)) => Map(Rc::new(a.join(b))),
+            (Filtered(a), Filtered(b)) => Filtered(Rc::new(a.join(b))),
+            (Matrix, Matrix) => Matrix,
+            (known @ (Map(_) | Filtered(_) | Matrix), Plain)
+            | (Plain, known @ (Map(_) | Filtered(_) | Matrix)) => known.join(known),
             (Array(a), Array(b)) => Array(Rc::new(a.join(b))),
             (Array(a) | Sequence(a), Array(b) | Sequence(b)) => Self::sequence(a.join(b)),
             (Tuple(a), Tuple(b)) if a.len() == b.len() => {
@@ -179,6 +233,13 @@ impl Kind {
                 match (last.ident.to_string().as_str(), &last.arguments) {
                     ("Expr", _) => Some(Self::SCALAR),
                     ("Condition", _) => Some(Self::CONDITION),
+                    ("Choice", PathArguments::AngleBracketed(_)) => Some(Self::PICKED),
+                    ("Keyed", PathArguments::AngleBracketed(inner)) => match inner.args.last()? {
+                        GenericArgument::Type(value) => Self::of_type(value)
+                            .filter(|value| !value.is_plain())
+                            .map(|value| Self::Map(Rc::new(value))),
+                        _ => None,
+                    },
                     ("Vec" | "Option" | "VecDeque", PathArguments::AngleBracketed(inner)) => {
                         match inner.args.first()? {
                             GenericArgument::Type(item) => sequence(item),

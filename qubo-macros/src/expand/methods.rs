@@ -1,15 +1,13 @@
 //! Method calls on terms, and on what the macro knows nothing about.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::quote;
 use syn::{Expr, ExprMethodCall};
 
 use super::expander::Expander;
-use super::indexing::Cell;
-use super::kind::Kind;
-use super::survey::{GROWING, root};
-use super::term::{Term, parenthesized};
-use crate::check::{arity, unknown_method};
+use super::kind::{Kind, key};
+use super::survey::{GROWING, Survey, root};
+use super::term::{Term, rebuilt};
+use crate::check::{arity, is_typed, unknown_method};
 use crate::parse::{UNFINISHED, bare, name_of};
 use crate::report::{place, text};
 
@@ -19,37 +17,87 @@ impl Expander<'_> {
         if GROWING.contains(&name.as_str()) {
             return self.growth(call, &name);
         }
-        if let Some(count) = self.symbolic_count(call) {
-            return count;
+        if let Some(change) = self.rearrangement(call) {
+            return change;
         }
         let receiver = self.receiver(call, &name);
         if receiver.kind.is_symbolic() {
             return self.symbolic_method(call, &name, receiver);
         }
-        if let Some(term) = self.iterator_method(call, &name, &receiver) {
-            return term;
+        self.runs_code();
+        match self.known_method(call, &name, &receiver) {
+            Some(term) if is_parallel(call) && !term.kind.is_plain() && !is_adaptor(&term.kind) => {
+                self.reject_parallel(call)
+            }
+            Some(term) => term,
+            None => self.unknown_method(call, &name, receiver),
         }
+    }
+
+    /// The methods of collections, through which the macro follows terms.
+    fn known_method(
+        &mut self,
+        call: &ExprMethodCall,
+        name: &str,
+        receiver: &Term,
+    ) -> Option<Term<'static>> {
+        let holds_terms = receiver.kind.is_collection() && receiver.kind.item().is_symbolic();
+        let kind = match (&receiver.kind, name) {
+            (Kind::Filtered(_), _) => return Some(self.filtered_method(call, name, receiver)),
+            (_, "contains") => return self.contains(call, receiver),
+            (
+                _,
+                "sort" | "sort_unstable" | "sort_by" | "sort_unstable_by" | "min_by" | "max_by",
+            ) if holds_terms => {
+                return Some(self.reject_ordering(call));
+            }
+            (_, "for_each")
+                if is_parallel(call)
+                    && Survey::of(&call.args[call.args.len().checked_sub(1)?], &self.names)
+                        .has_directive =>
+            {
+                return Some(self.reject_parallel(call));
+            }
+            (_, "par_iter" | "into_par_iter") => Kind::sequence(receiver.kind.item()),
+            (Kind::Map(value), "values") => Kind::sequence(Kind::clone(value)),
+            (Kind::Map(_), "keys") => Kind::Plain,
+            _ => {
+                let matrix = self.matrix_method(call, name, receiver);
+                return matrix.or_else(|| self.iterator_method(call, name, receiver));
+            }
+        };
+        Some(Term::new(rebuilt(call, &receiver.tokens, &[]), kind))
+    }
+
+    fn reject_parallel(&mut self, call: &ExprMethodCall) -> Term<'static> {
+        let message = "terms belong to the thread that builds the model; use `iter()` or `into_iter()` here, \
+            and compute data in parallel before the block";
+        self.reject(call, message)
+    }
+
+    fn unknown_method(
+        &mut self,
+        call: &ExprMethodCall,
+        name: &str,
+        receiver: Term,
+    ) -> Term<'static> {
+        self.expect_table(key(call));
         let mut arguments = self.arguments(call.args.iter(), &receiver.kind);
         let has_term = arguments.iter().any(|argument| argument.kind.is_scalar());
         let is_self = name_of(&call.receiver).is_some_and(|name| name == "self");
-        if arity(&name) == Some(1 + arguments.len()) && !is_self {
-            if has_term || receiver.kind.is_collection() {
+        if arity(name) == Some(1 + arguments.len()) && !is_self {
+            if has_term || receiver.kind.is_collection() || receiver.kind == Kind::Matrix {
                 arguments.insert(0, receiver);
                 return self.function(&call.method, &arguments, call);
-            } else if receiver.kind == Kind::Unknown
-                || arguments
-                    .iter()
-                    .any(|argument| argument.kind == Kind::Unknown)
+            } else if arguments
+                .iter()
+                .chain([&receiver])
+                .any(|operand| operand.kind == Kind::Unknown)
             {
                 return self.unknown_function(call, &receiver, &arguments);
             }
         }
-        if has_term && name == "contains" {
-            let message = "`contains` cannot test a decision variable; write `low <= x && x <= high`, \
-                or `values.iter().any(|v| x == v)`";
-            return self.reject(call, message);
-        }
-        let kind = match name.as_str() {
+        let kind = match name {
             "len" | "is_empty" | "is_some" | "is_none" | "contains_key" => Kind::Plain,
             _ => Kind::made_from(
                 arguments
@@ -58,30 +106,55 @@ impl Expander<'_> {
                     .chain([&receiver.kind]),
             ),
         };
+        let may_tabulate = (!receiver.kind.is_collection()).then_some(key(call));
         let arguments: Vec<_> = arguments
             .iter()
-            .map(|argument| self.passed(argument))
+            .map(|argument| self.argument(may_tabulate, argument))
             .collect();
-        let call = Term::new(rebuilt(call, &receiver.tokens, &arguments), kind);
-        if has_term { self.settled(call) } else { call }
+        let tokens = self.checked_method(call, &receiver.tokens, &arguments);
+        self.called(Term::new(tokens, kind), has_term)
     }
 
-    /// An index whose value is a range looks like any other, until a slice's method follows it.
+    /// The receiver. Picked data stays in its table, unless the method is one of terms.
     fn receiver<'e>(&mut self, call: &'e ExprMethodCall, name: &str) -> Term<'e> {
         if name.ends_with("_mut") {
             return self.target(&call.receiver);
         }
-        let receiver = self.expr(&call.receiver);
+        let is_lazy = self.names.is_lazy || self.is_quantifier(call);
+        let was_lazy = std::mem::replace(&mut self.names.is_lazy, is_lazy);
+        let mut receiver = self.link(&call.receiver);
+        self.names.is_lazy = was_lazy;
+        // An index whose value is a range looks like any other, until a slice's method follows it.
         let is_of_slices = matches!(name, "iter" | "windows" | "chunks" | "to_vec");
-        match bare(&call.receiver) {
-            Expr::Index(index)
-                if is_of_slices && receiver.kind.is_scalar() && may_be_range(&index.index) =>
-            {
-                let (rt, base, range) = (self.rt, self.expr(&index.expr), self.expr(&index.index));
-                let (range, place) = (range.argument(), place(index));
-                Term::new(code!(#rt::slice(&#base, #range, #place)), base.kind)
-            }
-            _ => receiver,
+        if let Expr::Index(index) = bare(&call.receiver)
+            && is_of_slices
+            && may_be_range(&index.index)
+            && receiver.kind.is_scalar()
+            && self.table.is_none()
+            && receiver.table.is_none()
+        {
+            let (rt, base, range) = (self.rt, self.expr(&index.expr), self.expr(&index.index));
+            let (range, place) = (range.argument(), place(index));
+            return Term::new(code!(#rt::slice(&#base, #range, #place)), base.kind);
+        }
+        let has_symbolic_argument = call
+            .args
+            .iter()
+            .any(|argument| Survey::of(argument, &self.names).is_symbolic);
+        let is_own = is_typed(name) && self.has_axis() && !has_symbolic_argument;
+        let is_of_terms = arity(name) == Some(1 + call.args.len()) && !is_own
+            || is_relation(name) && call.args.len() == 1
+            || matches!(name, "into" | "select" | UNFINISHED)
+            || matches!(name, "clone" | "to_owned") && receiver.kind.is_picked();
+        // What borrows from the result of a call could not leave the loop around it.
+        let borrows = is_of_slices || matches!(name, "values" | "keys") || name.starts_with("as_");
+        if is_of_terms || borrows && !self.has_axis() {
+            receiver = self.close(receiver, &call.receiver);
+        }
+        if is_of_terms {
+            receiver
+        } else {
+            self.opened(receiver, &call.receiver)
         }
     }
 
@@ -94,25 +167,25 @@ impl Expander<'_> {
         let mut operands = vec![receiver];
         operands.extend(call.args.iter().map(|argument| self.expr(argument)));
         let kind = operands[0].kind.clone();
-        let is_relation = matches!(name, "eq" | "ne" | "lt" | "le" | "gt" | "ge");
         let result = match (name, &kind) {
             ("clone" | "to_owned" | "into", _) if call.args.is_empty() => {
                 let copy = self.coerce(operands.remove(0), &kind);
-                return Term::exact(copy.tokens, kind);
+                return Term {
+                    is_exact: !kind.is_picked(),
+                    ..Term::new(copy.tokens, kind)
+                };
             }
             _ if arity(name).is_some() => return self.function(&call.method, &operands, call),
-            ("select", Kind::Condition(_)) => Kind::SCALAR,
-            (_, Kind::Scalar(_)) if is_relation => Kind::CONDITION,
-            _ if name != UNFINISHED
-                && operands[1..].iter().all(|operand| operand.kind.is_plain())
-                && self.is_path_into_data(&call.receiver) =>
-            {
-                let arguments: Vec<_> = operands[1..].iter().map(Term::argument).collect();
-                return self.path_of_steps(bare(&call.receiver), Cell::Method(call, &arguments));
-            }
+            ("select", Kind::Condition(_) | Kind::Picked(_)) => Kind::SCALAR,
+            _ if kind.is_scalar() && is_relation(name) => Kind::CONDITION,
             _ => return self.reject_method(call, name, &operands[0]),
         };
-        let receiver = self.coerce(operands.remove(0), &kind);
+        let wanted = if result.is_scalar() {
+            Kind::CONDITION
+        } else {
+            Kind::SCALAR
+        };
+        let receiver = self.coerce(operands.remove(0), &wanted);
         let arguments: Vec<_> = operands
             .iter()
             .map(|operand| self.number(operand))
@@ -238,13 +311,16 @@ impl Expander<'_> {
         let rt = self.rt;
         let pass = |argument: &Term| match &argument.kind {
             items if name == "extend" && items.item().is_scalar() => {
-                code!(::core::iter::IntoIterator::into_iter(#argument).map(#rt::term))
+                code!(::core::iter::IntoIterator::into_iter(#argument).map(#rt::lift))
             }
             _ if argument.is_exact => argument.tokens.clone(),
             _ => self.passed(argument),
         };
         let arguments: Vec<_> = arguments.iter().map(pass).collect();
-        Term::new(rebuilt(call, &receiver.tokens, &arguments), Kind::Plain)
+        Term::new(
+            self.checked_method(call, &receiver.tokens, &arguments),
+            Kind::Plain,
+        )
     }
 }
 
@@ -256,18 +332,24 @@ fn may_be_range(index: &Expr) -> bool {
     )
 }
 
-/// The call as the user wrote it, with these parts.
-pub(super) fn rebuilt(
-    call: &ExprMethodCall,
-    receiver: &TokenStream,
-    arguments: &[TokenStream],
-) -> TokenStream {
-    let ExprMethodCall {
-        dot_token,
-        method,
-        turbofish,
-        ..
-    } = call;
-    let arguments = parenthesized(&call.paren_token, quote!(#(#arguments),*));
-    quote!(#receiver #dot_token #method #turbofish #arguments)
+fn is_relation(name: &str) -> bool {
+    matches!(name, "eq" | "ne" | "lt" | "le" | "gt" | "ge")
+}
+
+/// Whether the receiver is one of rayon's iterators.
+fn is_parallel(mut call: &ExprMethodCall) -> bool {
+    while let Expr::MethodCall(earlier) = bare(&call.receiver) {
+        let name = earlier.method.to_string();
+        if name == "collect" {
+            break;
+        } else if name.starts_with("par_") || name == "into_par_iter" {
+            return true;
+        }
+        call = earlier;
+    }
+    false
+}
+
+fn is_adaptor(kind: &Kind) -> bool {
+    !kind.is_symbolic() && !matches!(kind, Kind::Filtered(_))
 }

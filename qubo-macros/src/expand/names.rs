@@ -3,11 +3,11 @@
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use proc_macro2::Ident;
-use syn::Pat;
+use proc_macro2::{Ident, TokenStream};
+use syn::{Expr, Pat};
 
 use super::kind::{Key, Kind, key};
-use crate::parse::MacroArguments;
+use crate::parse::{MacroArguments, place_root};
 
 #[derive(Clone)]
 pub(super) struct Binding {
@@ -16,8 +16,9 @@ pub(super) struct Binding {
     pub(super) kind: Kind,
     /// The number of its declaration, if it is a decision variable.
     pub(super) declaration: Option<usize>,
-    /// The `if`s on decision variables that were open when it was bound.
+    /// The guards that were open when it was bound, or when what it may refer to was.
     pub(super) depth: usize,
+    pub(super) is_mutable: bool,
     /// The collection that it borrows an item of for writing.
     pub(super) owner: Option<Key>,
 }
@@ -27,11 +28,33 @@ pub(super) struct Binding {
 #[derive(Default)]
 pub(super) struct Facts {
     kinds: HashMap<Key, Kind>,
-    /// Closures that outlive the block, and so must own what they use.
-    owning: HashSet<Key>,
+    marks: HashSet<(Mark, Key)>,
     /// Parsed once, so that the keys of what is inside stay the same.
     macros: HashMap<Key, Option<Rc<MacroArguments>>>,
+    /// What stands for an expression, in a form that the macro knows. Made once, for the same reason.
+    desugared: HashMap<Key, Option<Rc<Expr>>>,
     pub(super) have_grown: bool,
+}
+
+/// Something about a piece of syntax that shows only further on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Mark {
+    /// A closure outlives the block, and so must own what it uses.
+    Owning,
+    /// A call has an argument that a variable picks, and so may run many times.
+    Tabulated,
+    /// A predicate may be symbolic, as its type decides.
+    Undecided,
+    /// A `/` of integer terms gives a value that is used as an integer.
+    Truncating,
+}
+
+/// A condition on decision variables around the code being rewritten.
+#[derive(Clone)]
+pub(super) enum Guard {
+    Symbolic,
+    /// It may be plain data after all. The local of this name has the type that tells.
+    Undecided(Ident),
 }
 
 impl Facts {
@@ -48,12 +71,21 @@ impl Facts {
         }
     }
 
-    pub(super) fn is_owning(&self, closure: Key) -> bool {
-        self.owning.contains(&closure)
+    pub(super) fn has(&self, mark: Mark, key: Key) -> bool {
+        self.marks.contains(&(mark, key))
     }
 
-    pub(super) fn learn_owning(&mut self, closure: Key) {
-        self.have_grown |= self.owning.insert(closure);
+    pub(super) fn mark(&mut self, mark: Mark, key: Key) {
+        self.have_grown |= self.marks.insert((mark, key));
+    }
+
+    pub(super) fn desugared(
+        &mut self,
+        key: Key,
+        write: impl FnOnce() -> TokenStream,
+    ) -> Option<Rc<Expr>> {
+        let parse = || syn::parse2(write()).ok().map(Rc::new);
+        self.desugared.entry(key).or_insert_with(parse).clone()
     }
 
     pub(super) fn arguments(&mut self, call: &syn::Macro) -> Option<Rc<MacroArguments>> {
@@ -79,11 +111,48 @@ impl Facts {
 #[derive(Default)]
 pub(super) struct Names {
     pub(super) bindings: Vec<Binding>,
-    /// The `if`s on decision variables that are open.
-    pub(super) depth: usize,
+    /// The guards that are open, outermost first.
+    pub(super) guards: Vec<Guard>,
+    /// The closures here run inside an `any` or an `all` on decision variables, further on.
+    pub(super) is_lazy: bool,
 }
 
 impl Names {
+    pub(super) fn is_guarded(&self) -> bool {
+        self.is_lazy || !self.guards.is_empty()
+    }
+
+    /// The guards that were open when `name` was bound.
+    pub(super) fn depth(&self, name: &Ident) -> usize {
+        self.get(name).map_or(0, |binding| binding.depth)
+    }
+
+    /// Notes a loop or a block that `break` can leave.
+    pub(super) fn add_label(&mut self, label: Option<&syn::Label>) {
+        if let Some(label) = label {
+            self.add(&label.name.ident, key(label), Kind::Plain, None);
+            if let Some(binding) = self.bindings.last_mut() {
+                binding.name = label.name.to_string();
+            }
+        }
+    }
+
+    /// [`Self::bind`] for the parts of `value`. If that is a place, a name that is not `mut` can be
+    /// written through only as a reference into it, and so counts as bound where the place is.
+    pub(super) fn bind_to(&mut self, pattern: &Pat, value: &Expr, kind: &Kind, facts: &Facts) {
+        let (first, depth) = (
+            self.bindings.len(),
+            place_root(value).map(|root| self.depth(root)),
+        );
+        self.bind(pattern, kind, facts);
+        for binding in self.bindings[first..]
+            .iter_mut()
+            .filter(|binding| !binding.is_mutable)
+        {
+            binding.depth = depth.unwrap_or(binding.depth);
+        }
+    }
+
     pub(super) fn get(&self, name: &Ident) -> Option<&Binding> {
         self.find(&name.to_string())
     }
@@ -103,14 +172,19 @@ impl Names {
             key,
             kind,
             declaration,
-            depth: self.depth,
+            depth: self.guards.len(),
+            is_mutable: false,
             owner: None,
         });
     }
 
     /// Binds the names of a pattern that matches a value of `kind`.
     pub(super) fn bind(&mut self, pattern: &Pat, kind: &Kind, facts: &Facts) {
-        let part = Kind::made_from([kind]);
+        let part = if kind.is_picked() {
+            Kind::PICKED
+        } else {
+            Kind::made_from([kind])
+        };
         match pattern {
             Pat::Ident(name) => {
                 let learnt = facts.kind(key(name));
@@ -121,6 +195,9 @@ impl Names {
                     kind.join(&learnt)
                 };
                 self.add(&name.ident, key(name), own, None);
+                if let Some(binding) = self.bindings.last_mut() {
+                    binding.is_mutable = name.mutability.is_some() && name.by_ref.is_none();
+                }
                 if let Some((_, inner)) = &name.subpat {
                     self.bind(inner, kind, facts);
                 }

@@ -1,15 +1,16 @@
-//! Binary and unary operators, and casts.
+//! Binary and unary operators.
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use syn::{BinOp, Expr, ExprBinary, ExprCast, ExprUnary, UnOp};
+use syn::{BinOp, Expr, ExprBinary, ExprUnary, UnOp};
 
 use super::expander::Expander;
-use super::kind::Kind;
-use super::survey::is_assignment;
+use super::kind::{Kind, Sort, key};
+use super::names::Mark;
+use super::survey::{is_assignment, relation};
 use super::term::{Term, is_bool_literal, local};
 use crate::check::{Claim, Form};
-use crate::parse::{bare, is_comparison, literal};
+use crate::parse::{is_comparison, is_float, literal};
 use crate::report::{place, text};
 
 /// Operators in a chain from which it is written as statements, since the compiler recurses on
@@ -73,6 +74,9 @@ impl Expander<'_> {
             );
         }
         let right = self.expr(&binary.right);
+        if let Some(result) = self.matrix_operation(binary, &left, &right) {
+            return result;
+        }
         let is_sure = |term: &Term| term.kind.is_symbolic() || term.kind.is_collection();
         let is_symbolic = is_sure(&left) || is_sure(&right);
         match operator {
@@ -97,16 +101,54 @@ impl Expander<'_> {
         let (rt, operator) = (self.rt, binary.op);
         let form = form(operator, left, right);
         let (a, b) = (self.number(left), self.number(right));
+        let mut sort = left.sort().max(right.sort());
+        let mut result = code!((#a #operator #b));
+        if matches!(operator, BinOp::Div(_)) {
+            result = code!(#rt::divide(#a, #b));
+            if matches!(sort, Sort::Integer) {
+                sort = Sort::Quotient(key(binary));
+                result = self.quotient(binary, right, result);
+            }
+        }
         let is_polynomial = match operator {
             BinOp::Div(_) => literal(&binary.right).is_some_and(|divisor| divisor != 0.0),
             _ => !matches!(operator, BinOp::Rem(_)),
         };
         if is_polynomial {
-            return Term::scalar(code!((#a #operator #b)), form);
+            return Term::scalar(result, form, sort);
         }
         self.claim(Claim::NotZero, right);
         let place = place(binary);
-        Term::scalar(code!(#rt::quoted(#a #operator #b, #place)), form)
+        Term::scalar(code!(#rt::quoted(#result, #place)), form, sort)
+    }
+
+    /// A `/` of integer terms, with a warning if its `result` goes on to be used as an integer.
+    fn quotient(
+        &mut self,
+        binary: &ExprBinary,
+        divisor: &Term,
+        result: TokenStream,
+    ) -> TokenStream {
+        self.quotients.push((text(binary), key(binary)));
+        if !self.facts.has(Mark::Truncating, key(binary)) {
+            return result;
+        }
+        let rt = self.rt;
+        let divisor = if divisor.kind.is_plain() && !divisor.is_literal() {
+            divisor.tokens.clone()
+        } else {
+            code!(1_i64)
+        };
+        let warn =
+            proc_macro2::Ident::new("real_division", syn::spanned::Spanned::span(&binary.op));
+        code!(({
+            #[allow(unreachable_code)]
+            if #rt::TYPE_CHECK {
+                #rt::never();
+                #rt::divisor(&(#divisor)).#warn();
+            }
+            #result
+        }))
     }
 
     fn unknown_arithmetic(
@@ -116,7 +158,10 @@ impl Expander<'_> {
         right: &Term,
     ) -> Term<'static> {
         let (operator, mode) = (binary.op, self.mode(left));
-        let mut result = code!(mode.operand(left) #operator mode.operand(right));
+        let mut result = match operator {
+            BinOp::Div(_) => code!(mode.divide(left, right)),
+            _ => code!(mode.operand(left) #operator mode.operand(right)),
+        };
         if matches!(operator, BinOp::Div(_) | BinOp::Rem(_)) {
             let place = place(binary);
             result = code!(mode.quoted(#result, #place));
@@ -165,12 +210,47 @@ impl Expander<'_> {
             let (left, right) = (self.test(left), self.test(right));
             return self.equivalence(&left, &right, matches!(binary.op, BinOp::Eq(_)));
         }
+        let is_number = |term: &Term| {
+            matches!(term.kind, Kind::Scalar(..)) || term.is_literal() || term.kind.is_collection()
+        };
+        if (left.kind.is_picked() || right.kind.is_picked())
+            && !is_number(&left)
+            && !is_number(&right)
+        {
+            return self.closing(binary, |this| {
+                this.picked_comparison(binary.op, &left, &right)
+            });
+        }
+        if is_equality && !is_float(&binary.left) && !is_float(&binary.right) {
+            self.as_integer(&left);
+            self.as_integer(&right);
+        }
         let (a, b, method) = (
             self.number(&left),
             self.number(&right),
             local(relation(binary.op)),
         );
         Term::condition(code!(#a.#method(#b)), form(binary.op, &left, &right))
+    }
+
+    /// A comparison for each value of what is picked. A term is the same for every entry.
+    fn picked_comparison(&mut self, operator: BinOp, left: &Term, right: &Term) -> Term<'static> {
+        let rt = self.rt;
+        let [a, b] = [left, right].map(|side| {
+            let value = if side.kind.is_picked() {
+                self.subject(&code!(#rt::lift(&#side)))
+            } else {
+                let name = self.hoisted(&code!((#side)));
+                code!((*#name))
+            };
+            code!(match &#value { side => #rt::referent(side).peel(side) })
+        });
+        let (mode, method) = (
+            self.mode(left),
+            local(&format!("is_{}", relation(operator))),
+        );
+        let entry = code!((match (#a, #b) { (left, right) => #mode.#method(left, right) }));
+        Term::condition(entry, None)
     }
 
     fn equivalence(&self, left: &Term, right: &Term, is_same: bool) -> Term<'static> {
@@ -187,7 +267,8 @@ impl Expander<'_> {
     fn logic<'e>(&mut self, binary: &'e ExprBinary, left: Term<'e>) -> Term<'e> {
         let (rt, operator) = (self.rt, binary.op);
         let left = self.test(left);
-        let right = self.conditionally(|this| this.written_test(&binary.right));
+        let (guard, guard_type) = self.guard_on(&left.kind);
+        let right = self.under(guard, |this| this.written_test(&binary.right));
         if left.kind.is_plain() && right.kind.is_plain() {
             return Term::new(quote!(#left #operator #right), Kind::Plain);
         }
@@ -198,7 +279,9 @@ impl Expander<'_> {
             self.truth(&right),
         );
         let tokens = code!((match #a {
-            left => #rt::#join(left, if #rt::may_be(left, #is_and) {
+            test => #rt::#join(test, if #rt::may_be(test, #is_and) {
+                #guard_type
+                let _branch = #rt::branch(test, #is_and);
                 ::core::option::Option::Some(#b)
             } else {
                 ::core::option::Option::None
@@ -213,7 +296,8 @@ impl Expander<'_> {
     fn bitwise(&mut self, binary: &ExprBinary, left: &Term, right: &Term) -> Term<'static> {
         let operator = binary.op;
         let is_shift = matches!(operator, BinOp::Shl(_) | BinOp::Shr(_));
-        let is_number = |term: &Term| term.kind.is_scalar() || term.kind.is_collection();
+        let is_number =
+            |term: &Term| matches!(term.kind, Kind::Scalar(..)) || term.kind.is_collection();
         if !is_shift && !is_number(left) && !is_number(right) {
             if matches!(operator, BinOp::BitXor(_)) {
                 return self.equivalence(left, right, false);
@@ -234,14 +318,22 @@ impl Expander<'_> {
     pub(super) fn unary(&mut self, unary: &ExprUnary) -> Term<'static> {
         let (rt, operator, operand) = (self.rt, unary.op, self.expr(&unary.expr));
         match (operator, &operand.kind) {
-            (UnOp::Deref(_), Kind::Scalar(form)) => {
-                Term::scalar(code!(#rt::term(&#operand)), form.clone())
+            (UnOp::Deref(_), Kind::Scalar(form, sort)) => {
+                Term::scalar(code!(#rt::term(&#operand)), form.clone(), *sort)
             }
+            (UnOp::Deref(_), Kind::Picked(_) | Kind::Condition(_)) => Term {
+                table: operand.table.clone(),
+                ..Term::new(code!(#rt::lift(&#operand)), operand.kind)
+            },
+            (UnOp::Neg(_), Kind::Matrix) => Term::new(code!(#operand.times(-1)), Kind::Matrix),
             (UnOp::Neg(_), kind) if kind.is_symbolic() || kind.is_collection() => {
-                let number = self.number(&operand);
-                Term::scalar(code!((-#number)), Form::operation("-", [operand.form()]))
+                let (number, form) = (
+                    self.number(&operand),
+                    Form::operation("-", [operand.form()]),
+                );
+                Term::scalar(code!((-#number)), form, operand.sort())
             }
-            (UnOp::Not(_), kind) if kind.is_symbolic() => {
+            (UnOp::Not(_), kind) if kind.is_symbolic() || operand.is_of_terms => {
                 let test = self.test(operand);
                 let condition = self.condition(&test);
                 Term::condition(code!((!#condition)), Form::operation("!", [test.form()]))
@@ -249,37 +341,11 @@ impl Expander<'_> {
             _ => Term::new(quote!(#operator #operand), operand.kind),
         }
     }
-
-    pub(super) fn cast(&mut self, cast: &ExprCast) -> Term<'static> {
-        let (operand, keyword, target) = (self.expr(&cast.expr), cast.as_token, &cast.ty);
-        let message = match operand.kind {
-            Kind::Scalar(_) => "a decision variable cannot be cast, and has no need to be: it mixes \
-                with every type of number and can be an index; remove the cast, or round with `.floor()`"
-                .to_owned(),
-            Kind::Condition(_) => format!(
-                "a comparison of decision variables cannot be cast; write `if {} {{ 1 }} else {{ 0 }}`",
-                text(bare(&cast.expr))
-            ),
-            _ => return Term::new(quote!(#operand #keyword #target), Kind::Plain),
-        };
-        self.reject(cast, message)
-    }
 }
 
 fn form(operator: BinOp, left: &Term, right: &Term) -> Option<Form> {
     let name = operator.to_token_stream().to_string().replace(' ', "");
     Form::operation(&name, [left.form(), right.form()])
-}
-
-fn relation(operator: BinOp) -> &'static str {
-    match operator {
-        BinOp::Eq(_) => "eq",
-        BinOp::Ne(_) => "ne",
-        BinOp::Lt(_) => "lt",
-        BinOp::Le(_) => "le",
-        BinOp::Gt(_) => "gt",
-        _ => "ge",
-    }
 }
 
 /// The message for a bit operator on a term.

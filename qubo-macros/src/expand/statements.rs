@@ -8,8 +8,9 @@ use syn::{Attribute, Block, Expr, Item, Local, Pat, ReturnType, Stmt, Type};
 
 use super::expander::Expander;
 use super::kind::{Kind, Signature, key};
+use super::survey::Survey;
 use super::term::{Term, braced};
-use crate::parse::{Attributes, Owner, is_domain_name};
+use crate::parse::{Attributes, Owner, is_domain_name, map_of_domains};
 use crate::report::text;
 
 impl Expander<'_> {
@@ -19,14 +20,14 @@ impl Expander<'_> {
                 .stmts
                 .iter()
                 .for_each(|statement| this.hoist(statement));
-            let (mut tokens, mut kind) = (TokenStream::new(), Kind::Plain);
+            let (mut tokens, mut kind, mut is_of_terms) = (TokenStream::new(), Kind::Plain, false);
             for (position, statement) in block.stmts.iter().enumerate() {
                 match statement {
                     Stmt::Expr(tail, None) if position + 1 == block.stmts.len() => {
                         let attributes = this.attributes_of(tail);
                         let value = this.wanted(tail, wanted);
                         tokens.extend(quote!(#attributes #value));
-                        kind = value.kind;
+                        (kind, is_of_terms) = (value.kind, value.is_of_terms);
                     }
                     Stmt::Macro(tail)
                         if tail.semi_token.is_none() && position + 1 == block.stmts.len() =>
@@ -38,7 +39,10 @@ impl Expander<'_> {
                     _ => tokens.extend(this.statement(statement)),
                 }
             }
-            Term::new(braced(&block.brace_token, tokens), kind)
+            Term {
+                is_of_terms,
+                ..Term::new(braced(&block.brace_token, tokens), kind)
+            }
         })
     }
 
@@ -57,7 +61,7 @@ impl Expander<'_> {
                 key,
                 parameters,
                 result,
-                has_effects: false,
+                is_closure: false,
             }))
         });
         self.names
@@ -67,6 +71,14 @@ impl Expander<'_> {
     pub(super) fn statement(&mut self, statement: &Stmt) -> TokenStream {
         match statement {
             Stmt::Local(local) => self.local(local),
+            Stmt::Item(Item::Fn(function))
+                if function.attrs.is_empty() && self.states(function) =>
+            {
+                let message = "a plain function cannot `require`; put `#[qubo::terms]` before it";
+                let (stand_in, signature) =
+                    (self.reject(&function.sig.ident, message), &function.sig);
+                code!(#[allow(unused_variables)] #signature { #stand_in })
+            }
             Stmt::Item(item) => item.to_token_stream(),
             Stmt::Macro(call) => {
                 let (attributes, end) = (self.attributes(&call.attrs), call.semi_token);
@@ -82,6 +94,13 @@ impl Expander<'_> {
         }
     }
 
+    /// Whether the function calls `require`, and takes terms to call it on.
+    fn states(&self, function: &syn::ItemFn) -> bool {
+        let holds_terms = |input: &syn::FnArg| matches!(input, syn::FnArg::Typed(typed) if Kind::of_type(&typed.ty).is_some_and(|kind| !kind.is_plain()));
+        function.sig.inputs.iter().any(holds_terms)
+            && Survey::of_block(&function.block, &self.names).has_directive
+    }
+
     /// An expression whose value is dropped.
     fn effect<'e>(&mut self, expr: &'e Expr) -> Term<'e> {
         if let Some(rejected) = self.reject_misspelt_directive(expr) {
@@ -90,7 +109,7 @@ impl Expander<'_> {
         let term = self.expr(expr);
         let message = match term.kind {
             Kind::Condition(_) => format!("this condition has no effect; write `require({})`", text(expr)),
-            Kind::Scalar(_) if !matches!(expr, Expr::Call(_)) => {
+            Kind::Scalar(..) if !matches!(expr, Expr::Call(_)) => {
                 "this term has no effect; pass it to `minimize` or `maximize`, or name it with `let`".to_owned()
             }
             _ => return term,
@@ -163,11 +182,32 @@ impl Expander<'_> {
             return quote!(#attributes #let_token #pat #semi_token);
         };
         let attributes = self.attributes(&local.attrs);
+        if let Some(message) = written_type.and_then(map_of_domains) {
+            let stand_in = self.reject(pat, message);
+            self.names.bind(name, &Kind::Unknown, self.facts);
+            return quote!(#let_token #name = #stand_in;);
+        }
         let wanted = self.facts.wanted_by(pat);
-        let value = match &*init.expr {
+        let mut value = match &*init.expr {
             Expr::Closure(closure) => self.named_closure(closure),
             value => self.wanted(value, &wanted),
         };
+        if value.kind.is_picked()
+            && init.diverge.is_none()
+            && let Some((names, parts)) = self.parts(name, &init.expr)
+        {
+            value = self.expr_of(&parts, &Kind::Plain);
+            for (position, name) in names.iter().enumerate() {
+                let kind = value.kind.field(&syn::Member::from(position));
+                self.names.bind(name, &kind, self.facts);
+            }
+            return quote!(#attributes #let_token (#(#names,)*) = #value #semi_token);
+        }
+        if value.kind.is_symbolic() && init.diverge.is_some() {
+            let message = "`let .. else` leaves before solving, so it cannot test a decision variable; \
+                write `if let`, or a `match` that gives a value";
+            value = self.reject(&init.expr, message);
+        }
         let otherwise = init.diverge.as_ref().map(|(keyword, block)| {
             let block = self.conditionally(|this| this.expr(block));
             quote!(#keyword #block)
@@ -184,7 +224,7 @@ impl Expander<'_> {
                 quote!(#name: #lifted)
             }
             _ => {
-                self.names.bind(pat, &value.kind, self.facts);
+                self.names.bind_to(pat, &init.expr, &value.kind, self.facts);
                 quote!(#pat)
             }
         };

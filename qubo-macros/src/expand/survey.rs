@@ -40,6 +40,12 @@ impl Survey {
         surveyor.found
     }
 
+    pub(super) fn of_block(block: &Block, names: &Names) -> Self {
+        let mut surveyor = Surveyor::new(names);
+        surveyor.visit_block(block);
+        surveyor.found
+    }
+
     pub(super) fn is_plain_rust(&self) -> bool {
         !(self.is_symbolic || self.has_directive || self.has_other_reason)
     }
@@ -82,10 +88,9 @@ impl<'a> Surveyor<'a> {
 impl Visit<'_> for Surveyor<'_> {
     fn visit_expr(&mut self, expr: &Expr) {
         self.found.has_other_reason |= match expr {
+            _ if self.names.is_guarded() && may_have_effect(expr) => true,
             Expr::MethodCall(call) => is_untyped_total(call),
-            Expr::Binary(binary) if is_assignment(&binary.op) => self.names.depth > 0,
             Expr::Binary(binary) => self.in_range && can_fault(&binary.op),
-            Expr::Assign(_) => self.names.depth > 0,
             Expr::Return(_) => true,
             _ => false,
         };
@@ -104,6 +109,7 @@ impl Visit<'_> for Surveyor<'_> {
     }
 
     fn visit_macro(&mut self, call: &syn::Macro) {
+        self.found.has_other_reason |= self.names.is_guarded();
         self.tokens(call.tokens.clone());
     }
 
@@ -114,6 +120,99 @@ impl Visit<'_> for Surveyor<'_> {
 
     fn visit_attribute(&mut self, _: &syn::Attribute) {
         self.found.has_other_reason = true;
+    }
+
+    fn visit_item(&mut self, _: &syn::Item) {}
+}
+
+fn may_have_effect(expr: &Expr) -> bool {
+    match expr {
+        Expr::Binary(binary) => is_assignment(&binary.op),
+        Expr::Reference(reference) => reference.mutability.is_some(),
+        Expr::Assign(_) | Expr::Call(_) | Expr::MethodCall(_) => true,
+        Expr::Break(_) | Expr::Continue(_) | Expr::Try(_) => true,
+        _ => false,
+    }
+}
+
+/// Whether the block is nothing but a `panic!` or its like.
+pub(super) fn is_panic_block(block: &Block) -> bool {
+    match block.stmts.as_slice() {
+        [Stmt::Macro(only)] => is_panic(&only.mac),
+        [Stmt::Expr(only, _)] => is_panic_expr(only),
+        _ => false,
+    }
+}
+
+pub(super) fn is_panic_expr(expr: &Expr) -> bool {
+    match expr {
+        Expr::Macro(call) => is_panic(&call.mac),
+        Expr::Block(inner) => is_panic_block(&inner.block),
+        _ => false,
+    }
+}
+
+pub(super) fn is_panic(call: &syn::Macro) -> bool {
+    is_named(call, &["panic", "unreachable", "todo", "unimplemented"])
+}
+
+/// Whether the branches of an `if` have effects that only a plain `bool` can steer. Such an `if`
+/// on a test of unknown type stays Rust's own, which also knows what is moved and initialised.
+pub(super) fn needs_plain_test(branch: &syn::ExprIf, names: &Names) -> bool {
+    let mut search = Steering {
+        names,
+        own: Vec::new(),
+        inner: 0,
+        found: false,
+    };
+    search.visit_block(&branch.then_branch);
+    (branch.else_branch.iter()).for_each(|(_, other)| search.visit_expr(other));
+    search.found
+}
+
+struct Steering<'a> {
+    names: &'a Names,
+    /// The names that the branches bind.
+    own: Vec<Ident>,
+    /// The loops and closures of the branches around the current expression.
+    inner: usize,
+    found: bool,
+}
+
+impl Visit<'_> for Steering<'_> {
+    fn visit_expr(&mut self, expr: &Expr) {
+        let is_outer = |place| root(place).is_none_or(|name| !self.own.contains(name));
+        self.found |= match expr {
+            Expr::Break(_) | Expr::Continue(_) | Expr::Return(_) => self.inner == 0,
+            Expr::Macro(call) => is_panic(&call.mac),
+            Expr::MethodCall(call) => {
+                GROWING.iter().any(|name| call.method == name) && is_outer(&call.receiver)
+            }
+            Expr::Assign(assignment) => is_outer(&assignment.left),
+            Expr::Binary(binary) if is_assignment(&binary.op) => {
+                let kind = root(&binary.left).map(|name| self.names.kind(name));
+                is_outer(&binary.left)
+                    && !kind.is_some_and(|k| k.is_symbolic() || k.is_collection())
+            }
+            _ => false,
+        };
+        let is_inner = matches!(
+            expr,
+            Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_) | Expr::Closure(_)
+        );
+        self.inner += usize::from(is_inner);
+        match expr {
+            // The `order = 2` of a wrapper is no assignment.
+            Expr::Call(call) => (call.args.iter())
+                .filter(|argument| !matches!(argument, Expr::Assign(_)))
+                .for_each(|argument| self.visit_expr(argument)),
+            _ => visit::visit_expr(self, expr),
+        }
+        self.inner -= usize::from(is_inner);
+    }
+
+    fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {
+        self.own.push(pattern.ident.clone());
     }
 
     fn visit_item(&mut self, _: &syn::Item) {}
@@ -154,6 +253,18 @@ pub(super) fn is_assignment(operator: &BinOp) -> bool {
             | ShlAssign(_)
             | ShrAssign(_)
     )
+}
+
+/// The method of `Expr` for a comparison.
+pub(super) fn relation(operator: BinOp) -> &'static str {
+    match operator {
+        BinOp::Eq(_) => "eq",
+        BinOp::Ne(_) => "ne",
+        BinOp::Lt(_) => "lt",
+        BinOp::Le(_) => "le",
+        BinOp::Gt(_) => "gt",
+        _ => "ge",
+    }
 }
 
 pub(super) fn tail(block: &Block) -> Option<&Expr> {

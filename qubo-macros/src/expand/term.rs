@@ -4,9 +4,9 @@ use proc_macro2::{Delimiter, Group, Literal, Span, TokenStream};
 use quote::ToTokens;
 use syn::{Expr, Lit};
 
-use super::kind::Kind;
+use super::kind::{Kind, Sort};
 use crate::check::Form;
-use crate::parse::{bare, literal};
+use crate::parse::{bare, is_float, literal};
 
 pub(super) struct Term<'a> {
     pub(super) tokens: TokenStream,
@@ -17,6 +17,10 @@ pub(super) struct Term<'a> {
     pub(super) is_untouched: bool,
     /// The tokens give an `Expr` or a `Condition` by value, and a method can be called on them.
     pub(super) is_exact: bool,
+    /// The table of plain data that the tokens make a term or a condition of.
+    pub(super) table: Option<TokenStream>,
+    /// It is the result of a call that was given a term, so as a test it is a condition.
+    pub(super) is_of_terms: bool,
 }
 
 impl Term<'_> {
@@ -27,6 +31,8 @@ impl Term<'_> {
             source: None,
             is_untouched: false,
             is_exact: false,
+            table: None,
+            is_of_terms: false,
         }
     }
 
@@ -37,8 +43,25 @@ impl Term<'_> {
         }
     }
 
-    pub(super) fn scalar(tokens: TokenStream, form: Option<Form>) -> Self {
-        Self::exact(tokens, Kind::Scalar(form))
+    pub(super) fn scalar(tokens: TokenStream, form: Option<Form>, sort: Sort) -> Self {
+        Self::exact(tokens, Kind::Scalar(form, sort))
+    }
+
+    /// A term about which nothing more is known.
+    pub(super) fn opaque(tokens: TokenStream) -> Self {
+        Self::exact(tokens, Kind::SCALAR)
+    }
+
+    pub(super) fn sort(&self) -> Sort {
+        match self.source {
+            Some(number) if is_float(number) => Sort::Real,
+            _ if self.kind == Kind::Unknown => Sort::Real,
+            _ => self.kind.sort(),
+        }
+    }
+
+    pub(super) fn is_literal(&self) -> bool {
+        self.source.and_then(literal).is_some()
     }
 
     pub(super) fn condition(tokens: TokenStream, form: Option<Form>) -> Self {
@@ -64,6 +87,12 @@ impl Term<'_> {
     /// have the trait, the compiler underlines what the user wrote.
     pub(super) fn through(&self, method: TokenStream) -> TokenStream {
         through(method, &self.written(), &self.argument())
+    }
+
+    /// [`Self::through`] for data that has to stay the user's, and so is only borrowed.
+    pub(super) fn through_place(&self, method: TokenStream) -> TokenStream {
+        let written = self.written();
+        call_at(&written, method, located(&written, &code!(&(#self))))
     }
 
     /// The tokens, without brackets that the compiler would call needless around an argument.
@@ -111,7 +140,7 @@ pub(super) fn located(written: &TokenStream, value: &TokenStream) -> TokenStream
 }
 
 /// Generated spans at the first and the last token. A stable macro cannot join the two.
-fn ends(written: &TokenStream) -> (Span, Span) {
+pub(super) fn ends(written: &TokenStream) -> (Span, Span) {
     let mut spans = written.clone().into_iter().map(|token| token.span());
     let first = spans.next().unwrap_or_else(Span::call_site);
     let last = spans.last().unwrap_or(first);
@@ -121,7 +150,7 @@ fn ends(written: &TokenStream) -> (Span, Span) {
     )
 }
 
-fn spread(tokens: TokenStream, (first, last): (Span, Span)) -> TokenStream {
+pub(super) fn spread(tokens: TokenStream, (first, last): (Span, Span)) -> TokenStream {
     let spans = std::iter::once(first).chain(std::iter::repeat(last));
     let moved = tokens.into_iter().zip(spans).map(|(mut token, span)| {
         token.set_span(span);
@@ -168,4 +197,23 @@ pub(super) fn braced(braces: &syn::token::Brace, inner: TokenStream) -> TokenStr
 /// A generated name.
 pub(super) fn local(name: &str) -> proc_macro2::Ident {
     proc_macro2::Ident::new(name, Span::mixed_site())
+}
+
+/// The call as the user wrote it, with these parts.
+pub(super) fn rebuilt(
+    call: &syn::ExprMethodCall,
+    receiver: &TokenStream,
+    arguments: &[TokenStream],
+) -> TokenStream {
+    let (dot, method, turbofish) = (call.dot_token, &call.method, &call.turbofish);
+    let arguments = parenthesized(&call.paren_token, quote::quote!(#(#arguments),*));
+    quote::quote!(#receiver #dot #method #turbofish #arguments)
+}
+
+/// The value inside `option`. Without one, the current entry of a table is left out.
+pub(super) fn or_skip(option: TokenStream) -> TokenStream {
+    code!((match #option {
+        ::core::option::Option::Some(value) => value,
+        ::core::option::Option::None => break 'entry,
+    }))
 }

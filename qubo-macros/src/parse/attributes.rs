@@ -1,12 +1,16 @@
 //! The attributes of declarations, requirements and objectives.
 
-use syn::{Attribute, Error, Expr, Result};
+use syn::parse::{Parse, ParseStream};
+use syn::punctuated::Punctuated;
+use syn::{Attribute, Error, Expr, Pat, Result, Token};
 
 use super::syntax::{bare, name_of};
 use crate::report::{nearest, suggestion, text};
 
 /// Each attribute of the language, where it belongs, and an example.
-const OURS: [(&str, Owner, &str); 5] = [
+const OURS: [(&str, Owner, &str); 7] = [
+    ("each", Owner::Declaration, "#[each(item in &items)]"),
+    ("keyed", Owner::Declaration, "#[keyed(key in keys)]"),
     ("encoding", Owner::Declaration, "#[encoding(one_hot)]"),
     ("weight", Owner::Requirement, "#[weight(10.0)]"),
     ("soft", Owner::Requirement, "#[soft(2.0)]"),
@@ -52,6 +56,8 @@ impl Owner {
 #[derive(Default)]
 pub(crate) struct Attributes<'a> {
     ours: Vec<(&'static str, Expr)>,
+    /// Outermost first.
+    pub(crate) families: Vec<Family>,
     /// Those that are left to the compiler.
     pub(crate) rusts: Vec<&'a Attribute>,
     pub(crate) errors: Vec<Error>,
@@ -101,6 +107,14 @@ impl<'a> Attributes<'a> {
                 "`{name}` has no meaning here; put it right before {home}"
             ));
         }
+        if matches!(name, "each" | "keyed") {
+            let clauses = attribute
+                .parse_args_with(Punctuated::<Clause, Token![,]>::parse_separated_nonempty);
+            let clauses = clauses.map_err(|_| {
+                format!("`{name}` takes a pattern and a collection, as in `{example}`")
+            })?;
+            return self.add_family(name == "keyed", clauses.into_iter().collect());
+        }
         if self.get(name).is_some() {
             return Err(format!("`{name}` is given twice; keep one"));
         }
@@ -114,6 +128,49 @@ impl<'a> Attributes<'a> {
             .map_err(|_| format!("`{name}` takes one argument, as in `{example}`"))?;
         self.ours.push((name, argument));
         Ok(())
+    }
+
+    fn add_family(
+        &mut self,
+        is_keyed: bool,
+        clauses: Vec<Clause>,
+    ) -> std::result::Result<(), String> {
+        if !is_keyed {
+            let family = |clause| Family {
+                is_keyed,
+                clauses: vec![clause],
+            };
+            self.families.extend(clauses.into_iter().map(family));
+        } else if self.families.is_empty() {
+            self.families.push(Family { is_keyed, clauses });
+        } else {
+            return Err("`keyed` comes first, and once; for a pair as the key, write `#[keyed(a in rows, b in columns)]`".into());
+        }
+        Ok(())
+    }
+}
+
+/// `#[each(..)]` or `#[keyed(..)]`: a declaration that is made once for each item.
+pub(crate) struct Family {
+    pub(crate) is_keyed: bool,
+    /// The loops, outermost first. Several of them give a tuple as the key.
+    pub(crate) clauses: Vec<Clause>,
+}
+
+/// `pattern in items`
+pub(crate) struct Clause {
+    pub(crate) pattern: Pat,
+    pub(crate) items: Expr,
+}
+
+impl Parse for Clause {
+    fn parse(input: ParseStream) -> Result<Self> {
+        let pattern = Pat::parse_single(input)?;
+        input.parse::<Token![in]>()?;
+        Ok(Self {
+            pattern,
+            items: input.parse()?,
+        })
     }
 }
 

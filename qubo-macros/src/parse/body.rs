@@ -50,6 +50,33 @@ pub(crate) fn body(tokens: TokenStream) -> syn::Result<Body> {
     Ok(body)
 }
 
+/// Parses a function marked `#[terms]`, and gives it with the path of the `qubo` crate.
+pub(crate) fn function(
+    options: TokenStream,
+    item: TokenStream,
+) -> syn::Result<(TokenStream, syn::ItemFn)> {
+    let path = |input: syn::parse::ParseStream| {
+        input.parse::<syn::Token![crate]>()?;
+        input.parse::<syn::Token![=]>()?;
+        input.parse::<syn::Path>()
+    };
+    let library = match path.parse2(options.clone()) {
+        Ok(path) => quote::quote!(#path),
+        Err(_) if options.is_empty() => quote::quote!(::qubo),
+        Err(_) => {
+            return Err(syn::Error::new_spanned(
+                options,
+                "`terms` takes no option but `crate = name`",
+            ));
+        }
+    };
+    nesting::check(item.clone())?;
+    let message = "`terms` marks one function or method with a body; put it before each `fn`";
+    let function =
+        syn::parse2(item).map_err(|_| syn::Error::new(proc_macro2::Span::call_site(), message))?;
+    Ok((library, function))
+}
+
 fn without_braces(tokens: TokenStream) -> TokenStream {
     let mut trees = tokens.clone().into_iter();
     match (trees.next(), trees.next()) {

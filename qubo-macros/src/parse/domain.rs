@@ -15,6 +15,20 @@ pub(crate) fn is_domain_name(name: &Ident) -> bool {
     DOMAINS.iter().any(|domain| name == domain)
 }
 
+const KEYED: &str = "for variables by key, write `#[keyed(key in keys)] let x: Binary;`";
+
+/// The message for a type such as `HashMap<K, Binary>`.
+pub(crate) fn map_of_domains(written: &syn::Type) -> Option<String> {
+    let written = text(written).replace(' ', "");
+    let (name, _) = written
+        .split_once('<')
+        .filter(|(name, _)| name.ends_with("Map"))?;
+    let holds_domain = [",Binary>", ",Int<", ",Real<", ",OneOf<"]
+        .iter()
+        .any(|end| written.contains(end));
+    holds_domain.then(|| unknown(name))
+}
+
 /// `let name: Domain;`
 pub(crate) struct Declaration {
     pub(crate) attributes: Vec<Attribute>,
@@ -165,7 +179,7 @@ fn split_arguments(tokens: &[TokenTree], domain: &str) -> Result<(Vec<Expr>, Opt
             [TokenTree::Ident(key), equals, value @ ..] if is_punct(Some(equals), '=') => {
                 let message = match (domain, key == "step") {
                     ("Real", true) if step.is_none() && !value.is_empty() => {
-                        step = Some(bound(value)?);
+                        step = Some(bound(value, false)?);
                         continue;
                     }
                     ("Real", true) => "give `step` one value, as in `step = 0.25`".to_owned(),
@@ -179,23 +193,24 @@ fn split_arguments(tokens: &[TokenTree], domain: &str) -> Result<(Vec<Expr>, Opt
                 };
                 return Err(Error::new_spanned(stream(argument), message));
             }
-            value => values.push(bound(value)?),
+            value => values.push(bound(value, domain == "OneOf")?),
         }
     }
     Ok((values, step))
 }
 
 /// An argument that Rust allows between angle brackets.
-fn bound(tokens: &[TokenTree]) -> Result<Expr> {
+fn bound(tokens: &[TokenTree], is_listed: bool) -> Result<Expr> {
     let tokens = stream(tokens);
     let expr: Expr = syn::parse2(tokens.clone())
         .map_err(|_| Error::new_spanned(&tokens, "expected a number, a name or `{ .. }` here"))?;
     match &expr {
         Expr::Path(_) | Expr::Block(_) | Expr::Group(_) | Expr::Macro(_) => Ok(expr),
         Expr::Lit(_) | Expr::Unary(_) if literal(&expr).is_some() => Ok(expr),
+        Expr::Lit(_) | Expr::Tuple(_) if is_listed => Ok(expr),
         Expr::Lit(_) => Err(Error::new_spanned(
             expr,
-            "a domain holds numbers; number the choices 0, 1, 2 and so on",
+            "a bound is a number; list other values in a `OneOf`",
         )),
         Expr::Range(_) => Err(Error::new_spanned(
             expr,
@@ -233,6 +248,7 @@ fn unknown(name: &str) -> String {
         _ if name.strip_prefix(['i', 'u']).is_some_and(is_integer) => {
             "use `Int<0, 7>`, with the bounds that it should keep to"
         }
+        _ if name.contains("Map") => KEYED,
         "Vec" => "write `[Binary; n]`, where `n` may be a run-time value",
         _ => {
             let meant = match name {

@@ -82,3 +82,25 @@ impl ToTokens for MacroArguments {
         tokens.extend(self.length.as_ref().map(|length| quote!(; #length)));
     }
 }
+
+/// The name at the root of an expression that is nothing but a place, such as `load[j].total`.
+pub(crate) fn place_root(expr: &Expr) -> Option<&Ident> {
+    match bare(expr) {
+        Expr::Index(index) => place_root(&index.expr),
+        Expr::Field(field) => place_root(&field.base),
+        Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => place_root(&unary.expr),
+        other => name_of(other),
+    }
+}
+
+/// Whether the expression is a number that is written out with a point or a float's suffix.
+pub(crate) fn is_float(number: &Expr) -> bool {
+    match bare(number) {
+        Expr::Unary(negated) => is_float(&negated.expr),
+        Expr::Lit(lit) => match &lit.lit {
+            Lit::Int(int) => int.suffix().starts_with('f'),
+            other => matches!(other, Lit::Float(_)),
+        },
+        _ => false,
+    }
+}

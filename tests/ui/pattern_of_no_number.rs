@@ -2,10 +2,10 @@ use qubo::qubo;
 
 fn main() {
     let _ = qubo!({
-        let x: Int<0, 7>;
+        let x: Int<0, 3>;
         minimize(match x {
-            0 => 5,
-            _ => 1,
+            Some(v) => v,
+            None => 0,
         });
     });
 }

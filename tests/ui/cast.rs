@@ -1,8 +1,0 @@
-use qubo::qubo;
-
-fn main() {
-    let _ = qubo!({
-        let x: Int<0, 7>;
-        minimize(x as f64 * 0.5);
-    });
-}
