@@ -10,46 +10,101 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use clap::Parser;
-use qubo::{Model, qubo};
+use qubo::{Choice, Expr, Keyed, Model, qubo};
 
-/// The early, late and night shifts are numbered from 0, and this many people work each.
-const NEEDED: [usize; 3] = [2, 2, 1];
-const NIGHT: usize = 2;
-const OFF: usize = 3;
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Shift {
+    Early,
+    Late,
+    Night,
+    Off,
+}
+
+impl Shift {
+    const ALL: [Self; 4] = [Self::Early, Self::Late, Self::Night, Self::Off];
+
+    fn letter(self) -> &'static str {
+        match self {
+            Self::Early => "E",
+            Self::Late => "L",
+            Self::Night => "N",
+            Self::Off => ".",
+        }
+    }
+}
+
+/// How many people work each shift.
+const NEEDED: [(Shift, usize); 3] = [(Shift::Early, 2), (Shift::Late, 2), (Shift::Night, 1)];
+
+/// The radio alphabet stands in for the staff list.
+const NAMES: [&str; 8] = [
+    "Alfa", "Bravo", "Charlie", "Delta", "Echo", "Foxtrot", "Golf", "Hotel",
+];
 
 /// Each is a person and a day that they would like off.
-const WISHES: [(usize, usize); 6] = [(0, 5), (1, 5), (2, 5), (3, 5), (0, 6), (4, 2)];
+const WISHES: [(&str, usize); 6] = [
+    ("Alfa", 5),
+    ("Bravo", 5),
+    ("Charlie", 5),
+    ("Delta", 5),
+    ("Alfa", 6),
+    ("Echo", 2),
+];
 
 /// Each person's shift on each day.
-type Roster = Vec<Vec<i64>>;
+type Roster = Keyed<String, Vec<Shift>>;
 
-fn roster(people: usize, days: usize) -> Result<Model<Roster>, qubo::Error> {
+fn staff(people: usize) -> Vec<String> {
+    let name = |at: usize| match (NAMES[at % NAMES.len()], at / NAMES.len()) {
+        (name, 0) => name.to_owned(),
+        (name, round) => format!("{name} {}", round + 1),
+    };
+    (0..people).map(name).collect()
+}
+
+#[qubo::terms]
+fn keep_rest_rules(name: &str, days: &[Choice<Shift>]) {
+    for pair in days.windows(2) {
+        if pair[0] == Shift::Night {
+            require(
+                matches!(pair[1], Shift::Night | Shift::Off),
+                "{name} rests after a night",
+            );
+        }
+    }
+    for run in days.windows(6) {
+        require(run.contains(&Shift::Off), "{name} has a day off in six");
+    }
+}
+
+#[qubo::terms]
+fn count(days: &[Choice<Shift>], shift: Shift) -> Expr {
+    days.iter().filter(|&&day| day == shift).count()
+}
+
+fn roster(staff: &[String], days: usize) -> Result<Model<Roster>, qubo::Error> {
+    let fair_share = |a_day: usize| (a_day * days) as f64 / staff.len() as f64;
+    let shifts_each = fair_share(NEEDED.iter().map(|(_, needed)| needed).sum());
+    let nights = NEEDED.iter().filter(|(kind, _)| *kind == Shift::Night);
+    let nights_each = fair_share(nights.map(|(_, needed)| needed).sum());
     qubo!({
-        let shift: [[Int<0, OFF>; days]; people];
+        #[keyed(name in staff)]
+        let shift: [OneOf<{ Shift::ALL }>; days];
         for day in 0..days {
-            for (kind, needed) in NEEDED.into_iter().enumerate() {
-                require(shift.iter().filter(|row| row[day] == kind).count() == needed);
+            for (kind, needed) in NEEDED {
+                let working = shift.values().filter(|row| row[day] == kind).count();
+                require(working == needed, "{kind:?} shift of day {day}");
             }
         }
-        for &(person, day) in &WISHES {
+        for (name, day) in WISHES {
             #[soft(3)]
-            require(shift[person][day] == OFF);
+            require(shift[name][day] == Shift::Off, "{name} is off on day {day}");
         }
-        let fair_share = |a_day: usize| (a_day * days) as f64 / people as f64;
         let mut unfairness = 0;
-        for row in shift {
-            for pair in row.windows(2) {
-                if pair[0] == NIGHT {
-                    require(pair[1] >= NIGHT);
-                }
-            }
-            for run in row.windows(6) {
-                require(run.iter().any(|&kind| kind == OFF));
-            }
-            let shifts = row.iter().filter(|&&kind| kind != OFF).count();
-            let nights = row.iter().filter(|&&kind| kind == NIGHT).count();
-            unfairness += (shifts - fair_share(NEEDED.iter().sum())).powi(2);
-            unfairness += (nights - fair_share(NEEDED[NIGHT])).powi(2);
+        for (name, row) in shift {
+            keep_rest_rules(name, row);
+            unfairness += (days - count(row, Shift::Off) - shifts_each).powi(2);
+            unfairness += (count(row, Shift::Night) - nights_each).powi(2);
         }
         minimize(unfairness);
         shift
@@ -71,15 +126,14 @@ struct Options {
 }
 
 fn run(options: &Options, out: &mut impl Write) -> Result<(), Box<dyn Error>> {
-    let model = roster(options.people.into(), options.days.into())?;
+    let model = roster(&staff(options.people.into()), options.days.into())?;
     let best = model.solve_with(&options.search.sampler())?;
-    for (person, row) in best.iter().enumerate() {
-        let letter = |&kind: &i64| ["E", "L", "N", "."][kind as usize];
-        let letters: Vec<_> = row.iter().map(letter).collect();
-        writeln!(out, "person {person:<3} {}", letters.join(" "))?;
+    for (name, row) in best.iter() {
+        let letters: Vec<_> = row.iter().map(|shift| shift.letter()).collect();
+        writeln!(out, "{name:<10} {}", letters.join(" "))?;
     }
     for wish in best.unmet_preferences() {
-        writeln!(out, "not granted: {wish}")?;
+        writeln!(out, "not granted: {}", wish.name().unwrap_or_default())?;
     }
     writeln!(out, "cost {:.2}", best.objective())?;
     Ok(())
@@ -91,19 +145,20 @@ fn main() -> ExitCode {
 
 #[cfg(test)]
 mod tests {
-    use super::roster;
+    use super::Shift::{self, Early, Late, Night, Off};
+    use super::{roster, staff};
 
     #[test]
     fn keeps_the_rules_and_is_as_fair_as_whole_numbers_allow() {
-        let best = roster(8, 14).unwrap().solve().unwrap();
+        let best = roster(&staff(8), 14).unwrap().solve().unwrap();
         for day in 0..14 {
-            let mut shifts: Vec<i64> = best.iter().map(|row| row[day]).collect();
-            shifts.sort_unstable();
-            assert_eq!(shifts, [0, 0, 1, 1, 2, 3, 3, 3]);
+            let working = |shift| best.values().filter(|row| row[day] == shift).count();
+            assert_eq!(Shift::ALL.map(working), [2, 2, 1, 3]);
         }
-        for row in best.iter() {
-            assert!(row.windows(2).all(|pair| pair[0] != 2 || pair[1] >= 2));
-            assert!(row.windows(6).all(|run| run.contains(&3)));
+        for row in best.values() {
+            let is_too_soon = |pair: &[Shift]| matches!(pair, [Night, Early | Late]);
+            assert!(!row.windows(2).any(is_too_soon));
+            assert!(row.windows(6).all(|run| run.contains(&Off)));
         }
         // Four wish for day 5 and three can have it. Neither 70 shifts nor 14 nights divide by 8.
         let uneven = 6.0 * 0.25 * 0.25 + 2.0 * 0.75 * 0.75;

@@ -91,3 +91,18 @@ fn the_default_struct_prints_and_compares() {
     assert_eq!(format!("{:?}", *best), "Variables { a: true, type: 2 }");
     assert_eq!((*best).clone(), *best);
 }
+
+#[test]
+fn the_last_expression_is_not_run_on_a_point_that_breaks_a_requirement() {
+    let names = ["north", "south"];
+    let model = qubo!({
+        let k: Int<0, 3>;
+        require(k < 2);
+        maximize(k);
+        names[k as usize]
+    });
+    let model = model.unwrap();
+    let excluded = model.evaluate(&[("k", 3.0)].into_iter().collect()).unwrap();
+    assert!(!excluded.is_feasible());
+    assert_eq!(*model.solve().unwrap(), "south");
+}

@@ -2,6 +2,7 @@
 
 mod axis;
 mod compiled;
+mod decoded;
 mod dinkelbach;
 mod faults;
 mod fraction;

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use super::compiled::Compiled;
+use super::decoded::{Decoded, Decoder};
 use super::solution::{Point, Solution, Source, Violation};
 use super::solver::{Solver, Wanted};
 use super::values::Values;
@@ -14,8 +15,6 @@ use crate::model::open::ModelId;
 use crate::model::{Assignment, Evaluation, Problem};
 use crate::qubo::Qubo;
 use crate::samplers::Sampler;
-
-type Decoder<T> = Arc<dyn Fn(&Values) -> T + Send + Sync>;
 
 /// An optimisation problem whose solutions decode to `T`. It borrows nothing.
 ///
@@ -145,6 +144,8 @@ impl<T> Model<T> {
     pub(super) fn solution(&self, point: &[f64], rounds: usize) -> Result<Solution<T>> {
         let problem = &*self.problem;
         let evaluation = Evaluation::new(problem, point);
+        let violations = Violation::among(&problem.requirements, problem, &evaluation);
+        let is_feasible = violations.is_empty();
         Ok(Solution {
             point: Point {
                 problem: self.problem.clone(),
@@ -154,13 +155,17 @@ impl<T> Model<T> {
             bound: None,
             source: Source::Sampler,
             objective: problem.objective.sign() * Score::of(problem, &evaluation)?.cost + 0.0,
-            violations: Violation::among(&problem.requirements, problem, &evaluation),
+            violations,
             unmet_preferences: Violation::among(&problem.preferences, problem, &evaluation),
             rounds,
-            value: (self.decoder)(&Values {
-                model: self.id,
-                evaluation,
-            }),
+            value: Decoded::new(
+                &self.decoder,
+                Values {
+                    model: self.id,
+                    evaluation,
+                },
+                is_feasible,
+            ),
         })
     }
 }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
+use super::decoded::Decoded;
 use crate::error::Site;
 use crate::model::{Assignment, Evaluation, Problem, Requirement, VariableId};
 
@@ -14,7 +15,7 @@ pub struct Solution<T> {
     pub(super) is_optimal: bool,
     pub(super) bound: Option<f64>,
     pub(super) source: Source,
-    pub(super) value: T,
+    pub(super) value: Decoded<T>,
     pub(super) objective: f64,
     pub(super) violations: Vec<Violation>,
     pub(super) unmet_preferences: Vec<Violation>,
@@ -115,7 +116,7 @@ impl<T> Solution<T> {
 
     /// The decoded value.
     pub fn into_inner(self) -> T {
-        self.value
+        self.value.into_inner()
     }
 }
 
@@ -123,7 +124,7 @@ impl<T> Deref for Solution<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        &self.value
+        self.value.get()
     }
 }
 
