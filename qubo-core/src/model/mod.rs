@@ -30,7 +30,7 @@ pub use condition::{Condition, all_different};
 pub(crate) use congruence::common_step;
 pub(crate) use curve::{Curve, Newton};
 pub use domain::{Domain, Encoding};
-pub(crate) use enclose::{Encloser, index_fits};
+pub(crate) use enclose::{Encloser, Entries, index_fits};
 pub(crate) use evaluate::Evaluation;
 pub use expr::Expr;
 pub(crate) use graph::Graph;

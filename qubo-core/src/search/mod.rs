@@ -2,14 +2,13 @@
 //!
 //! A [`portfolio`] of [`worker`]s shares the best points found, and the best bound.
 
-#[allow(dead_code)] // Until branch and bound lands.
+mod exact;
 pub(crate) mod lists;
-#[allow(dead_code, unused_imports)] // Until branch and bound lands.
 pub(crate) mod lp;
-#[allow(dead_code)] // Until branch and bound lands.
 pub(crate) mod meter;
 mod pool;
 mod portfolio;
+pub(crate) mod presolve;
 mod reals;
 mod scheduler;
 mod worker;

@@ -1,10 +1,12 @@
 //! The way into the search: presolve, the choice of workers, and what they have proven.
 
+use super::exact;
+use super::presolve::{Presolved, presolve};
 use super::reals::Reals;
 use super::scheduler::Scheduler;
 use super::worker::{Task, Worker};
 use crate::error::Result;
-use crate::model::{Candidate, Interval, Problem, VariableId};
+use crate::model::{Candidate, Problem};
 use crate::run::Run;
 
 /// What to search for.
@@ -32,15 +34,20 @@ pub(crate) fn search(request: Request, run: &Run) -> Result<Outcome> {
         starts,
         wanted,
     } = request;
-    let variables = 0..problem.variables.len() as VariableId;
-    let domains: Vec<Interval> = variables.map(|id| problem.bounds(id)).collect();
+    let Presolved { domains, network } = presolve(problem, &|| run.is_over())?;
     let task = Task {
         problem,
         domains: &domains,
         wanted,
         run,
     };
-    Scheduler::new(task, workers(task), starts)?.run()
+    let mut workers = workers(task);
+    workers.extend(
+        network
+            .into_iter()
+            .flat_map(|network| exact::workers(task, network)),
+    );
+    Scheduler::new(task, workers, starts)?.run()
 }
 
 /// The methods that suit the task.

@@ -109,11 +109,11 @@ impl Simplex {
         self.reshape();
     }
 
-    /// Drops those of the rows from `first` on that do not bind.
-    pub(crate) fn drop_slack_rows(&mut self, first: usize) {
+    /// Drops the rows from `first` on, except those that bind if it `keeps_binding`.
+    pub(crate) fn drop_rows(&mut self, first: usize, keeps_binding: bool) {
         let mut kept = first;
         for i in first..self.rows.len() {
-            if self.basis.places[self.width + i] != Place::Basic {
+            if keeps_binding && self.basis.places[self.width + i] != Place::Basic {
                 self.rows.swap(kept, i);
                 self.basis.places.swap(self.width + kept, self.width + i);
                 self.basis.weights.swap(self.width + kept, self.width + i);

@@ -1,0 +1,267 @@
+//! Translates the nonlinear nodes into operations.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::network::{Column, Kind, Literal, Operator};
+use super::operations::enclose;
+use super::survey::Pull;
+use super::translate::{Form, Translator};
+use crate::model::{
+    Binary, Entries, Interval, Node, NodeId, Relation, Unary, index_fits, rounding,
+};
+
+impl Translator<'_> {
+    pub(super) fn operation(&mut self, id: NodeId) {
+        let (graph, pull) = (&self.network.problem.graph, self.usages[id as usize].pull);
+        let size = |a: NodeId| self.values[a as usize].magnitude;
+        // As the reference evaluator scales the error that it forgives.
+        let magnitude = match graph[id] {
+            Node::Product(a, b) => size(a) * size(b),
+            Node::Power(a, exponent) => size(a).powi(exponent as i32),
+            Node::Quotient(a, _) => size(a),
+            Node::Select(_, a, b) => size(a).max(size(b)),
+            _ => 0.0,
+        };
+        let special = match graph[id] {
+            Node::Product(a, b) => Some(self.product(a, b, pull)),
+            Node::Power(a, 2) if self.is_two_valued(&self.form(a)) => {
+                Some(self.product(a, a, pull))
+            }
+            Node::Select(condition, a, b) => Some(self.select(condition, a, b, pull)),
+            Node::Lookup(table, row, column) => self.defined_lookup(id, table, [Some(row), column]),
+            _ => None,
+        };
+        let form = special.unwrap_or_else(|| Form::new([(self.function(id), 1.0)], 0.0));
+        self.store(id, form, magnitude);
+    }
+
+    fn is_two_valued(&self, form: &Form) -> bool {
+        matches!(form.terms[..], [(column, _)] if self.is_binary(column)) && form.cancelled == 0.0
+    }
+
+    /// A factor that is a shifted bit is multiplied out, so that products of spins or complements
+    /// become those of bits.
+    fn product(&mut self, a: NodeId, b: NodeId, pull: Pull) -> Form {
+        let (left, right) = (self.form(a), self.form(b));
+        if let ([(x, p)], [(y, q)]) = (&left.terms[..], &right.terms[..])
+            && (self.is_two_valued(&left) || self.is_two_valued(&right))
+        {
+            let xy = if x == y {
+                *x
+            } else {
+                self.multiply(*x, *y, pull.times(p * q))
+            };
+            let terms = [
+                (xy, p * q),
+                (*x, p * right.constant),
+                (*y, q * left.constant),
+            ];
+            let is_exact = left.is_exact && right.is_exact;
+            return Form {
+                is_exact,
+                ..Form::new(terms, left.constant * right.constant)
+            };
+        }
+        let (x, y) = (self.column(a), self.column(b));
+        Form::new([(self.multiply(x, y, pull), 1.0)], 0.0)
+    }
+
+    fn multiply(&mut self, x: Column, y: Column, pull: Pull) -> Column {
+        let (key, network) = ((x.min(y), x.max(y)), &mut self.network);
+        if let Some(&known) = self.products.get(&key) {
+            network.operations[known].pull = network.operations[known].pull | pull;
+            return network.operands[known][0];
+        }
+        let (kinds, range) = (
+            [x, y].map(|a| network.kind(a)),
+            network.bounds[x as usize] * network.bounds[y as usize],
+        );
+        self.products.insert(key, network.operations.len());
+        self.columns().is_curved |= kinds == [Kind::Continuous; 2];
+        let result = self.add_column(kinds[0].max(kinds[1]), range);
+        self.add_operation(Operator::Product, pull, &[result, x, y]);
+        // The envelope of a product needs finite bounds; a bit times anything is also a choice.
+        for (bit, other) in [(x, y), (y, x)] {
+            if range.width().is_infinite() && self.is_binary(bit) {
+                self.equate(
+                    result,
+                    &Form::new([(other, 1.0)], 0.0),
+                    Some(Literal::on(bit)),
+                );
+                self.equate(result, &Form::new([], 0.0), Some(!Literal::on(bit)));
+            }
+        }
+        result
+    }
+
+    fn select(&mut self, condition: NodeId, a: NodeId, b: NodeId, pull: Pull) -> Form {
+        let (literal, sides) = (self.literal(condition), [self.form(a), self.form(b)]);
+        let change = sides[0].plus(-1.0, &sides[1]);
+        if change.is_exact && sides.iter().all(|side| side.terms.is_empty()) {
+            let (scale, offset) = literal.affine();
+            let constant = sides[1].constant + offset * change.constant;
+            return Form::new([(literal.column, scale * change.constant)], constant);
+        }
+        let (a, b) = (self.column(a), self.column(b));
+        let range = self.network.bounds[a as usize].hull(self.network.bounds[b as usize]);
+        let result = self.add_column(self.network.kind(a).max(self.network.kind(b)), range);
+        self.add_operation(
+            Operator::Select(literal),
+            pull,
+            &[result, a, b, literal.column],
+        );
+        Form::new([(result, 1.0)], 0.0)
+    }
+
+    /// A lookup by integers in a finite table, whose indices fit at every feasible point.
+    fn defined_lookup(
+        &mut self,
+        id: NodeId,
+        table: u32,
+        indices: [Option<NodeId>; 2],
+    ) -> Option<Form> {
+        let data = &self.network.problem.graph.data[table as usize];
+        if self.integer_tables[table as usize].is_none() {
+            let is_integer = |&value: &f64| value == (value as i64) as f64;
+            self.integer_tables[table as usize] = Some(data.values.iter().all(is_integer));
+            self.columns().entries[table as usize] = Entries::new(data.values.iter().copied());
+        }
+        let indices: SmallVec<[Column; 2]> = indices
+            .into_iter()
+            .flatten()
+            .map(|a| self.column(a))
+            .collect();
+        let (network, is_needed) = (&self.network, self.usages[id as usize].is_needed);
+        let fits = |(&index, len): (&Column, usize)| {
+            network.kind(index) == Kind::Integer
+                && (is_needed || index_fits(network.bounds[index as usize], len))
+        };
+        let is_defined = network.columns.entries[table as usize].are_finite
+            && indices.iter().zip([data.rows(), data.columns]).all(fits);
+        is_defined.then(|| {
+            Form::new(
+                [(
+                    self.lookup(table, &indices, self.usages[id as usize].pull),
+                    1.0,
+                )],
+                0.0,
+            )
+        })
+    }
+
+    pub(super) fn lookup(&mut self, table: u32, indices: &[Column], pull: Pull) -> Column {
+        let is_integer = self.integer_tables[table as usize] == Some(true);
+        let range = self.network.columns.entries[table as usize].range;
+        let result = self.add_column(
+            if is_integer {
+                Kind::Integer
+            } else {
+                Kind::Discrete
+            },
+            range,
+        );
+        let mut operands = [&[result], indices].concat();
+        for &index in indices {
+            operands.extend(
+                self.one_hot(index)
+                    .into_iter()
+                    .flat_map(|bits| bits.values().map(|bit| bit.1)),
+            );
+        }
+        self.add_operation(
+            Operator::Lookup {
+                table,
+                indices: indices.len() as u8,
+            },
+            pull,
+            &operands,
+        );
+        result
+    }
+
+    /// A column for any node, tied to its arguments by interval arithmetic.
+    fn function(&mut self, id: NodeId) -> Column {
+        let (graph, usage) = (&self.network.problem.graph, self.usages[id as usize]);
+        let mut nodes = SmallVec::<[NodeId; 2]>::new();
+        graph.for_operands(id, |a| nodes.push(a));
+        let mut operands: SmallVec<[Column; 3]> = smallvec![0];
+        operands.extend(nodes.iter().map(|&a| self.column(a)));
+        let network = &self.network;
+        let kinds: SmallVec<[Kind; 2]> = operands[1..].iter().map(|&a| network.kind(a)).collect();
+        let widest = kinds.iter().copied().max().unwrap_or(Kind::Integer);
+        let (kind, is_straight) = match graph[id] {
+            Node::Unary(Unary::Floor, _) => (Kind::Integer, true),
+            Node::Unary(Unary::Signum, _) => (Kind::Integer, false),
+            Node::Unary(Unary::Abs, _) | Node::Binary(Binary::Min | Binary::Max, ..) => {
+                (widest, true)
+            }
+            Node::Power(..) | Node::Binary(Binary::Rem | Binary::RemEuclid, ..) => (widest, false),
+            Node::Quotient(..) => (widest.max(Kind::Discrete), kinds[1] != Kind::Continuous),
+            _ => (widest.max(Kind::Discrete), false),
+        };
+        let slack = match nodes.first() {
+            Some(&a) if kinds[0] != Kind::Integer => rounding(self.values[a as usize].magnitude),
+            _ => 0.0,
+        };
+        let range = |may_fail| {
+            enclose(
+                network,
+                (id, may_fail, slack),
+                &operands[1..],
+                &network.bounds,
+            )
+        };
+        // A user's function is not called before propagation has ruled out what it can.
+        let is_opaque = matches!(
+            graph[id],
+            Node::Apply(_) | Node::Lookup(..) | Node::Tabulated(..) | Node::Fault
+        );
+        let may_fail = is_opaque || (!usage.is_needed && range(true).is_none());
+        let range = if may_fail { None } else { range(false) }.unwrap_or(Interval::WHOLE);
+        // What a user's function makes of an undefined argument is anyone's guess.
+        let is_free = is_opaque && nodes.iter().any(|&a| self.values[a as usize].may_fail);
+        self.values[id as usize].may_fail |= may_fail && !usage.is_needed;
+        self.columns().is_curved |= widest == Kind::Continuous && !is_straight;
+        operands[0] = match (kind, widest) {
+            (Kind::Integer, Kind::Discrete | Kind::Continuous) => self.add_decision(range),
+            _ => self.add_column(kind, range),
+        };
+        if !is_free {
+            self.add_operation(
+                Operator::Node {
+                    id,
+                    may_fail,
+                    slack,
+                },
+                usage.pull,
+                &operands,
+            );
+        }
+        self.add_cases(id, &nodes, operands[0], widest);
+        operands[0]
+    }
+
+    /// The rows that make a piecewise linear function exact once the integers are fixed.
+    fn add_cases(&mut self, id: NodeId, arguments: &[NodeId], result: Column, widest: Kind) {
+        let pull = self.usages[id as usize].pull;
+        let excess = |this: &Self, sign, a: usize| {
+            Form::new([(result, 1.0)], 0.0).plus(sign, &this.form(arguments[a]))
+        };
+        let (relation, cases) = match self.network.problem.graph[id] {
+            Node::Unary(Unary::Floor, _) => {
+                let excess = excess(self, -1.0, 0);
+                self.compare(excess.clone(), Relation::Le, None);
+                return self.compare(excess.plus(1.0, &Form::new([], 1.0)), Relation::Gt, None);
+            }
+            _ if widest != Kind::Continuous => return,
+            Node::Unary(Unary::Abs, _) if pull.up => (Relation::Le, [(-1.0, 0), (1.0, 0)]),
+            Node::Binary(Binary::Max, ..) if pull.up => (Relation::Le, [(-1.0, 0), (-1.0, 1)]),
+            Node::Binary(Binary::Min, ..) if pull.down => (Relation::Ge, [(-1.0, 0), (-1.0, 1)]),
+            _ => return,
+        };
+        let first = self.add_literal();
+        for ((sign, argument), guard) in cases.into_iter().zip([first, !first]) {
+            self.compare(excess(self, sign, argument), relation, Some(guard));
+        }
+    }
+}
