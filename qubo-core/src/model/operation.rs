@@ -69,7 +69,8 @@ impl Unary {
     }
 
     pub(crate) fn value(self, x: f64) -> f64 {
-        self.value_within(x, rounding(x.abs()))
+        // An infinite slack would put an interval's infinite end on the jump at 0.
+        self.value_within(x, rounding(x.abs().min(f64::MAX)))
     }
 
     /// The value at `x`, which is taken to lie on a jump or an edge if within `slack` of one.
