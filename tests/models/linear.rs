@@ -118,7 +118,7 @@ fn a_hard_sudoku_has_exactly_one_solution() {
 fn a_linear_program_without_bounds_ends_on_its_vertex() {
     let builder = Builder::new();
     let x = builder.variables("x", &[2], Domain::real(f64::NEG_INFINITY, f64::INFINITY));
-    builder.require((3 * x[0] + x[1]).ge(1) & (x[0] + 7 * x[1]).ge(2));
+    builder.require((x[0] * 3.0 + x[1]).ge(1) & (x[0] + x[1] * 7.0).ge(2));
     builder.minimize(x[0] + x[1]);
     assert!((proven_optimum(&builder.finish(|_| ()).unwrap()) - 0.5).abs() < 1e-14);
 }
@@ -131,7 +131,7 @@ fn an_unbounded_objective_is_an_error_that_says_so() {
     ] {
         let builder = Builder::new();
         let x = builder.variables("x", &[2], domain);
-        builder.require((x[0] - 2 * x[1]).le(3));
+        builder.require((x[0] - x[1] * 2.0).le(3));
         builder.maximize(x[0] - x[1]);
         let error = builder
             .finish(|_| ())
