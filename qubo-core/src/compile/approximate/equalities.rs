@@ -6,7 +6,7 @@ use super::grids::Drift;
 use super::settings::WIDEST_BAND;
 use super::walls::is_over_walls;
 use crate::error::Quote;
-use crate::model::{Affine, Node, NodeId, Problem, Relation, VariableId};
+use crate::model::{Affine, Node, NodeId, Problem, Relation, Requirement, VariableId};
 
 /// For each requirement, whether it is an equality that is not linear in its real variables.
 pub(super) fn curved_equalities(problem: &Problem) -> Vec<bool> {
@@ -49,7 +49,7 @@ pub(super) fn widen(problem: &mut Problem, curved: &[bool]) -> Vec<Quote> {
     let mut supports = Supports::default();
     supports.extend(problem);
     let drift = Drift::new(problem);
-    let reach = |(requirement, &is_curved): (&crate::model::Requirement, &bool)| {
+    let reach = |(requirement, &is_curved): (&Requirement, &bool)| {
         let Node::Compare(_, difference) = problem.graph[requirement.condition] else {
             return None;
         };
@@ -75,7 +75,7 @@ pub(super) fn widen(problem: &mut Problem, curved: &[bool]) -> Vec<Quote> {
             problem.requirements.push(requirement);
             continue;
         };
-        widened.push(problem.quote(requirement.condition, requirement.site));
+        widened.push(problem.quote_requirement(&requirement));
         for (relation, shift) in [(Relation::Le, -reach), (Relation::Ge, reach)] {
             let side = problem.graph.node(Affine::from(difference).shifted(shift));
             let condition = problem.graph.push(Node::Compare(relation, side));

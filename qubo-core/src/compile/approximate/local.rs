@@ -5,14 +5,10 @@ use super::analysis::{Kinds, Support, Supports, levels_of};
 use super::lowering::pair_limit;
 use super::numerics::Expansion;
 use super::quadratic::collect;
+use super::settings::{FAITHFUL_OPERATIONS, FAITHFUL_SIZE};
 use super::tolerance::scattered_points;
 use crate::error::Quote;
 use crate::model::{Affine, Evaluation, FlatSum, Interval, Node, NodeId, Problem, Ranges};
-
-/// Terms are lowered faithfully up to this size, and up to this many operations: over real
-/// intervals, and over grids, where that may well be exact.
-const FAITHFUL_SIZE: f32 = 20_000.0;
-const FAITHFUL_OPERATIONS: [f32; 2] = [12.0, 64.0];
 
 /// A series is accurate if, at this many points, it misses by this share of the values' spread.
 const PROBES: usize = 8;

@@ -10,18 +10,13 @@ use super::local::take_series;
 use super::lowering::Lowering;
 use super::products::{long_products, take_logarithms};
 use super::quadratic::collect;
-use super::settings::GRID_SHARE;
+use super::settings::{CUT, GRID_SHARE, RETRIED_NODES, RETRIES};
 use super::substitute::Elimination;
 use super::tolerance::default_tolerance;
 use super::walls::{Walls, coarsen};
 use crate::digits::number;
 use crate::error::{Error, Result};
 use crate::model::{Interval, Node, Problem, Relation};
-
-/// Errors are budgeted from estimates. Where the proven bound misses, the budget is cut by this
-/// factor, at most this many times.
-const CUT: f64 = 4.0;
-const RETRIES: usize = 4;
 
 /// A polynomial problem that stands in for `problem`.
 pub(crate) fn approximate<'a>(problem: &'a Problem, purpose: Purpose) -> Result<Approximation<'a>> {
@@ -168,22 +163,22 @@ fn within_tolerance(
         return Ok(lower(problem.clone(), purpose, purpose.coarsening().powi(2), 0.0)?.0);
     }
     let (mut best, tolerance) = lower(problem.clone(), purpose, 1.0, spent)?;
-    // The user's own method has the error that it has.
+    // The user's own method has the error that it has, and a large table is not worth a second one.
+    let is_small = best.problem.graph.len() - problem.graph.len() <= RETRIED_NODES;
     let retries = if is_set {
         RETRIES
     } else {
-        usize::from(problem.graph.wrappers.is_empty())
+        usize::from(problem.graph.wrappers.is_empty() && is_small)
     };
     for retry in 1..=retries as i32 {
         if bound(&best) <= tolerance || best.error_bound.is_none() {
             break;
         }
-        match lower(problem.clone(), purpose, CUT.powi(-retry), spent) {
-            Ok((finer, _)) if bound(&finer) < bound(&best) / if is_set { 1.0 } else { 2.0 } => {
-                best = finer
-            }
-            _ => break,
+        let finer = lower(problem.clone(), purpose, CUT.powi(-retry), spent)?.0;
+        if bound(&finer) >= bound(&best) / if is_set { 1.0 } else { 2.0 } {
+            break;
         }
+        best = finer;
     }
     if is_set && bound(&best) > tolerance {
         return Err(missed(problem, &best, tolerance + spent));

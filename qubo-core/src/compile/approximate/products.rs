@@ -1,32 +1,34 @@
 //! Products of many factors, whose polynomials have exponentially many terms.
 
+use foldhash::HashSet;
+
 use super::settings::{LONG_CHAIN, MULTIPLIED_TERMS};
 use crate::error::{Error, Result};
-use crate::model::{Graph, Node, NodeId, Problem, Ranges, Unary};
+use crate::model::{Graph, Node, NodeId, Problem, Ranges, Unary, VariableId};
 
-/// The products that would multiply out to too many terms, and that no other such product holds.
+/// The products of many factors that no other such product holds.
 pub(super) fn long_products(problem: &Problem) -> Vec<NodeId> {
     let graph = &problem.graph;
-    // The factors in each chain that are sums. A product of lone variables is one term.
-    let mut sums: Vec<u8> = Vec::with_capacity(graph.len());
+    // The factors in each chain that have several terms. A product of lone bits is one term.
+    let mut counts: Vec<u8> = Vec::with_capacity(graph.len());
     let mut found = Vec::new();
     for (id, node) in graph.nodes() {
-        sums.push(match node {
-            Node::Product(a, b) => sums[a as usize].saturating_add(sums[b as usize]),
+        counts.push(match node {
+            Node::Product(a, b) => counts[a as usize].saturating_add(counts[b as usize]),
             Node::Variable(variable) => (!problem.variable(variable).levels.is_binary()).into(),
-            Node::Sum { .. } => 1,
-            _ => 0,
+            _ => 1,
         });
-        if sums[id as usize] > LONG_CHAIN {
+        if counts[id as usize] > LONG_CHAIN {
             found.push(id);
         }
     }
     if found.is_empty() {
         return found;
     }
-    let is_long = |id: NodeId| sums[id as usize] > LONG_CHAIN;
-    let reached = graph.descendants(problem.roots(), |id| !is_long(id));
-    found.retain(|id| reached.binary_search(id).is_ok() && has_many_terms(problem, *id));
+    let reached = graph.descendants(problem.roots(), |id| counts[id as usize] <= LONG_CHAIN);
+    found.retain(|id| {
+        reached.binary_search(id).is_ok() && terms(problem, *id)[1] > MULTIPLIED_TERMS
+    });
     found
 }
 
@@ -51,46 +53,64 @@ fn factors(graph: &Graph, root: NodeId) -> Vec<(NodeId, f64)> {
         .collect()
 }
 
-/// Each linear factor in variables that no earlier one has multiplies the number of terms.
-fn has_many_terms(problem: &Problem, root: NodeId) -> bool {
-    let (mut seen, mut terms) = (foldhash::HashSet::default(), 1.0);
-    for (factor, _) in factors(&problem.graph, root) {
-        let Some((variables, constant)) = problem.linear(factor) else {
-            continue;
+/// The terms of a product, at least: from its linear factors alone, and from all. Each factor
+/// multiplies them by the bits that it is the first to read.
+fn terms(problem: &Problem, root: NodeId) -> [f64; 2] {
+    let (graph, mut seen, mut terms) = (&problem.graph, HashSet::default(), [1.0; 2]);
+    for (factor, _) in factors(graph, root) {
+        let bits = |id: NodeId| match graph[id] {
+            Node::Variable(variable) => {
+                u64::BITS - problem.variable(variable).levels.top().leading_zeros()
+            }
+            _ => 0,
         };
-        let (mut bits, mut lowest) = (0, constant);
-        for (id, weight) in variables {
-            let levels = &problem.variable(id).levels;
-            lowest += weight * levels.low();
-            bits += u32::from(seen.insert(id)) * (u64::BITS - levels.top().leading_zeros());
-        }
-        terms *= f64::from(bits + u32::from(lowest != 0.0)).max(1.0);
+        let mut fresh = 0;
+        graph.descendants([factor], |id| {
+            let is_fresh = seen.insert(id);
+            fresh += u32::from(is_fresh) * bits(id);
+            is_fresh
+        });
+        let lowest = |&(id, weight): &(VariableId, f64)| weight * problem.variable(id).levels.low();
+        let line = problem.linear(factor);
+        let has_constant = (line.as_ref()).is_none_or(|(variables, constant)| {
+            constant + variables.iter().map(lowest).sum::<f64>() != 0.0
+        });
+        let own = f64::from(fresh + u32::from(has_constant)).max(1.0);
+        terms = [
+            if line.is_some() {
+                terms[0] * own
+            } else {
+                terms[0]
+            },
+            terms[1] * own,
+        ];
     }
-    terms > MULTIPLIED_TERMS
+    terms
 }
 
-/// Restates each of `products` as the exponential of a sum of logarithms. It is an error unless all
-/// factors keep their sign.
+/// Restates each of `products` whose factors keep their signs as the exponential of a sum of
+/// logarithms. It is an error if another is sure to be too large.
 pub(super) fn take_logarithms(problem: &mut Problem, products: &[NodeId]) -> Result<()> {
     let ranges = Ranges::new(problem);
     let reached = problem.graph.reached_from(problem.roots());
     let mut images: Vec<NodeId> = (0..problem.graph.len() as NodeId).collect();
     for id in (0..images.len() as NodeId).filter(|&id| reached[id as usize]) {
-        if products.binary_search(&id).is_err() {
+        let all = (products.binary_search(&id)).map_or(Vec::new(), |_| factors(&problem.graph, id));
+        let unsigned = all.iter().find(|factor| ranges.of(factor.0).contains(0.0));
+        if let Some(&(factor, _)) = unsigned.filter(|_| terms(problem, id)[0] > MULTIPLIED_TERMS) {
+            return Err(Error::too_large(format!(
+                "this product of {} factors multiplies out to more than {MULTIPLIED_TERMS} terms, and has no logarithm since `{}` can be 0 or change its sign; use fewer factors, or call `solve()`, which needs no table",
+                all.len(),
+                problem.print(factor)
+            ))
+            .at(problem.quote(id, problem.objective.site)));
+        }
+        if all.is_empty() || unsigned.is_some() {
             images[id as usize] = problem.graph.copy(id, |operand| images[operand as usize]);
             continue;
         }
         let (mut logarithms, mut sign) = (Vec::new(), 1.0);
-        let all = factors(&problem.graph, id);
-        for &(factor, power) in &all {
-            if ranges.of(factor).contains(0.0) {
-                return Err(Error::too_large(format!(
-                    "this product of {} factors multiplies out to more than {MULTIPLIED_TERMS} terms, and has no logarithm since `{}` can be 0 or change its sign; use fewer factors, or call `solve()`, which needs no table",
-                    all.len(),
-                    problem.print(factor)
-                ))
-                .at(problem.quote(id, problem.objective.site)));
-            }
+        for (factor, power) in all {
             let side = ranges.of(factor).low.signum();
             let size = problem
                 .graph

@@ -6,6 +6,7 @@ use foldhash::HashMap;
 use nalgebra::{DMatrix, DVector};
 
 use crate::model::{Affine, FlatSum, Node, NodeId, Problem, VariableId};
+use crate::qubo::UnionFind;
 
 /// A quadratic is collected over at most this many variables.
 const VARIABLES: usize = 1024;
@@ -73,26 +74,16 @@ fn line(problem: &Problem, id: NodeId) -> Option<Line> {
 
 /// The products, in groups that share no variable.
 fn clusters(problem: &Problem, lines: &[Line], products: Vec<Product>) -> Vec<Vec<Product>> {
-    let mut leaders: Vec<VariableId> = (0..problem.variables.len() as VariableId).collect();
-    let find = |leaders: &mut [VariableId], mut variable: VariableId| {
-        while leaders[variable as usize] != variable {
-            leaders[variable as usize] = leaders[leaders[variable as usize] as usize];
-            variable = leaders[variable as usize];
-        }
-        variable
-    };
+    let mut sets = UnionFind::new(problem.variables.len());
     let first = |product: &Product| lines[product.lines[0]].slopes[0].0;
     for product in &products {
-        let leader = find(&mut leaders, first(product));
-        for &(variable, _) in product.lines.iter().flat_map(|&line| &lines[line].slopes) {
-            let other = find(&mut leaders, variable);
-            leaders[other as usize] = leader;
-        }
+        let slopes = product.lines.iter().flat_map(|&line| &lines[line].slopes);
+        sets.join(slopes.map(|slope| slope.0));
     }
     let mut clusters = BTreeMap::<VariableId, Vec<Product>>::new();
     for product in products {
         clusters
-            .entry(find(&mut leaders, first(&product)))
+            .entry(sets.root(first(&product)))
             .or_default()
             .push(product);
     }

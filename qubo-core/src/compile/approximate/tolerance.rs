@@ -3,10 +3,8 @@
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
+use super::settings::DEFAULT_TOLERANCE;
 use crate::model::{Evaluation, Interval, NodeId, Problem, Variable};
-
-/// The default tolerance, as a share of the objective's range.
-const SHARE: f64 = 1e-3;
 
 /// The points tried are as many as take this many steps of evaluation, within the bounds.
 const WORK: usize = 1 << 16;
@@ -38,5 +36,5 @@ pub(super) fn default_tolerance(problem: &Problem, root: NodeId, enclosure: Inte
     let widths = [seen, enclosure.width()]
         .into_iter()
         .filter(|width| width.is_normal());
-    SHARE * widths.reduce(f64::min).unwrap_or(0.0)
+    DEFAULT_TOLERANCE * widths.reduce(f64::min).unwrap_or(0.0)
 }

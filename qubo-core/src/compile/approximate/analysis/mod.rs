@@ -3,5 +3,5 @@
 mod readings;
 mod support;
 
-pub(super) use readings::{FEW_VALUES, Reading, Readings};
+pub(super) use readings::{Reading, Readings};
 pub(super) use support::{Kinds, Support, Supports, levels_of};

@@ -4,10 +4,8 @@
 use std::ops::Index;
 
 use super::support::{Kinds, Supports};
+use crate::compile::approximate::settings::FEW_VALUES;
 use crate::model::{Node, NodeId, ONE, Problem, Ranges};
-
-/// A function of an argument with more values than this is not tabulated without need.
-pub(crate) const FEW_VALUES: f64 = 128.0;
 
 /// A node as a function of `argument`, by operations of these `kinds`.
 #[derive(Clone, Copy, Debug)]

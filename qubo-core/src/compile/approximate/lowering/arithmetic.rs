@@ -1,19 +1,11 @@
 //! Sums, products and choices of lowered terms, and how their errors add up.
 
 use super::state::{Lowering, Value};
+use crate::compile::approximate::settings::{
+    HIGH_DEGREE, LONG_HIGH_PRODUCT, LONG_PRODUCT, SHORT_FACTOR,
+};
 use crate::error::Result;
 use crate::model::{Affine, Interval, NodeId, times};
-
-/// A product with more terms than this has its factors given bits of their own: if its degree is
-/// above 2, and in any case.
-const LONG_HIGH_PRODUCT: f32 = 4096.0;
-const LONG_PRODUCT: f32 = (1 << 18) as f32;
-
-/// A factor of a higher degree than this is given bits of its own, so that chains stay flat.
-const HIGH_DEGREE: f32 = 4.0;
-
-/// A factor with up to this many terms is not shortened by that.
-const SHORT_FACTOR: f32 = 24.0;
 
 impl Lowering<'_> {
     pub(super) fn sum(&mut self, rest: Affine, parts: impl Iterator<Item = (Value, f64)>) -> Value {

@@ -2,17 +2,15 @@
 
 use foldhash::HashSet;
 
-use super::rewrites::{MULTIPLIED_CONDITIONS, complement};
+use super::rewrites::complement;
 use super::state::{Lowering, Value};
 use crate::compile::approximate::equalities::curved_equalities;
+use crate::compile::approximate::settings::{MULTIPLIED_CONDITIONS, SIDE_ERROR};
 use crate::error::Result;
 use crate::model::{Affine, Binary, FlatSum, Node, NodeId, ONE, Relation, Requirement, Unary};
 
-/// The error allowed in a side of a comparison, as a share of its range.
-const SHARE: f64 = 1e-4;
-
 /// A condition, and the truth that it must have.
-type Demand = (NodeId, bool);
+type Literal = (NodeId, bool);
 
 impl Lowering<'_> {
     pub(crate) fn lower_requirements(&mut self) -> Result<()> {
@@ -23,17 +21,17 @@ impl Lowering<'_> {
             self.statement = requirement.site;
             self.purpose.check_time()?;
             if let Some(table) = self.violation_table(&requirement, is_curved) {
-                let condition = self.demand(Relation::Le, table).0;
+                let condition = self.literal(Relation::Le, table).0;
                 self.problem.restate(&requirement, condition);
                 continue;
             }
             let (mut waiting, mut seen) = (vec![(requirement.condition, true)], HashSet::default());
-            while let Some(demand) = waiting.pop() {
-                if let Some(simpler) = self.simplify(demand) {
-                    waiting.extend(simpler.into_iter().filter(|&demand| seen.insert(demand)));
+            while let Some(literal) = waiting.pop() {
+                if let Some(simpler) = self.simplify(literal) {
+                    waiting.extend(simpler.into_iter().filter(|&literal| seen.insert(literal)));
                     continue;
                 }
-                for condition in self.enforce(demand, &requirement)? {
+                for condition in self.enforce(literal, &requirement)? {
                     self.problem.restate(&requirement, condition);
                 }
             }
@@ -41,15 +39,15 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    /// Simpler demands that together say the same.
-    fn simplify(&mut self, (id, truth): Demand) -> Option<Vec<Demand>> {
+    /// Simpler literals that together say the same.
+    fn simplify(&mut self, (id, truth): Literal) -> Option<Vec<Literal>> {
         match (self.problem.graph[id], truth) {
             (Node::Not(a), _) => Some(vec![(a, !truth)]),
             (Node::And(a, b), true) | (Node::Or(a, b), false) => Some(vec![(b, truth), (a, truth)]),
             (Node::Compare(relation, difference), false) => {
-                Some(vec![self.demand(relation.negated(), difference.into())])
+                Some(vec![self.literal(relation.negated(), difference.into())])
             }
-            // A range that ends at 0 was cut there by this very demand, so it is stated outright.
+            // A range that ends at 0 was cut there by this very literal, so it is stated outright.
             (Node::Compare(Relation::Ne, difference), true) => {
                 let range = self.range(difference);
                 let side = if range.low > 0.0 {
@@ -59,7 +57,7 @@ impl Lowering<'_> {
                 };
                 let keeps_table = self.suits_own_table(id) && !self.supports[id].has_interval;
                 (!range.contains(0.0) && !keeps_table)
-                    .then(|| vec![self.demand(side, difference.into())])
+                    .then(|| vec![self.literal(side, difference.into())])
             }
             (Node::Compare(relation, difference), true)
                 if !self.supports[difference].is_polynomial() =>
@@ -79,7 +77,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn demand(&mut self, relation: Relation, difference: Affine) -> Demand {
+    fn literal(&mut self, relation: Relation, difference: Affine) -> Literal {
         let difference = self.problem.graph.node(difference);
         let id = self.problem.graph.push(Node::Compare(relation, difference));
         self.analyse();
@@ -88,7 +86,7 @@ impl Lowering<'_> {
 
     /// Takes the one term that is not polynomial apart: `max(a, b) <= c` is two inequalities,
     /// `a / b <= c` is `a <= b·c`, and `sqrt(a) <= 2` is `a <= 4`.
-    fn unwrap_side(&mut self, relation: Relation, difference: NodeId) -> Option<Vec<Demand>> {
+    fn unwrap_side(&mut self, relation: Relation, difference: NodeId) -> Option<Vec<Literal>> {
         let sum = FlatSum::new(&self.problem.graph, difference, |node| node);
         let (plain, curved): (Vec<_>, Vec<_>) = sum
             .terms
@@ -97,7 +95,7 @@ impl Lowering<'_> {
         let [(term, weight)] = curved[..] else {
             return None;
         };
-        // The demand is `term relation bound`.
+        // The literal is `term relation bound`.
         let relation = if weight < 0.0 {
             relation.mirrored()
         } else {
@@ -146,22 +144,25 @@ impl Lowering<'_> {
             ),
             _ => return None,
         };
-        let demand = |side: Affine| {
+        let literal = |side: Affine| {
             let difference = self.problem.graph.add(side, bound.scaled(-1.0));
-            self.demand(relation, difference)
+            self.literal(relation, difference)
         };
-        Some(sides.into_iter().map(demand).collect())
+        Some(sides.into_iter().map(literal).collect())
     }
 
     fn suits_own_table(&self, id: NodeId) -> bool {
         let variables = self.supports[id].variables();
+        // A joint table would take an auxiliary bit for each combination of a real with other values.
+        let is_fine = self.supports[id].has_interval && !self.purpose.without_walls;
         variables.is_some_and(|list| {
-            (list.len() <= 2 || self.readings[id].is_rough) && self.suits_table(id, list)
+            (list.len() <= 2 || self.readings[id].is_rough && !is_fine)
+                && self.suits_table(id, list)
         })
     }
 
-    /// Comparisons of polynomials that hold where the demand is met.
-    fn enforce(&mut self, (id, truth): Demand, original: &Requirement) -> Result<Vec<NodeId>> {
+    /// Comparisons of polynomials that hold where the literal is met.
+    fn enforce(&mut self, (id, truth): Literal, original: &Requirement) -> Result<Vec<NodeId>> {
         let (relation, value) = match self.problem.graph[id] {
             Node::Compare(relation, a)
                 if relation != Relation::Ne && self.supports[a].is_polynomial() =>
@@ -174,7 +175,8 @@ impl Lowering<'_> {
                 (Relation::Le, self.table_over(breach, &variables)?)
             }
             Node::Compare(relation, a) if relation != Relation::Ne => {
-                let share = SHARE * self.purpose.coarsening().powi(2);
+                let is_coarse = self.supports[a].has_interval && !self.purpose.without_walls;
+                let share = SIDE_ERROR[usize::from(is_coarse)] * self.purpose.coarsening().powi(2);
                 let value = self.lower(a, share * self.unnarrowed_width(a))?;
                 return Ok(self.compare(relation, value, original));
             }
@@ -189,14 +191,14 @@ impl Lowering<'_> {
             self.may_cut_points = true;
             self.note_inexact(original);
         }
-        Ok(vec![self.demand(relation, value.term).0])
+        Ok(vec![self.literal(relation, value.term).0])
     }
 
-    /// A node that is 1 where the demand is not met, and otherwise 0.
-    fn breach(&mut self, (id, truth): Demand) -> NodeId {
+    /// A node that is 1 where the literal is not met, and otherwise 0.
+    fn breach(&mut self, (id, truth): Literal) -> NodeId {
         match self.problem.graph[id] {
             _ if !truth => id,
-            Node::Compare(relation, a) => self.demand(relation.negated(), a.into()).0,
+            Node::Compare(relation, a) => self.literal(relation.negated(), a.into()).0,
             _ => self.node(complement(id.into())),
         }
     }
@@ -242,12 +244,12 @@ impl Lowering<'_> {
             Relation::Le | Relation::Lt => vec![(relation, -margin)],
             _ => vec![(relation, margin)],
         };
-        let side = |(relation, shift)| self.demand(relation, value.term.shifted(shift)).0;
+        let side = |(relation, shift)| self.literal(relation, value.term.shifted(shift)).0;
         sides.into_iter().map(side).collect()
     }
 
     pub(super) fn note_inexact(&mut self, original: &Requirement) {
-        let quote = self.problem.quote(original.condition, original.site);
+        let quote = self.problem.quote_requirement(original);
         if self.inexact_requirements.last() != Some(&quote) {
             self.inexact_requirements.push(quote);
         }

@@ -6,14 +6,10 @@ use crate::compile::approximate::analysis::levels_of;
 use crate::compile::approximate::methods::automatic::{self, Allowance, seen_error};
 use crate::compile::approximate::methods::spline::Spline;
 use crate::compile::approximate::numerics::{Function, Piece, Region, Span, drift, largest_gap};
+use crate::compile::approximate::settings::{DEFAULT_PIECES, ROUND_PIECES};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Affine, Interval, Node, NodeId};
-
-/// The most pieces of an automatic spline: in a round, and by default. A user's tolerance may take
-/// as many as a variable can list.
-const ROUND_PIECES: u64 = 256;
-const DEFAULT_PIECES: u64 = 4096;
 
 /// An error below this share of a function's size is rounding, and the fit counts as exact.
 const ROUNDING: f64 = 2e-13;
@@ -110,6 +106,7 @@ impl Lowering<'_> {
                 (false, None) => DEFAULT_PIECES,
                 (false, Some(_)) => limits::LISTED_LEVELS,
             },
+            is_squared: self.is_requirement && !self.purpose.without_walls,
             has_bits: self.as_variable(argument.0).is_some(),
         };
         let spline = automatic::cheapest(self.function(regions[0], domain), whole.span, allowance);

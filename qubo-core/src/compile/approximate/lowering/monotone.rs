@@ -1,8 +1,9 @@
 //! Drops a monotone function around the whole objective, which does not move its optimum.
 
 use super::state::{Lowering, Route, Value};
-use crate::compile::approximate::analysis::{FEW_VALUES, Kinds};
+use crate::compile::approximate::analysis::Kinds;
 use crate::compile::approximate::numerics::{Function, Piece, Span};
+use crate::compile::approximate::settings::FEW_VALUES;
 use crate::error::Result;
 use crate::model::{FlatSum, Interval, NodeId};
 

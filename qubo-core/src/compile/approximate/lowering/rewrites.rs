@@ -2,10 +2,8 @@
 
 use super::state::Lowering;
 use crate::compile::approximate::methods::lagrange;
+use crate::compile::approximate::settings::MULTIPLIED_CONDITIONS;
 use crate::model::{Affine, Binary, Curve, Node, NodeId, ONE, Relation, Unary};
-
-/// More conditions than this are counted, and not multiplied.
-pub(super) const MULTIPLIED_CONDITIONS: usize = 3;
 
 impl Lowering<'_> {
     /// A node with the same value as `id` and simpler operations, unless `id` is simple itself.

@@ -1,24 +1,12 @@
 //! Decides how each node is lowered: as a table, as a function, or operation by operation.
 
 use super::state::{Lowering, Route};
-use crate::compile::approximate::analysis::{FEW_VALUES, Kinds, Reading, levels_of};
+use crate::compile::approximate::analysis::{Kinds, Reading, levels_of};
+use crate::compile::approximate::settings::{
+    EXACT_VALUES, FEW_VALUES, ROUND_ENTRIES, ROUND_PAIR, ROUND_TABLE, TANGLED_ROUNDS, TINY_TABLE,
+};
 use crate::limits;
 use crate::model::{Encoding, Node, NodeId, Unary, VariableId, Wrapper};
-
-/// The entries that all tables of a round may have between them, and the bounds on one table's
-/// share: over one argument, and over two variables.
-const ROUND_ENTRIES: f64 = (1 << 20) as f64;
-const ROUND_TABLE: [f64; 2] = [300.0, 8192.0];
-const ROUND_PAIR: [f64; 2] = [1024.0, 70_000.0];
-
-/// The self-contained QUBO is built once, and may have the tables of this many rounds.
-const TANGLED_ROUNDS: usize = 16;
-
-/// The values up to which a requirement, or an `==` on a variable, is tabulated.
-const EXACT_VALUES: f64 = 4096.0;
-
-/// A table with up to this many values takes about as few bits as any fit.
-const TINY_TABLE: f64 = 4.0;
 
 /// The entries of the largest table over two variables, in a round with this many operations.
 pub(crate) fn pair_limit(operations: usize) -> f64 {

@@ -4,16 +4,10 @@ use super::kinks::exactly;
 use super::state::{Lowering, Value, Whole};
 use crate::compile::approximate::analysis::levels_of;
 use crate::compile::approximate::numerics::Region;
+use crate::compile::approximate::settings::{COARSE_ENTRIES, JOINT_ENTRIES, JOINT_VALUES};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
 use crate::model::{Affine, Data, Interval, Node, NodeId, VariableId};
-
-/// The entries of a table over arguments that are too fine to tabulate exactly.
-const COARSE_ENTRIES: f64 = 4096.0;
-
-/// The values of one such argument that are tabulated exactly, and the entries of the whole.
-const JOINT_VALUES: f64 = 4096.0;
-const JOINT_ENTRIES: f64 = (1 << 17) as f64;
 
 /// A variable, and the value that an argument has at each of its levels.
 pub(super) struct Axis {

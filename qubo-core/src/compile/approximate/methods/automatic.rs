@@ -3,11 +3,8 @@
 use super::chebyshev;
 use super::spline::Spline;
 use crate::compile::approximate::numerics::{Function, Piece, Span};
+use crate::compile::approximate::settings::{POLYNOMIAL_DEGREE, SPLINE_DEGREE};
 use crate::order::Order;
-
-/// The highest degrees that are tried for one polynomial, and for the pieces of a spline.
-const POLYNOMIAL_DEGREE: usize = 6;
-const SPLINE_DEGREE: usize = 2;
 
 /// Fits are compared on about this many points, and on at least the second figure in each piece.
 const PROBES: usize = 256;
@@ -38,6 +35,8 @@ pub(crate) struct Allowance {
     pub(crate) pieces: u64,
     /// Whether the argument is a variable, so that one polynomial needs no copy of its bits.
     pub(crate) has_bits: bool,
+    /// Whether it goes into a penalty, where each of its products takes a bit of its own.
+    pub(crate) is_squared: bool,
 }
 
 /// The cheapest spline within the allowance. One piece is a plain polynomial, and pieces of one
@@ -50,7 +49,7 @@ pub(crate) fn cheapest(function: Function, span: Span, allowance: Allowance) -> 
         let degrees = 0..=SPLINE_DEGREE.min(width as usize - 1);
         candidates.extend(degrees.map(|degree| (width, degree)));
     }
-    candidates.order_by_key(|&(width, degree)| bits(count, width, degree, allowance.has_bits));
+    candidates.order_by_key(|&(width, degree)| bits(count, width, degree, allowance));
     // Most candidates fail where the one before them did, so that part is tried first.
     let mut hardest = 0;
     let attempt = |(width, degree): (u64, usize)| {
@@ -76,7 +75,8 @@ pub(crate) fn cheapest(function: Function, span: Span, allowance: Allowance) -> 
 }
 
 /// About how many bits a spline takes: selectors, an offset, and products of the offset's bits.
-fn bits(count: u64, width: u64, degree: usize, has_bits: bool) -> u64 {
+fn bits(count: u64, width: u64, degree: usize, allowance: Allowance) -> u64 {
+    let has_bits = allowance.has_bits;
     let (pieces, offset) = (
         count.div_ceil(width),
         u64::from(width.next_power_of_two().ilog2()),
@@ -85,6 +85,8 @@ fn bits(count: u64, width: u64, degree: usize, has_bits: bool) -> u64 {
         |size: u64| (0..size).fold(1, |ways, k| ways * offset.saturating_sub(k) / (k + 1));
     let products = |longest: usize| (2..=longest as u64).map(subsets).sum::<u64>();
     match (pieces, width) {
+        (1, _) if allowance.is_squared => offset + products(degree),
+        (_, 2..) if allowance.is_squared && degree > 0 => pieces * (1 + offset + products(degree)),
         (1, _) if has_bits => products(degree.div_ceil(2)),
         (1, _) => offset + products(degree.div_ceil(2)),
         // A variable's own table replaces its binary bits.

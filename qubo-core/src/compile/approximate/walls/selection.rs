@@ -11,7 +11,7 @@ use crate::compile::approximate::settings::{
     COUPLED_WALL_BITS, DISCRETE_WALL, KINKED_WALL, SHORT_WALL, SMALL_POLYNOMIAL, TABULATED_ENTRIES,
     WALL_DYNAMIC_RANGE,
 };
-use crate::model::{FlatSum, Graph, Node, NodeId, Problem, VariableId};
+use crate::model::{FlatSum, Graph, Node, NodeId, Problem, Relation, VariableId};
 use crate::qubo::UnionFind;
 
 /// The variables that are to be walls, and what choosing their grids needs to know.
@@ -100,7 +100,7 @@ fn can_be_wall(problem: &Problem, id: VariableId, purpose: Purpose) -> bool {
 /// The difference that `condition` compares with 0, or else the condition itself.
 fn compared(problem: &Problem, condition: NodeId) -> NodeId {
     match problem.graph[condition] {
-        Node::Compare(relation, difference) if relation != crate::model::Relation::Ne => difference,
+        Node::Compare(relation, difference) if relation != Relation::Ne => difference,
         _ => condition,
     }
 }
