@@ -95,6 +95,20 @@ fn own_function_of_many_discrete_variables_is_minimised() -> Outcome {
 }
 
 #[test]
+fn product_of_many_curves_is_one_function_of_a_sum() -> Outcome {
+    let model = qubo!({
+        let x: [Int<1, 10>; 30];
+        minimize(1000 * x.iter().map(|x| x.powf(-0.1)).product() + x.iter().sum());
+    })?;
+    assert!(model.qubo()?.num_bits() < 1000, "{}", model.report()?);
+    let table = model.compile(&qubo::CompileOptions::new())?;
+    let point = (0..30).map(|i| (format!("x[{i}]"), 2.0)).collect();
+    let energy = table.qubo().energy(&table.encode(&point)?);
+    assert!((energy - (1000.0 / 8.0 + 60.0)).abs() <= bound(&model)?);
+    Ok(())
+}
+
+#[test]
 fn product_of_many_positive_factors_takes_no_helper_bits() -> Outcome {
     let rate = |t: usize| if t % 3 == 0 { -0.02 } else { 0.01 } * (1 + t % 7) as f64;
     let model = qubo!({

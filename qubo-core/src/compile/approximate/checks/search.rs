@@ -15,6 +15,10 @@ use crate::model::{
 const MODEL_WORK: usize = 20_000_000;
 const TERM_WORK: usize = 3_000_000;
 
+/// The nodes that may be read to pose the questions: this many, and the second figure for each node
+/// of the model. Terms that share a long sum would otherwise take quadratic time.
+const READS: [usize; 2] = [4_000_000, 16];
+
 /// The calls of users' functions that may be spent on one model.
 const CALLS: usize = 400_000;
 
@@ -61,6 +65,7 @@ pub(super) struct Search<'a> {
     /// The requirements that mention each variable, found on first need.
     mentions: Option<HashMap<VariableId, Vec<NodeId>>>,
     work_left: usize,
+    reads_left: usize,
     calls_left: usize,
 }
 
@@ -72,12 +77,16 @@ impl<'a> Search<'a> {
             values: vec![Interval::WHOLE; problem.graph.len()],
             mentions: None,
             work_left: MODEL_WORK,
+            reads_left: READS[0] + READS[1] * problem.graph.len(),
             calls_left: CALLS,
         }
     }
 
     /// How `term` can be undefined where `guard` and the requirements hold.
     pub(super) fn find_failure(&mut self, term: NodeId, guard: &[Assumption]) -> Option<Failure> {
+        if self.reads_left == 0 {
+            return None;
+        }
         let mut question = self.question(term, guard.to_vec(), &[]);
         if !self.is_doubtful(&question, &self.whole_cell(&question), false) {
             return None;
@@ -159,7 +168,12 @@ impl<'a> Search<'a> {
             .then(|| self.failure(question.term, false))
     }
 
-    fn question(&self, term: NodeId, mut conditions: Vec<Assumption>, more: &[NodeId]) -> Question {
+    fn question(
+        &mut self,
+        term: NodeId,
+        mut conditions: Vec<Assumption>,
+        more: &[NodeId],
+    ) -> Question {
         let graph = &self.problem.graph;
         let facts = self.facts(&conditions);
         let roots = |conditions: &[Assumption]| {
@@ -174,6 +188,7 @@ impl<'a> Search<'a> {
         let own = variables.len();
         conditions.extend(more.iter().map(|&condition| (condition, true)));
         let mut nodes = graph.descendants(roots(&conditions), |_| true);
+        self.reads_left = self.reads_left.saturating_sub(nodes.len());
         let mut others = self.variables_in(&nodes);
         others.retain(|variable| variables.binary_search(variable).is_err());
         variables.extend(others);
@@ -248,6 +263,7 @@ impl<'a> Search<'a> {
         near.dedup();
         near.retain(|&condition| {
             let later = graph.descendants([condition], |id| id > question.term);
+            self.reads_left = self.reads_left.saturating_sub(later.len());
             later.binary_search(&question.term).is_err()
         });
         if self.work_left == 0 {
