@@ -6,7 +6,7 @@ use crate::compile::approximate::analysis::levels_of;
 use crate::compile::approximate::methods::automatic::{self, Allowance, seen_error};
 use crate::compile::approximate::methods::spline::Spline;
 use crate::compile::approximate::numerics::{Function, Piece, Region, Span, drift, largest_gap};
-use crate::compile::approximate::settings::{DEFAULT_PIECES, ROUND_PIECES};
+use crate::compile::approximate::settings::{DEFAULT_PIECES, ROUND_PIECES, SHORT_WALL};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Affine, Interval, Node, NodeId};
@@ -118,6 +118,7 @@ impl Lowering<'_> {
         let variable = self.as_variable(id)?;
         let levels = levels_of(&self.problem, variable);
         let is_small = levels <= most && levels <= 2.0 * self.ranges.count(id) + 32.0;
+        let is_small = is_small && (levels <= SHORT_WALL || !self.factors.contains(&variable));
         (is_small || self.is_listed(variable)).then(|| self.own_axis(variable))
     }
 

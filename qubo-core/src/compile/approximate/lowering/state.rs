@@ -74,6 +74,8 @@ pub(crate) struct Lowering<'a> {
     /// For each table of data, one with finite entries.
     pub(super) finite_data: HashMap<u32, u32>,
     pub(super) tabulated: HashSet<VariableId>,
+    /// The variables whose every bit would take product bits. Their tables go over auxiliary copies.
+    pub(super) factors: HashSet<VariableId>,
     /// For a variable far from 0, its distance from its lowest value.
     pub(super) differences: HashMap<VariableId, NodeId>,
     /// The nodes that stand for variables which an equality fixes.
@@ -106,6 +108,7 @@ impl<'a> Lowering<'a> {
             divisions: HashMap::default(),
             finite_data: HashMap::default(),
             tabulated: HashSet::default(),
+            factors: HashSet::default(),
             differences: HashMap::default(),
             substitutes: problem
                 .variables
@@ -116,7 +119,30 @@ impl<'a> Lowering<'a> {
             problem,
         };
         lowering.analyse();
+        if !purpose.without_walls {
+            lowering.factors = lowering.find_factors();
+        }
         lowering
+    }
+
+    /// The variables in products of degree 3, and in those of degree 2 that a penalty squares.
+    fn find_factors(&self) -> HashSet<VariableId> {
+        let (graph, supports) = (&self.problem.graph, &self.supports);
+        let is_required = graph.reached_from(self.problem.requirements.iter().map(|r| r.condition));
+        let mut factors = Vec::new();
+        for (id, node) in graph.nodes() {
+            if let Node::Product(a, b) = node
+                && supports[id].variables().is_none_or(|list| list.len() > 1)
+                && supports[id].degree > if is_required[id as usize] { 1.0 } else { 2.0 }
+            {
+                factors.extend([a, b]);
+            }
+        }
+        let nodes = graph.descendants(factors, |id| supports[id].is_polynomial());
+        nodes
+            .into_iter()
+            .filter_map(|id| self.as_variable(id))
+            .collect()
     }
 
     /// Brings the analyses up to date with the graph.
