@@ -149,6 +149,12 @@ impl Data {
         self.values.len() / self.columns
     }
 
+    pub(crate) fn is_symmetric(&self) -> bool {
+        let (values, side) = (&self.values, self.columns);
+        let is_mirrored = |i| (0..i).all(|j| values[i * side + j] == values[j * side + i]);
+        self.rows() == side && (0..side).all(is_mirrored)
+    }
+
     /// The entry, or NaN unless both indices are whole and in range.
     pub(crate) fn get(&self, row: f64, column: f64) -> f64 {
         let place = |index: f64, len: usize| {

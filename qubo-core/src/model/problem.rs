@@ -312,6 +312,15 @@ impl Problem {
         self.declaration_of(id).interval.is_some() && self.variable(id).levels.top() > 0
     }
 
+    /// A point of the domains: each variable as near to 0 as it can be, and permutations in order.
+    pub(crate) fn first_point(&self) -> Vec<f64> {
+        let value = |id| match self.declaration_of(id) {
+            declaration if declaration.is_permutation => f64::from(id - declaration.first),
+            _ => self.nearest_value(id, 0.0),
+        };
+        (0..self.variables.len() as VariableId).map(value).collect()
+    }
+
     /// The value in the variable's domain that is closest to `value`.
     pub(crate) fn nearest_value(&self, id: VariableId, value: f64) -> f64 {
         let levels = &self.variable(id).levels;

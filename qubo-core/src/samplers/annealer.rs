@@ -2,12 +2,12 @@
 
 use super::adjacency::Adjacency;
 use super::batches::{Batches, reads_method, require_some};
+use super::decisions;
 use super::flat::anneal::LaneAnnealer;
 use super::kernels::{LANES, Replicas};
 use super::route::prefers_flat;
 use super::sampler::impl_sampler;
 use super::samples::Samples;
-use super::structured::{self, Strategy};
 use crate::error::Result;
 use crate::qubo::Qubo;
 use crate::run::Run;
@@ -62,8 +62,9 @@ impl Annealer {
         require_some(self.sweeps, "sweeps")?;
         let batches = Batches::new(qubo, run, self.reads, LANES, LANES)?;
         if !prefers_flat(qubo) {
-            let (sweeps, reads) = (self.sweeps, self.reads);
-            return structured::search(qubo, run, Strategy::Anneal { sweeps, reads });
+            let batches = Batches::new(qubo, run, self.reads, LANES, 1)?;
+            let start = |read| run.controls.start.clone().filter(|_| read == 0);
+            return Ok(decisions::anneal(qubo, run, batches, self.sweeps, &start));
         }
         let graph = Adjacency::new(&*qubo.flat()?);
         let annealer = &LaneAnnealer::new(&graph);

@@ -1,6 +1,7 @@
 //! The sampler that picks its own methods.
 
 use super::adjacency::Adjacency;
+use super::decisions;
 use super::exact::Exact;
 use super::flat::descent::descend;
 use super::flat::eliminate::Reduction;
@@ -8,7 +9,6 @@ use super::flat::rounds;
 use super::route::prefers_flat;
 use super::sampler::impl_sampler;
 use super::samples::{Read, Samples};
-use super::structured::{self, Strategy};
 use crate::error::Result;
 use crate::qubo::Qubo;
 use crate::run::Run;
@@ -51,7 +51,7 @@ impl Auto {
 
     fn search(&self, qubo: &Qubo, run: &Run) -> Result<Samples> {
         if !prefers_flat(qubo) {
-            return structured::search(qubo, run, Strategy::Auto);
+            return decisions::search(qubo, run, 1);
         }
         if qubo.num_bits() <= TINY {
             return Exact::new().search(qubo, run);

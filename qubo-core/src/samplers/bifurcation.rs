@@ -2,17 +2,20 @@
 
 use super::adjacency::Adjacency;
 use super::batches::{Batches, reads_method, require_some};
+use super::decisions;
 use super::flat::anneal::LaneAnnealer;
 use super::flat::bifurcate::{bifurcate, drive};
 use super::kernels::LANES;
 use super::sampler::impl_sampler;
 use super::samples::Samples;
-use super::structured;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::qubo::Qubo;
 use crate::run::Run;
 use crate::run::{Controls, control_methods};
+
+/// On a table with structure, each read ends with this many sweeps of its decision bits.
+const MENDING_SWEEPS: usize = 20;
 
 /// Discrete simulated bifurcation (Goto et al. 2021): each bit is a particle that swings between
 /// two walls and settles at one. It suits tables whose couplings are of one size, such as cuts.
@@ -71,16 +74,21 @@ impl Bifurcation {
         let batches = Batches::new(qubo, run, self.reads, LANES, LANES)?;
         let graph = Adjacency::new(&*qubo.flat()?);
         let (annealer, drive) = (&LaneAnnealer::new(&graph), drive(&graph));
-        Ok(batches.run(qubo, run, |number, wanted| {
+        let samples = batches.run(qubo, run, |number, wanted| {
             let mut random = run.stream(number as u64);
-            let minima = bifurcate(annealer, drive, self.steps, &mut random, run);
-            minima.into_reads(wanted).map(|mut bits| {
-                if !qubo.structure().is_plain() {
-                    structured::polish(qubo, &mut bits);
-                }
-                bits
-            })
-        }))
+            bifurcate(annealer, drive, self.steps, &mut random, run).into_reads(wanted)
+        });
+        if qubo.structure().is_plain() {
+            return Ok(samples);
+        }
+        let reads = samples
+            .iter()
+            .flat_map(|sample| std::iter::repeat_n(sample.bits(), sample.count()));
+        let reads: Vec<&[bool]> = reads.collect();
+        let batches = Batches::new(qubo, run, Some(reads.len()), LANES, 1)?;
+        let start = |read: usize| Some(reads[read].to_vec());
+        let mended = decisions::anneal(qubo, run, batches, MENDING_SWEEPS, &start);
+        Ok(mended.or_start(qubo, Some(samples.best().bits())))
     }
 }
 

@@ -5,6 +5,7 @@ mod annealer;
 mod auto;
 mod batches;
 mod bifurcation;
+mod decisions;
 mod decompose;
 #[cfg(feature = "formats")]
 mod dimod;
@@ -16,7 +17,6 @@ mod quantum_annealer;
 mod route;
 mod sampler;
 mod samples;
-mod structured;
 mod tabu;
 mod tempering;
 

@@ -2,11 +2,11 @@
 
 use super::adjacency::Adjacency;
 use super::batches::{Batches, reads_method, require_some};
+use super::decisions;
 use super::flat::tabu::TabuSearch;
 use super::route::prefers_flat;
 use super::sampler::impl_sampler;
 use super::samples::Samples;
-use super::structured::{self, Strategy};
 use crate::error::Result;
 use crate::qubo::Qubo;
 use crate::run::Run;
@@ -56,7 +56,7 @@ impl Tabu {
         require_some(moves, "moves")?;
         let batches = Batches::new(qubo, run, self.reads, READS, 1)?;
         if !prefers_flat(qubo) {
-            return structured::search(qubo, run, Strategy::Tabu);
+            return decisions::search(qubo, run, self.reads.unwrap_or(1));
         }
         let graph = Adjacency::new(&*qubo.flat()?);
         let tabu = TabuSearch::new(&graph);

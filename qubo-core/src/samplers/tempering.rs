@@ -2,13 +2,13 @@
 
 use super::adjacency::Adjacency;
 use super::batches::{Batches, require_some};
+use super::decisions;
 use super::flat::anneal::LaneAnnealer;
 use super::flat::temper::temper;
 use super::kernels::LANES;
 use super::route::prefers_flat;
 use super::sampler::impl_sampler;
 use super::samples::Samples;
-use super::structured::{self, Strategy};
 use crate::error::Result;
 use crate::qubo::Qubo;
 use crate::run::Run;
@@ -64,7 +64,7 @@ impl Tempering {
         require_some(sweeps, "sweeps")?;
         let batches = Batches::new(qubo, run, self.reads, LANES, LANES)?;
         if !prefers_flat(qubo) {
-            return structured::search(qubo, run, Strategy::Tempering);
+            return decisions::search(qubo, run, self.reads.unwrap_or(1));
         }
         let graph = Adjacency::new(&*qubo.flat()?);
         let annealer = &LaneAnnealer::new(&graph);

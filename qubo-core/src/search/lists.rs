@@ -41,7 +41,9 @@ impl<T: Copy + Default> Lists<T> {
         starts.pop();
         Self { starts, items }
     }
+}
 
+impl<T> Lists<T> {
     pub(crate) fn push(&mut self, items: impl IntoIterator<Item = T>) {
         self.items.extend(items);
         self.starts.push(self.items.len() as u32);

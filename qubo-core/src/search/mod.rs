@@ -4,8 +4,10 @@
 
 mod exact;
 pub(crate) mod lists;
+mod local;
 pub(crate) mod lp;
 pub(crate) mod meter;
+mod network;
 mod pool;
 mod portfolio;
 pub(crate) mod presolve;
@@ -13,4 +15,4 @@ mod reals;
 mod scheduler;
 mod worker;
 
-pub(crate) use portfolio::{Outcome, Request, search};
+pub(crate) use portfolio::{Outcome, Request, search, with_anneals};

@@ -1,12 +1,13 @@
 //! The way into the search: presolve, the choice of workers, and what they have proven.
 
 use super::exact;
+use super::local::LocalSearch;
 use super::presolve::{Presolved, presolve};
 use super::reals::Reals;
 use super::scheduler::Scheduler;
 use super::worker::{Task, Worker};
 use crate::error::Result;
-use crate::model::{Candidate, Problem};
+use crate::model::{Candidate, Interval, Problem, VariableId};
 use crate::run::Run;
 
 /// What to search for.
@@ -41,13 +42,40 @@ pub(crate) fn search(request: Request, run: &Run) -> Result<Outcome> {
         wanted,
         run,
     };
+    let local = LocalSearch::new(task);
     let mut workers = workers(task);
     workers.extend(
         network
             .into_iter()
             .flat_map(|network| exact::workers(task, network)),
     );
+    workers.extend(local.iter().flat_map(LocalSearch::workers));
     Scheduler::new(task, workers, starts)?.run()
+}
+
+/// A function from the number of a read, and perhaps a start, to the best point of one anneal.
+type Anneal<'a> = &'a (dyn Fn(u64, Option<&[f64]>) -> Vec<f64> + Sync);
+
+/// Lends `sample` independent anneals of `problem`, of so many `sweeps` each.
+pub(crate) fn with_anneals<T>(
+    problem: &Problem,
+    run: &Run,
+    sweeps: usize,
+    sample: &dyn Fn(Anneal) -> T,
+) -> T {
+    let variables = 0..problem.variables.len() as VariableId;
+    let domains: Vec<Interval> = variables.map(|id| problem.bounds(id)).collect();
+    let local = LocalSearch::new(Task {
+        problem,
+        domains: &domains,
+        wanted: 1,
+        run,
+    });
+    sample(&|read, start| match (&local, start) {
+        (Some(local), _) => local.anneal(sweeps, start, read),
+        (None, Some(start)) => start.to_vec(),
+        (None, None) => problem.first_point(),
+    })
 }
 
 /// The methods that suit the task.

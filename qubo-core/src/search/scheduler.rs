@@ -105,7 +105,13 @@ impl<'a> Scheduler<'a> {
         } else {
             self.run_in_epochs();
         }
-        let board = (self.board.into_inner()).unwrap_or_else(PoisonError::into_inner);
+        let mut board = (self.board.into_inner()).unwrap_or_else(PoisonError::into_inner);
+        if board.pool.best().is_none() {
+            let point = self.task.problem.first_point();
+            score(self.task, vec![point])?
+                .into_iter()
+                .for_each(|first| _ = board.pool.add(first));
+        }
         let best = board.pool.best_cost();
         let bound = if board.is_exhausted {
             best

@@ -15,6 +15,7 @@ mod road;
 mod round;
 mod search;
 mod session;
+mod shape;
 mod solution;
 mod solver;
 mod start;

@@ -2,6 +2,7 @@
 
 use super::search::search;
 use super::session::Session;
+use super::shape::suits_tables;
 use super::solution::Source;
 use super::solver::Wanted;
 use crate::compile::with_finite_bounds;
@@ -37,19 +38,9 @@ pub(super) struct Found {
 }
 
 pub(super) fn solve(job: Job) -> Result<Found> {
-    if job.sampler.is_auto() && job.classical {
-        let found = search_the_model(&job)?;
-        let best = found.ranked.first().map(|(best, _)| best.score);
-        let has_reals = job
-            .problem
-            .declarations
-            .iter()
-            .any(|d| d.interval.is_some());
-        if best.is_some_and(|best| has_reals || best.is_feasible() && best.cost <= found.bound)
-            || found.bound == f64::INFINITY
-        {
-            return Ok(found);
-        }
+    let wants_several = matches!(job.wanted, Wanted::Best(2..));
+    if job.sampler.is_auto() && job.classical && (wants_several || !suits_tables(job.problem)) {
+        return search_the_model(&job);
     }
     sample_tables(job)
 }
