@@ -1,7 +1,7 @@
 //! What each node depends on, and what it is a function of.
 
-mod readings;
+mod compositions;
 mod support;
 
-pub(super) use readings::{Reading, Readings};
+pub(super) use compositions::{Composition, Compositions};
 pub(super) use support::{Kinds, Support, Supports, levels_of};

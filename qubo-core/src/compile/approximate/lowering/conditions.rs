@@ -156,7 +156,7 @@ impl Lowering<'_> {
         // A joint table would take an auxiliary bit for each combination of a real with other values.
         let is_fine = self.supports[id].has_interval && !self.purpose.without_walls;
         variables.is_some_and(|list| {
-            (list.len() <= 2 || self.readings[id].is_rough && !is_fine)
+            (list.len() <= 2 || self.compositions[id].is_rough && !is_fine)
                 && self.suits_table(id, list)
         })
     }

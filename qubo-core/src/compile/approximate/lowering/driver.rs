@@ -69,7 +69,7 @@ impl Lowering<'_> {
     /// `value`, with what the true range of `id` adds to what is known of it.
     fn tightened(&self, id: NodeId, value: Value) -> Value {
         // Where a guarded term is undefined, its polynomial may be anywhere.
-        if self.readings[id].is_partial {
+        if self.compositions[id].is_partial {
             return value;
         }
         let truth = self.range(id);

@@ -45,8 +45,8 @@ impl Lowering<'_> {
     /// The argument of which `root` is a monotone function worth dropping, and 1 if that rises or
     /// −1 if it falls.
     fn monotone_argument(&self, root: NodeId) -> Option<(NodeId, f64)> {
-        let (reading, objective) = (self.readings[root].deepest, &self.problem.objective);
-        let argument = reading.argument;
+        let (composition, objective) = (self.compositions[root].deepest, &self.problem.objective);
+        let argument = composition.argument;
         let is_wanted = self.purpose.is_round || {
             let terms = FlatSum::new(&self.problem.graph, root, |node| node).terms;
             objective.tolerance.is_none()
@@ -57,7 +57,7 @@ impl Lowering<'_> {
                     .any(|term| matches!(self.route(term.0, None), Route::Table(_)))
         };
         let has_one_variable = matches!(self.supports[root].variables(), Some([] | [_]));
-        if !is_wanted || has_one_variable || reading.kinds != Kinds::CURVE {
+        if !is_wanted || has_one_variable || composition.kinds != Kinds::CURVE {
             return None;
         }
         let (region, range) = (self.region(root, &[argument]), self.range(argument));

@@ -65,9 +65,9 @@ impl Lowering<'_> {
 
     /// A wrapper fits its term as a whole if it can, and otherwise each function within it.
     fn plan_wrapped(&mut self, id: NodeId, inner: NodeId, budget: f64) -> Plan {
-        let argument = self.readings.as_function(&self.ranges, inner).argument;
+        let argument = self.compositions.as_function(&self.ranges, inner).argument;
         let is_series = matches!(self.wrapper(id), Wrapper::Taylor { .. });
-        let is_mixed = self.readings[inner].deepest.kinds.is_empty() || is_series;
+        let is_mixed = self.compositions[inner].deepest.kinds.is_empty() || is_series;
         let is_sum = matches!(self.problem.graph[inner], Node::Sum { .. });
         let is_opened = is_sum
             && self.ranges.numbering.image(inner).node == argument
@@ -131,7 +131,7 @@ impl Lowering<'_> {
         }
         // A table takes in the powers of its variable for free.
         polynomial.retain(|&(term, weight)| {
-            let argument = self.readings[term].deepest.argument;
+            let argument = self.compositions[term].deepest.argument;
             let joins =
                 (argument != term || wrapped.is_some()) && self.as_variable(argument).is_some();
             let place = places.get(&Route::Function(argument)).filter(|_| joins);
@@ -201,7 +201,7 @@ impl Lowering<'_> {
         let operations = |id: NodeId| f64::from(self.supports[id].operations);
         let need = |(operand, slope): (NodeId, f64)| {
             let share = operations(operand) / (operations(id) + 1.0);
-            let wrapped = wrapped.filter(|_| self.readings[operand].deepest.argument != ONE);
+            let wrapped = wrapped.filter(|_| self.compositions[operand].deepest.argument != ONE);
             ((operand, wrapped), budget * share / slope.max(1e-300))
         };
         let needs = operands.into_iter().map(need).collect();

@@ -1,7 +1,7 @@
 //! Decides how each node is lowered: as a table, as a function, or operation by operation.
 
 use super::state::{Lowering, Route};
-use crate::compile::approximate::analysis::{Kinds, Reading, levels_of};
+use crate::compile::approximate::analysis::{Composition, Kinds, levels_of};
 use crate::compile::approximate::settings::{
     EXACT_VALUES, FEW_VALUES, ROUND_ENTRIES, ROUND_PAIR, ROUND_TABLE, TANGLED_ROUNDS, TINY_TABLE,
 };
@@ -57,17 +57,17 @@ impl Lowering<'_> {
         {
             return Route::Table(variables.into());
         }
-        let reading = self.reading(id);
-        if reading.kinds.is_empty() {
+        let composition = self.composition(id);
+        if composition.kinds.is_empty() {
             return Route::Operation;
         }
-        Route::Function(reading.argument)
+        Route::Function(composition.argument)
     }
 
     fn route_in_wrapper(&self, id: NodeId, wrapped: NodeId) -> Route {
-        let reading = self.readings[id].deepest;
+        let composition = self.compositions[id].deepest;
         let is_polynomial = self.supports[id].is_polynomial();
-        if reading.argument == id {
+        if composition.argument == id {
             return if is_polynomial {
                 Route::Polynomial
             } else {
@@ -76,15 +76,15 @@ impl Lowering<'_> {
         }
         // A series is taken in polynomials, however many a term has.
         let is_series = matches!(self.wrapper(wrapped), Wrapper::Taylor { .. });
-        if is_series && !self.supports[reading.argument].is_polynomial() {
+        if is_series && !self.supports[composition.argument].is_polynomial() {
             return Route::Operation;
         }
-        Route::Function(reading.argument)
+        Route::Function(composition.argument)
     }
 
-    /// The deepest reading, unless its kinks are cheaper in sign bits than in a table.
-    fn reading(&self, id: NodeId) -> Reading {
-        let (deepest, smooth) = (self.readings[id].deepest, self.readings[id].smooth);
+    /// The deepest composition, unless its kinks are cheaper in sign bits than in a table.
+    fn composition(&self, id: NodeId) -> Composition {
+        let (deepest, smooth) = (self.compositions[id].deepest, self.compositions[id].smooth);
         if deepest.kinds.has(Kinds::CHOSEN) {
             return smooth;
         }
@@ -111,7 +111,7 @@ impl Lowering<'_> {
 
     /// Whether one table over all of `variables` is the way to lower `id`.
     pub(super) fn suits_table(&self, id: NodeId, variables: &[VariableId]) -> bool {
-        let (support, is_rough) = (&self.supports[id], self.readings[id].is_rough);
+        let (support, is_rough) = (&self.supports[id], self.compositions[id].is_rough);
         let levels = |&variable: &VariableId| levels_of(&self.problem, variable);
         let entries: f64 = variables.iter().map(levels).product();
         let is_round = self.purpose.is_round;
@@ -132,7 +132,7 @@ impl Lowering<'_> {
             2 if support.kinds.has(Kinds::EQUALITY) && !support.has_interval => within(FEW_VALUES),
             2 if self.purpose.coarseness > 0.0 => within(32.0 / self.purpose.coarsening()),
             2 if !is_round
-                && self.readings[id].is_tangled
+                && self.compositions[id].is_tangled
                 && entries <= pair_limit(self.operations.div_ceil(TANGLED_ROUNDS)) =>
             {
                 true
@@ -141,7 +141,7 @@ impl Lowering<'_> {
             2 => within(4.0),
             // A table over bits is a polynomial, and up to degree 4 it takes few more bits.
             _ if variables.iter().all(|v| levels(v) <= 2.0) => {
-                is_rough || entries <= 16.0 && self.readings[id].deepest.argument != id
+                is_rough || entries <= 16.0 && self.compositions[id].deepest.argument != id
             }
             _ => is_rough && entries <= self.table_limit(),
         }
@@ -178,7 +178,7 @@ impl Lowering<'_> {
             _ => return None,
         };
         let is_positive = image.scale > 0.0 && [a, b].iter().all(|&f| self.range(f).low >= 0.0);
-        let is_mixed = self.readings[image.node].deepest.argument == image.node;
+        let is_mixed = self.compositions[image.node].deepest.argument == image.node;
         (is_positive && is_mixed && image.offset == 0.0).then_some((image.scale, a, b, power))
     }
 

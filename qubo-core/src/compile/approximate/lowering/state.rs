@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::compile::approximate::analysis::{Kinds, Readings, Supports};
+use crate::compile::approximate::analysis::{Compositions, Kinds, Supports};
 use crate::compile::approximate::approximation::{Choice, Purpose};
 use crate::compile::approximate::numerics::{Function, Region, Span};
 use crate::error::{Error, Quote, Site};
@@ -63,7 +63,7 @@ pub(crate) struct Lowering<'a> {
     pub(super) equalities: usize,
     pub(super) ranges: Ranges,
     pub(super) supports: Supports,
-    pub(super) readings: Readings,
+    pub(super) compositions: Compositions,
     pub(super) scratch: RefCell<Evaluation>,
     pub(super) values: HashMap<Task, Value>,
     /// The sums that were made of terms with one route.
@@ -100,7 +100,7 @@ impl<'a> Lowering<'a> {
             equalities: problem.graph.nodes().filter(is_equality).count(),
             ranges: Ranges::on_grid(&problem),
             supports: Supports::default(),
-            readings: Readings::default(),
+            compositions: Compositions::default(),
             scratch: RefCell::new(Evaluation::blank(&problem)),
             values: HashMap::default(),
             groups: HashMap::default(),
@@ -149,7 +149,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn analyse(&mut self) {
         self.ranges.extend(&self.problem);
         self.supports.extend(&self.problem);
-        (self.readings).extend(&self.problem, &self.ranges, &self.supports);
+        (self.compositions).extend(&self.problem, &self.ranges, &self.supports);
         self.scratch.get_mut().grow(&self.problem);
     }
 

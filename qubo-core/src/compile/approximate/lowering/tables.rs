@@ -85,7 +85,7 @@ impl Lowering<'_> {
                 .any(|&a| matches!(graph[a], Node::Apply(_)))
         };
         if self.purpose.is_round
-            || self.readings[id].is_partial
+            || self.compositions[id].is_partial
             || self.range(id).width().is_finite()
             || has_call()
         {

@@ -205,7 +205,10 @@ impl Lowering<'_> {
     /// What the wrapper `wrapped` makes of the first of `roots`, which stands for the second.
     fn stand_in(&mut self, wrapped: NodeId, roots: [NodeId; 2]) -> Result<NodeId> {
         let wrapper = self.wrapper(wrapped);
-        let argument = self.readings.as_function(&self.ranges, roots[1]).argument;
+        let argument = self
+            .compositions
+            .as_function(&self.ranges, roots[1])
+            .argument;
         let domain = self.range(argument);
         if wrapper == Wrapper::Exact {
             return Ok(roots[0]);
@@ -297,7 +300,7 @@ impl Lowering<'_> {
             .into_iter()
             .filter(|&id| is_polynomial(id));
         let mut arguments: Vec<NodeId> = polynomials
-            .map(|id| self.readings.as_function(&self.ranges, id).argument)
+            .map(|id| self.compositions.as_function(&self.ranges, id).argument)
             .collect();
         arguments.sort_unstable();
         arguments.dedup();

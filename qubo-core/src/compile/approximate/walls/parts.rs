@@ -8,13 +8,13 @@ use crate::compile::approximate::analysis::Supports;
 use crate::model::{Evaluation, FlatSum, NodeId, Problem, VariableId};
 
 /// All terms of a sum that read just these variables.
-pub(crate) struct Part {
+pub(crate) struct TermGroup {
     pub(crate) variables: SmallVec<[VariableId; 2]>,
     pub(crate) terms: Vec<(NodeId, f64)>,
 }
 
 pub(crate) struct Gathered {
-    pub(crate) parts: Vec<Part>,
+    pub(crate) parts: Vec<TermGroup>,
     /// The terms in more than two variables, and the constant.
     pub(crate) rest: FlatSum,
 }
@@ -30,7 +30,7 @@ impl Gathered {
             parts.entry(variables.into()).or_default().push(term);
             false
         });
-        let part = |(variables, terms)| Part { variables, terms };
+        let part = |(variables, terms)| TermGroup { variables, terms };
         Self {
             parts: parts.into_iter().map(part).collect(),
             rest,
@@ -79,7 +79,7 @@ impl<'a> Probe<'a> {
     }
 
     /// The part's value at each joint level of its variables, the last running fastest.
-    pub(super) fn table(&mut self, supports: &Supports, part: &Part) -> Vec<f64> {
+    pub(super) fn table(&mut self, supports: &Supports, part: &TermGroup) -> Vec<f64> {
         let problem = self.problem;
         let values = |variable| problem.variable(variable).levels.values();
         let [row, column] = part.variables[..] else {

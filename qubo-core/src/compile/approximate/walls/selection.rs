@@ -4,7 +4,7 @@
 //! it replaces a fit, a channelling constraint or product bits. It is ruled out where a product of
 //! its bits would need product bits in turn, and where its values have no meaningful order.
 
-use super::parts::{Gathered, Part, Probe};
+use super::parts::{Gathered, Probe, TermGroup};
 use crate::compile::approximate::analysis::{Kinds, Supports, levels_of};
 use crate::compile::approximate::approximation::Purpose;
 use crate::compile::approximate::settings::{
@@ -325,7 +325,7 @@ impl<'a> Selection<'a> {
     /// The tables of the parts that are not quadratic. Bars the walls that cannot hold theirs.
     fn tabulate(&mut self, objective: &Gathered, purpose: Purpose) -> Vec<Option<Vec<f64>>> {
         let mut probe = Probe::new(self.problem);
-        let table = |part: &Part| {
+        let table = |part: &TermGroup| {
             let is_quadratic = part
                 .terms
                 .iter()

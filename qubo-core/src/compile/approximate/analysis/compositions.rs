@@ -9,16 +9,16 @@ use crate::model::{Node, NodeId, ONE, Problem, Ranges};
 
 /// A node as a function of `argument`, by operations of these `kinds`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Reading {
+pub(crate) struct Composition {
     pub(crate) argument: NodeId,
     pub(crate) kinds: Kinds,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct NodeReadings {
-    pub(crate) deepest: Reading,
-    /// The reading that stops at kinks and wrappers, which are then lowered by themselves.
-    pub(crate) smooth: Reading,
+pub(crate) struct NodeCompositions {
+    pub(crate) deepest: Composition,
+    /// The composition that stops at kinks and wrappers, which are then lowered by themselves.
+    pub(crate) smooth: Composition,
     /// Whether ranges leave it open that the node is undefined at a feasible point, under a guard.
     pub(crate) is_partial: bool,
     /// Whether lowering it operation by operation would take a fit, or round an argument.
@@ -29,49 +29,49 @@ pub(crate) struct NodeReadings {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Readings(Vec<NodeReadings>);
+pub(crate) struct Compositions(Vec<NodeCompositions>);
 
-impl Index<NodeId> for Readings {
-    type Output = NodeReadings;
+impl Index<NodeId> for Compositions {
+    type Output = NodeCompositions;
 
-    fn index(&self, id: NodeId) -> &NodeReadings {
+    fn index(&self, id: NodeId) -> &NodeCompositions {
         &self.0[id as usize]
     }
 }
 
-impl Readings {
+impl Compositions {
     /// Takes in the nodes that were added to `problem` since the last call.
     pub(crate) fn extend(&mut self, problem: &Problem, ranges: &Ranges, supports: &Supports) {
         let graph = &problem.graph;
         for id in self.0.len() as NodeId..graph.len() as NodeId {
             let kinds = Kinds::of(graph, id);
-            let own = Reading {
+            let own = Composition {
                 argument: id,
                 kinds: Kinds::default(),
             };
             let read = |pick| self.read(problem, ranges, id, pick).unwrap_or(own);
-            let mut readings = NodeReadings {
-                deepest: read(|readings| readings.deepest),
+            let mut compositions = NodeCompositions {
+                deepest: read(|compositions| compositions.deepest),
                 smooth: if kinds.has(Kinds::KINK | Kinds::CHOSEN) {
                     own
                 } else {
-                    read(|readings| readings.smooth)
+                    read(|compositions| compositions.smooth)
                 },
                 is_partial: !kinds.is_empty() && ranges.may_fail(graph, id, |a| ranges.of(a)),
                 is_rough: false,
                 is_tangled: false,
             };
-            readings.is_partial &= !matches!(graph[id], Node::Apply(_));
+            compositions.is_partial &= !matches!(graph[id], Node::Apply(_));
             graph.for_operands(id, |a| {
-                readings.is_partial |= self[a].is_partial;
-                readings.is_rough |= self[a].is_rough;
-                readings.is_tangled |= self[a].is_tangled;
+                compositions.is_partial |= self[a].is_partial;
+                compositions.is_rough |= self[a].is_rough;
+                compositions.is_tangled |= self[a].is_tangled;
                 if kinds.is_empty() || matches!(graph[id], Node::Quotient(top, _) if top == a) {
                     return;
                 }
                 let argument = self.as_function(ranges, a).argument;
                 let (count, inner) = (ranges.count(argument), &supports[argument]);
-                readings.is_tangled |= count > FEW_VALUES
+                compositions.is_tangled |= count > FEW_VALUES
                     && kinds.has(Kinds::CURVE)
                     && (inner.degree > 1.0 || !inner.is_polynomial());
                 let most = if kinds.has(Kinds::CURVE) {
@@ -79,30 +79,30 @@ impl Readings {
                 } else {
                     1e6
                 };
-                readings.is_rough |= count > most && supports[a].variables() != Some(&[]);
+                compositions.is_rough |= count > most && supports[a].variables() != Some(&[]);
             });
-            self.0.push(readings);
+            self.0.push(compositions);
         }
     }
 
-    /// The deepest reading of `id`; one that is its own argument is read as its representative.
-    pub(crate) fn as_function(&self, ranges: &Ranges, id: NodeId) -> Reading {
+    /// The deepest composition of `id`; one that is its own argument is read as its representative.
+    pub(crate) fn as_function(&self, ranges: &Ranges, id: NodeId) -> Composition {
         link(ranges, id, self[id].deepest)
     }
 
-    /// The reading that all operands of `id` share, if they do.
+    /// The composition that all operands of `id` share, if they do.
     fn read(
         &self,
         problem: &Problem,
         ranges: &Ranges,
         id: NodeId,
-        pick: fn(&NodeReadings) -> Reading,
-    ) -> Option<Reading> {
+        pick: fn(&NodeCompositions) -> Composition,
+    ) -> Option<Composition> {
         let graph = &problem.graph;
         if matches!(graph[id], Node::Variable(_) | Node::Tabulated(..)) {
             return None;
         }
-        let mut shared = Some(Reading {
+        let mut shared = Some(Composition {
             argument: ONE,
             kinds: Kinds::of(graph, id),
         });
@@ -114,19 +114,19 @@ impl Readings {
                     (a, b) => (a == b).then_some(a)?,
                 };
                 let kinds = shared.kinds | next.kinds;
-                Some(Reading { argument, kinds })
+                Some(Composition { argument, kinds })
             });
         });
         shared
     }
 }
 
-fn link(ranges: &Ranges, id: NodeId, reading: Reading) -> Reading {
-    if reading.argument != id {
-        return reading;
+fn link(ranges: &Ranges, id: NodeId, composition: Composition) -> Composition {
+    if composition.argument != id {
+        return composition;
     }
-    Reading {
+    Composition {
         argument: ranges.numbering.image(id).node,
-        ..reading
+        ..composition
     }
 }
