@@ -8,7 +8,11 @@ use qubo_core::{CompileOptions, Qubo, Weights};
 
 use crate::file::Meaning;
 use crate::read::{Input, Problem};
-use crate::{Result, invalid};
+use crate::{Result, invalid, too_large};
+
+/// A squared sum can give a small model gigabytes of terms. This many take about 200 MB and a few
+/// seconds to write.
+const MAX_TERMS: usize = 8_000_000;
 
 /// How a file becomes a table. `decode` needs the same flags, to find the same table.
 #[derive(clap::Args)]
@@ -66,6 +70,9 @@ pub(crate) struct Convert {
     /// The format of OUT [default: that of its extension]
     #[arg(long, value_name = "FORMAT")]
     to: Option<Format>,
+    /// Refuse a model whose table has more terms than this
+    #[arg(long, value_name = "TERMS", default_value_t = MAX_TERMS)]
+    max_terms: usize,
     #[command(flatten)]
     table: TableFlags,
 }
@@ -74,7 +81,13 @@ impl Convert {
     pub(crate) fn run(&self) -> Result<String> {
         check_differ(Some(&self.file), &self.out)?;
         let input = self.table.read(&self.file)?;
-        write(&input.problem, &self.table.options(), &self.out, self.to)
+        write(
+            &input.problem,
+            &self.table.options(),
+            &self.out,
+            self.to,
+            Some(self.max_terms),
+        )
     }
 }
 
@@ -94,6 +107,7 @@ pub(crate) fn write(
     options: &CompileOptions,
     out: &Path,
     format: Option<Format>,
+    max_terms: Option<usize>,
 ) -> Result<String> {
     let format = format.map_or_else(|| Format::from_extension(out), Ok)?;
     let save = |qubo: &Qubo| -> Result<String> {
@@ -115,7 +129,14 @@ pub(crate) fn write(
         Problem::Table(table) => save(table.qubo()),
         Problem::Model(program) => {
             let compiled = program.model().compile(options)?;
-            let (mut summary, report) = (save(compiled.qubo())?, compiled.report());
+            let qubo = compiled.qubo();
+            if let Some(most) = max_terms.filter(|&most| qubo.terms().nth(most).is_some()) {
+                let bits = qubo.num_bits();
+                return Err(too_large(format!(
+                    "the table has {bits} bits and more than {most} terms; coarsen it with --max-bits, or raise --max-terms"
+                )));
+            }
+            let (mut summary, report) = (save(qubo)?, compiled.report());
             let _ = match report.error_bound() {
                 Some(bound) => write!(summary, "\nerror bound: {bound}"),
                 None => write!(summary, "\nerror bound: none can be proven"),

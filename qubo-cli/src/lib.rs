@@ -37,3 +37,7 @@ type Result<T, E = Error> = std::result::Result<T, E>;
 fn invalid(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::Invalid, message)
 }
+
+fn too_large(message: String) -> Error {
+    Error::new(ErrorKind::TooLarge, message)
+}

@@ -46,7 +46,7 @@ impl Solve {
         };
         if let Some(out) = &self.write {
             convert::check_differ(file, out)?;
-            let summary = convert::write(&input.problem, &CompileOptions::new(), out, None)?;
+            let summary = convert::write(&input.problem, &CompileOptions::new(), out, None, None)?;
             if !self.json {
                 return Ok(summary);
             }

@@ -7,8 +7,7 @@ use std::path::Path;
 use flate2::read::MultiGzDecoder;
 use qubo_core::formats::reader::{FILE_BYTES, check_size, in_file, malformed};
 
-use super::too_large;
-use crate::Result;
+use crate::{Result, too_large};
 
 const GZIP: &[u8] = b"\x1f\x8b";
 

@@ -15,7 +15,7 @@ use std::path::Path;
 
 use qubo_core::formats::reader::{Decoded, in_file, malformed};
 use qubo_core::formats::{self, Instance, Program};
-use qubo_core::{Assignment, Error, ErrorKind};
+use qubo_core::{Assignment, ErrorKind};
 
 use crate::Result;
 pub(crate) use bytes::load;
@@ -142,8 +142,4 @@ fn detect(file: &Decoded, path: &Path, notes: &mut Vec<String>) -> Result<Format
         );
     }
     Ok(Format::Core(format))
-}
-
-fn too_large(message: String) -> Error {
-    Error::new(ErrorKind::TooLarge, message)
 }

@@ -172,6 +172,9 @@ fn a_refused_conversion_leaves_the_old_file() {
     folder
         .run("convert r.csv r.csv")
         .ends(1, &["replace the input"]);
+    folder
+        .run("convert small.nl out.json --max-terms 5")
+        .ends(1, &["more than 5 terms", "--max-bits"]);
     assert_eq!(folder.read("out.json"), "old");
 }
 

@@ -65,7 +65,7 @@ pub fn write(qubo: &Qubo, path: impl AsRef<Path>) -> Result<()> {
 /// Writes `qubo` in the given format. A failure leaves the old file as it was.
 pub fn write_as(qubo: &Qubo, path: impl AsRef<Path>, format: Format) -> Result<()> {
     // Expanding squared sums can pass the limit on terms, which must be known before writing.
-    qubo.flat()?;
+    qubo.check_storable()?;
     let write = match format {
         Format::Dimod => dimod::write,
         Format::Coo => coo::write,

@@ -192,7 +192,7 @@ impl Qubo {
     }
 
     /// It is an error if the terms are too many to hold in memory.
-    pub(super) fn check_storable(&self) -> Result<()> {
+    pub(crate) fn check_storable(&self) -> Result<()> {
         // Squares may overlap, so between the two bounds only counting can tell.
         let fits = self.totals.couplings <= limits::TERMS
             || self.totals.widest <= limits::TERMS && self.terms().nth(limits::TERMS).is_none();

@@ -4,8 +4,7 @@ use qubo_core::Expr;
 
 use super::operators::{Operator, Value};
 use super::source::Source;
-use crate::Result;
-use crate::read::too_large;
+use crate::{Result, too_large};
 
 /// Operators inside one another. `docs/limits.md` states it.
 const NESTING: usize = 1000;

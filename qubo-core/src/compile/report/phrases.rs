@@ -14,7 +14,12 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
 }
 
 pub(super) fn cited(quote: &Quote) -> String {
-    format!("`{}` ({}:{})", quote.text, quote.file, quote.line)
+    // A model from a file knows the line, if the file has lines.
+    match (quote.file.as_str(), quote.line) {
+        ("", 0) => format!("`{}`", quote.text),
+        ("", line) => format!("`{}` (line {line})", quote.text),
+        (file, line) => format!("`{}` ({file}:{line})", quote.text),
+    }
 }
 
 /// One number, or the range of several.
