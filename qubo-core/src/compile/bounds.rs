@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::model::{Domain, Interval, Problem, Ranges, VariableId};
+use crate::search::presolve::presolve;
 
 /// The problem with the bounds that its requirements imply in place of infinite ones, if it has any.
 pub(crate) fn with_finite_bounds(problem: &Problem) -> Result<Option<Problem>> {
@@ -11,12 +12,18 @@ pub(crate) fn with_finite_bounds(problem: &Problem) -> Result<Option<Problem>> {
     if unbounded.is_empty() {
         return Ok(None);
     }
-    let ranges = Ranges::new(problem);
+    let (ranges, domains) = (Ranges::new(problem), presolve(problem, &|| false)?.domains);
     let mut bounded = problem.clone();
     for id in unbounded {
         let (variable, name) = (problem.variable(id), problem.name_of(id));
         let site = problem.declaration_of(id).site;
-        let Interval { low, high } = ranges.of(variable.node);
+        let (range, domain) = (ranges.of(variable.node), domains[id as usize]);
+        let end = |stated: f64, implied: f64| match stated.is_finite() {
+            true => stated,
+            false if problem.is_real(id) => without_margin(implied),
+            false => implied,
+        };
+        let (low, high) = (end(range.low, domain.low), end(range.high, domain.high));
         if !(high - low).is_finite() {
             return Err(Error::invalid(format!(
                 "`{name}` runs from {low} to {high}; bits can only spell a finite range, so give it finite bounds"
@@ -40,4 +47,11 @@ pub(crate) fn with_finite_bounds(problem: &Problem) -> Result<Option<Problem>> {
         }
     }
     Ok(Some(bounded))
+}
+
+/// A propagated bound to nine digits. Its margin for rounding would put the grid's end outside the
+/// requirement that it comes from.
+fn without_margin(bound: f64) -> f64 {
+    let rounded = format!("{bound:.8e}").parse().unwrap_or(bound);
+    if bound.abs() < 1e-9 { 0.0 } else { rounded }
 }

@@ -2,7 +2,7 @@
 
 use super::exact;
 use super::local::LocalSearch;
-use super::presolve::{Presolved, presolve};
+use super::presolve::{Reduction, presolve};
 use super::reals::Reals;
 use super::scheduler::Scheduler;
 use super::worker::{Task, Worker};
@@ -35,7 +35,7 @@ pub(crate) fn search(request: Request, run: &Run) -> Result<Outcome> {
         starts,
         wanted,
     } = request;
-    let Presolved { domains, network } = presolve(problem, &|| run.is_over())?;
+    let Reduction { domains, system } = presolve(problem, &|| run.is_over())?;
     let task = Task {
         problem,
         domains: &domains,
@@ -45,9 +45,9 @@ pub(crate) fn search(request: Request, run: &Run) -> Result<Outcome> {
     let local = LocalSearch::new(task);
     let mut workers = workers(task);
     workers.extend(
-        network
+        system
             .into_iter()
-            .flat_map(|network| exact::workers(task, network)),
+            .flat_map(|system| exact::workers(task, system)),
     );
     workers.extend(local.iter().flat_map(LocalSearch::workers));
     Scheduler::new(task, workers, starts)?.run()

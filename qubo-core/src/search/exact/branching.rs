@@ -6,7 +6,7 @@ use crate::model::Interval;
 use crate::order::Order;
 use crate::search::lp::LpStatus;
 use crate::search::meter::Meter;
-use crate::search::presolve::{Column, Constraint, Network, OBJECTIVE};
+use crate::search::presolve::{Column, Constraint, OBJECTIVE, System};
 
 /// A pseudocost is trusted after this many observations each way.
 const RELIABLE: u32 = 2;
@@ -91,10 +91,10 @@ pub(super) struct History {
 }
 
 impl History {
-    pub(super) fn new(network: &Network) -> Self {
-        let count = network.bounds.len();
+    pub(super) fn new(system: &System) -> Self {
+        let count = system.bounds.len();
         let mut prefers_high = vec![false; count];
-        (network.terms[OBJECTIVE].iter())
+        (system.terms[OBJECTIVE].iter())
             .for_each(|&(column, cost)| prefers_high[column as usize] = cost < 0.0);
         Self {
             pseudocosts: vec![Default::default(); count],
@@ -118,7 +118,7 @@ impl History {
 
     pub(super) fn note_conflict(
         &mut self,
-        network: &Network,
+        system: &System,
         decided: Option<Column>,
         constraint: Constraint,
     ) {
@@ -127,15 +127,15 @@ impl History {
         match constraint {
             Constraint::Row(row) if row as usize == OBJECTIVE => {}
             Constraint::Row(row) => {
-                network.terms[row as usize]
+                system.terms[row as usize]
                     .iter()
                     .for_each(|term| blame(term.0));
-                network.rows[row as usize]
+                system.rows[row as usize]
                     .guard
                     .into_iter()
                     .for_each(|guard| blame(guard.column));
             }
-            Constraint::Operation(index) => network.operands[index as usize]
+            Constraint::Operation(index) => system.operands[index as usize]
                 .iter()
                 .copied()
                 .for_each(blame),
@@ -150,19 +150,19 @@ impl History {
     /// The open decision with the fewest values for its conflicts.
     pub(super) fn tightest(
         &self,
-        network: &Network,
+        system: &System,
         bounds: &[Interval],
         meter: &mut Meter,
     ) -> Option<Split> {
         let mut best: Option<(f64, Column)> = None;
-        meter.charge(2 * network.columns.decisions.len());
-        for column in network.open_decisions(bounds) {
+        meter.charge(2 * system.columns.decisions.len());
+        for column in system.open_decisions(bounds) {
             let (mut count, mut weight) = (
                 bounds[column as usize].width().min(1e18) + 1.0,
                 self.conflicts[column as usize],
             );
             if count > 2.0
-                && let Some(bits) = network.one_hot(column)
+                && let Some(bits) = system.one_hot(column)
             {
                 count = 0.0;
                 for (_, bit) in bits
@@ -267,7 +267,7 @@ impl History {
                     self.note_rise(split, rise);
                     rises[usize::from(goes_up)] = rise;
                     relaxation.simplex.set_bounds(place, own);
-                    relaxation.simplex.restore(&basis);
+                    relaxation.simplex.restore(basis.clone());
                     meter.charge(size);
                 }
             }

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::model::{Evaluation, Problem, VariableId};
 use crate::search::lp::LpStatus;
 use crate::search::meter::Meter;
-use crate::search::presolve::Network;
+use crate::search::presolve::System;
 
 /// A real this close to an integer is first tried as that integer.
 const SNAP: f64 = 1e-11;
@@ -26,19 +26,19 @@ const STRIDE: f64 = 1e6;
 
 /// Offers the relaxation's solution, and returns its cost if it is feasible.
 pub(super) fn offer_solution(
-    network: &Network,
+    system: &System,
     relaxation: &mut Relaxation,
     harvest: &mut Harvest,
     meter: &mut Meter,
 ) -> Result<Option<f64>> {
     relaxation.simplex.refine(meter);
     let (snapped, raw) = (
-        relaxation.point(network, SNAP),
-        relaxation.point(network, 0.0),
+        relaxation.point(system, SNAP),
+        relaxation.point(system, 0.0),
     );
     let differ = snapped != raw;
-    match harvest.offer(network, snapped, meter)? {
-        None if differ => harvest.offer(network, raw, meter),
+    match harvest.offer(system, snapped, meter)? {
+        None if differ => harvest.offer(system, raw, meter),
         cost => Ok(cost),
     }
 }
@@ -48,13 +48,13 @@ pub(super) fn meets(cost: f64, bound: f64) -> bool {
     cost - bound <= LOOSE_GAP * cost.abs()
 }
 
-/// Solves a network whose integers are all fixed. Returns a bound on the points that may have been
+/// Solves a system whose integers are all fixed. Returns a bound on the points that may have been
 /// missed, which is infinite if none was.
-pub(super) fn complete(network: &Network, harvest: &mut Harvest, meter: &mut Meter) -> Result<f64> {
-    let mut relaxation = Relaxation::new(network, meter);
+pub(super) fn complete(system: &System, harvest: &mut Harvest, meter: &mut Meter) -> Result<f64> {
+    let mut relaxation = Relaxation::new(system, meter);
     let solve = |relaxation: &mut Relaxation, meter: &mut Meter| {
         meter.within(u64::MAX, |meter| {
-            relaxation.solve(network, &network.bounds, f64::INFINITY, meter)
+            relaxation.solve(system, &system.bounds, f64::INFINITY, meter)
         })
     };
     let mut ray = Vec::new();
@@ -67,7 +67,7 @@ pub(super) fn complete(network: &Network, harvest: &mut Harvest, meter: &mut Met
                     .place(id)
                     .map_or(0.0, |place| relaxation.simplex.value(place))
             };
-            ray.extend((0..network.problem.variables.len() as VariableId).map(rate));
+            ray.extend((0..system.problem.variables.len() as VariableId).map(rate));
             relaxation
                 .simplex
                 .set_costs(&vec![0.0; relaxation.columns.len()]);
@@ -103,11 +103,11 @@ pub(super) fn complete(network: &Network, harvest: &mut Harvest, meter: &mut Met
             LpStatus::Infeasible if margin == 0.0 => return Ok(f64::INFINITY),
             _ => break,
         }
-        if let Some(cost) = offer_solution(network, &mut relaxation, harvest, meter)? {
+        if let Some(cost) = offer_solution(system, &mut relaxation, harvest, meter)? {
             if !ray.is_empty()
-                && falls_along(network.problem, relaxation.point(network, 0.0), &ray, cost)
+                && falls_along(system.problem, relaxation.point(system, 0.0), &ray, cost)
             {
-                return Err(unbounded(network.problem));
+                return Err(unbounded(system.problem));
             }
             // On the edge of a strict condition a point can be feasible, but on the other branch.
             if meets(cost, bound) {

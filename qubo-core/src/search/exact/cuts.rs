@@ -6,7 +6,7 @@ use crate::model::Interval;
 use crate::order::Order;
 use crate::search::lp::LinearRow;
 use crate::search::meter::Meter;
-use crate::search::presolve::{Kind, Network, Propagator};
+use crate::search::presolve::{ColumnKind, Propagator, System};
 
 /// The fractional columns that one round probes, and takes tableau rows of.
 const SOURCES: usize = 60;
@@ -28,7 +28,7 @@ const SAFETY: f64 = 1e-12;
 
 /// Rows that the relaxation's solution breaks, and no point within the propagator's bounds does.
 pub(super) fn separate(
-    network: &Network,
+    system: &System,
     relaxation: &Relaxation,
     propagator: &mut Propagator,
     meter: &mut Meter,
@@ -40,7 +40,7 @@ pub(super) fn separate(
             .total_cmp(&(a.1 - a.1.round()).abs())
     });
     fractions.truncate(SOURCES);
-    let mut separator = Separator::new(network, relaxation, propagator.bounds());
+    let mut separator = Separator::new(system, relaxation, propagator.bounds());
 
     let mut implied = Vec::new();
     for &(column, value) in &fractions {
@@ -87,7 +87,7 @@ pub(super) fn separate(
 
 /// The distance of a column or of a row's value from one of its bounds, times a coefficient.
 #[derive(Clone, Copy)]
-struct Term {
+struct Distance {
     /// A column of the simplex; past the last, a row.
     variable: usize,
     bound: f64,
@@ -98,7 +98,7 @@ struct Term {
     is_integer: bool,
 }
 
-impl Term {
+impl Distance {
     /// Its coefficient in the rounding of the row over `divisor`, whose right side has this `fraction`.
     fn rounded(&self, divisor: f64, fraction: f64) -> f64 {
         let a = self.coefficient / divisor;
@@ -110,7 +110,7 @@ impl Term {
 }
 
 struct Separator<'a> {
-    network: &'a Network<'a>,
+    system: &'a System<'a>,
     relaxation: &'a Relaxation,
     /// By column of the simplex.
     bounds: Vec<Interval>,
@@ -121,14 +121,14 @@ struct Separator<'a> {
 }
 
 impl<'a> Separator<'a> {
-    fn new(network: &'a Network<'a>, relaxation: &'a Relaxation, bounds: &[Interval]) -> Self {
+    fn new(system: &'a System<'a>, relaxation: &'a Relaxation, bounds: &[Interval]) -> Self {
         let bounds: Vec<_> = relaxation
             .columns
             .iter()
             .map(|&column| bounds[column as usize])
             .collect();
         Self {
-            network,
+            system,
             relaxation,
             dense: vec![0.0; bounds.len()],
             bounds,
@@ -142,7 +142,7 @@ impl<'a> Separator<'a> {
     }
 
     fn is_integer(&self, place: usize) -> bool {
-        self.network.kind(self.relaxation.columns[place]) == Kind::Integer
+        self.system.kind(self.relaxation.columns[place]) == ColumnKind::Integer
     }
 
     /// The size of a column's values; where it has no bound, a generous multiple of its value.
@@ -168,9 +168,9 @@ impl<'a> Separator<'a> {
             return;
         };
         for (setting, share) in [(0.0, 1.0 - value), (1.0, value)] {
-            let outcome = propagator.narrow(self.network, bit, setting.into());
+            let outcome = propagator.narrow(self.system, bit, setting.into());
             if outcome
-                .and(propagator.propagate(self.network, meter))
+                .and(propagator.propagate(self.system, meter))
                 .is_err()
             {
                 let bounds = (1.0 - setting).into();
@@ -239,7 +239,7 @@ impl<'a> Separator<'a> {
     }
 
     /// The sum of rows as `Σ terms <= limit`, each variable measured from its nearer bound.
-    fn aggregate(&mut self, multipliers: &[(usize, f64)]) -> Option<(Vec<Term>, f64)> {
+    fn aggregate(&mut self, multipliers: &[(usize, f64)]) -> Option<(Vec<Distance>, f64)> {
         let (simplex, width) = (&self.relaxation.simplex, self.bounds.len());
         let term = |variable: usize, coefficient: f64, bounds: Interval, is_integer: bool| {
             let value = simplex.value(variable);
@@ -249,7 +249,7 @@ impl<'a> Separator<'a> {
                 (bounds.high, -1.0)
             };
             let (coefficient, distance) = (coefficient * direction, (value - bound) * direction);
-            bound.is_finite().then_some(Term {
+            bound.is_finite().then_some(Distance {
                 variable,
                 bound,
                 direction,

@@ -2,7 +2,7 @@
 
 use super::relaxation::{RowWriter, at_most};
 use crate::model::{Binary, Interval, Node, Unary};
-use crate::search::presolve::{Column, Kind, Operator, Pull};
+use crate::search::presolve::{Column, ColumnKind, Operator, Pull};
 
 /// A convex curve is supported at this many points, and a concave one likewise.
 const TANGENTS: usize = 7;
@@ -19,11 +19,11 @@ fn signs(pull: Pull) -> impl Iterator<Item = f64> {
 
 impl RowWriter<'_> {
     pub(super) fn add_envelope(&mut self, index: usize) {
-        let (network, operation) = (self.network, self.network.operations[index]);
+        let (system, operation) = (self.system, self.system.operations[index]);
         let (pull, range) = (operation.pull, |column: Column| {
-            network.bounds[column as usize]
+            system.bounds[column as usize]
         });
-        match (operation.operator, &network.operands[index]) {
+        match (operation.operator, &system.operands[index]) {
             (Operator::Product, &[result, a, b]) => self.add_product([result, a, b], pull),
             (Operator::Select(literal), &[result, a, b, _]) => {
                 for sign in signs(pull) {
@@ -36,7 +36,7 @@ impl RowWriter<'_> {
                 self.add_table(Some(column), column, &Some);
             }
             (Operator::Lookup { table, indices: 1 }, &[result, column, ..]) => {
-                let table = &network.columns.tables[table as usize];
+                let table = &system.columns.tables[table as usize];
                 self.add_table(Some(result), column, &|value| {
                     Some(table.get(value, 0.0)).filter(|entry| entry.is_finite())
                 });
@@ -48,7 +48,7 @@ impl RowWriter<'_> {
                     ..
                 },
                 operands,
-            ) => match (network.problem.graph[id], operands) {
+            ) => match (system.problem.graph[id], operands) {
                 (Node::Quotient(..), &[result, a, b]) if !range(b).contains(0.0) => {
                     self.add_product([a, result, b], Pull::BOTH);
                 }
@@ -113,7 +113,7 @@ impl RowWriter<'_> {
         column: Column,
         entry: &dyn Fn(f64) -> Option<f64>,
     ) {
-        let Some(bits) = self.network.one_hot(column) else {
+        let Some(bits) = self.system.one_hot(column) else {
             return;
         };
         let terms = bits
@@ -129,11 +129,11 @@ impl RowWriter<'_> {
 
     /// McCormick's envelope, which is exact once a factor is at a bound.
     fn add_product(&mut self, [result, a, b]: [Column; 3], pull: Pull) {
-        let [left, right] = [a, b].map(|column| self.network.bounds[column as usize]);
+        let [left, right] = [a, b].map(|column| self.system.bounds[column as usize]);
         for (factor, other) in [(left, b), (right, a)] {
             // A fraction that is fixed keeps a margin for rounding.
             if factor.width() <= 1e-11 * factor.magnitude() && factor.width().is_finite() {
-                let doubt = crate::model::times(factor.width(), self.network.magnitude(other));
+                let doubt = crate::model::times(factor.width(), self.system.magnitude(other));
                 return self.derive_within(&[(result, 1.0), (other, -factor.middle())], doubt);
             }
         }
@@ -165,8 +165,8 @@ impl RowWriter<'_> {
         curve: &dyn Fn(f64) -> (f64, f64),
     ) {
         let (range, is_integer) = (
-            self.network.bounds[a as usize],
-            self.network.kind(a) == Kind::Integer,
+            self.system.bounds[a as usize],
+            self.system.kind(a) == ColumnKind::Integer,
         );
         let chord = |from: f64, to: f64| (curve(to).0 - curve(from).0) / (to - from);
         for sign in signs(pull) {

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::model::{Candidate, Score, unit};
 use crate::search::meter::Meter;
 use crate::search::pool::Pool;
-use crate::search::presolve::{Kind, Network, OBJECTIVE};
+use crate::search::presolve::{ColumnKind, OBJECTIVE, System};
 
 /// With reals, costs this close in relative terms are equal: the simplex is no more accurate.
 const REAL_GAP: f64 = 1e-9;
@@ -27,11 +27,11 @@ pub(super) struct Resolution {
 }
 
 impl Resolution {
-    pub(super) fn new(network: &Network) -> Self {
-        let (terms, error) = (&network.terms[OBJECTIVE], network.tolerance(OBJECTIVE));
+    pub(super) fn new(system: &System) -> Self {
+        let (terms, error) = (&system.terms[OBJECTIVE], system.tolerance(OBJECTIVE));
         let is_discrete = terms
             .iter()
-            .all(|term| network.kind(term.0) == Kind::Integer);
+            .all(|term| system.kind(term.0) == ColumnKind::Integer);
         let weights = terms.iter().map(|term| term.1);
         let step = match is_discrete {
             true if terms.is_empty() => Some(1.0),
@@ -40,10 +40,10 @@ impl Resolution {
         };
         let largest = weights.fold(0.0, |most, weight| weight.abs().max(most));
         Self {
-            offset: network.offset,
-            step: step.filter(|&step| step > 16.0 * (error + f64::EPSILON * network.offset.abs())),
+            offset: system.offset,
+            step: step.filter(|&step| step > 16.0 * (error + f64::EPSILON * system.offset.abs())),
             error,
-            real_floor: super::has_reals(network).then_some(REAL_GAP * largest.min(1.0)),
+            real_floor: super::has_reals(system).then_some(REAL_GAP * largest.min(1.0)),
         }
     }
 
@@ -103,12 +103,12 @@ impl Harvest {
     /// The cost of a point within the variables' domains, if it is feasible.
     pub(super) fn offer(
         &mut self,
-        network: &Network,
+        system: &System,
         point: Vec<f64>,
         meter: &mut Meter,
     ) -> Result<Option<f64>> {
-        let problem = network.problem;
-        meter.charge(25 * problem.graph.len() + 4 * network.terms.total() + 200);
+        let problem = system.problem;
+        meter.charge(25 * problem.graph.len() + 4 * system.terms.total() + 200);
         // The evaluator takes it for granted that a permutation is one.
         for declaration in problem
             .declarations

@@ -4,21 +4,25 @@
 
 use std::sync::Arc;
 
+use super::branching::History;
 use super::harvest::{Harvest, Resolution};
 use super::root::Root;
-use super::tree::{Style, Tree};
+use super::tree::{Strategy, Tree};
 use crate::error::Result;
 use crate::model::{Candidate, Interval};
 use crate::order::Order;
 use crate::random::Random;
 use crate::search::lists::Lists;
 use crate::search::meter::Meter;
-use crate::search::presolve::{Column, Network, OBJECTIVE, Propagator};
+use crate::search::presolve::{Column, OBJECTIVE, Propagator, System};
 use crate::search::worker::{Findings, Outlook, Task, Turn, Worker};
 
-/// The work of a small tree: this, and so much for each entry of its network.
-const LEAST_WORK: f64 = 6e6;
+/// The work of a small tree: this, and so much for each entry of its system.
+const LEAST_WORK: f64 = 1e7;
 const WORK_PER_ENTRY: f64 = 2e3;
+
+/// A core is much the same each time, so one long search of it beats many short ones.
+const CORE_WORK: f64 = 1.5e8;
 
 /// That work grows by this share with each failure in a row.
 const GROWTH: f64 = 0.03;
@@ -29,16 +33,16 @@ const RESIZING: f64 = 1.15;
 /// The failures in a row after which the search has converged.
 const PATIENCE: u32 = 50;
 
-const CUT_ROUNDS: usize = 4;
-
 /// The stream of random numbers, apart from those of other workers.
 const STREAM: u64 = 0x4C4E53;
 
 /// Which columns are freed first.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Selection {
+enum Focus {
     /// Those that the LP wants elsewhere, then those with small reduced costs.
     ReducedCost,
+    /// Those that the LP leaves in doubt, with the others at its values and not the best point's.
+    Core,
     /// Those that constraints connect to a random one.
     Connected,
     Random,
@@ -48,7 +52,7 @@ enum Selection {
 
 #[derive(Clone, Copy, Debug)]
 struct Neighbourhood {
-    selection: Selection,
+    focus: Focus,
     /// Whether columns at their lower bound stay free, so that what is removed can go anywhere.
     keeps_only_support: bool,
     /// The share of the columns that it frees.
@@ -75,73 +79,91 @@ struct Workshop {
 
 pub(super) struct NeighbourhoodSearch<'a> {
     task: Task<'a>,
-    network: Arc<Network<'a>>,
+    system: Arc<System<'a>>,
     random: Random,
     harvest: Harvest,
     neighbourhoods: Vec<Neighbourhood>,
     workshop: Option<Workshop>,
     attempt: Option<Attempt<'a>>,
+    /// The pseudocosts, which each tree hands on to the next.
+    history: Option<History>,
     failures: u32,
 }
 
 impl<'a> NeighbourhoodSearch<'a> {
-    pub(super) fn new(task: Task<'a>, network: Arc<Network<'a>>) -> Self {
+    pub(super) fn new(task: Task<'a>, system: Arc<System<'a>>) -> Self {
         let kinds = [
-            (Selection::Dive, false),
-            (Selection::ReducedCost, false),
-            (Selection::ReducedCost, true),
-            (Selection::Connected, false),
-            (Selection::Connected, true),
-            (Selection::Random, true),
+            (Focus::Dive, false),
+            (Focus::Core, false),
+            (Focus::ReducedCost, false),
+            (Focus::ReducedCost, true),
+            (Focus::Connected, false),
+            (Focus::Connected, true),
+            (Focus::Random, true),
         ];
-        let neighbourhood = |(selection, keeps_only_support)| Neighbourhood {
-            selection,
+        let neighbourhood = |(focus, keeps_only_support)| Neighbourhood {
+            focus,
             keeps_only_support,
             size: if keeps_only_support { 0.25 } else { 0.15 },
-            successes: 1.0,
+            // Where there is an LP, its neighbourhoods are the likeliest to pay.
+            successes: if matches!(focus, Focus::Core | Focus::ReducedCost) && !keeps_only_support {
+                3.0
+            } else {
+                1.0
+            },
             work: 0.0,
         };
         Self {
             task,
-            network,
+            system,
             random: Random(task.run.stream(STREAM)),
             harvest: Harvest::new(1),
             neighbourhoods: kinds.map(neighbourhood).to_vec(),
             workshop: None,
             attempt: None,
+            history: None,
             failures: 0,
         }
     }
 
     /// Sets up the neighbourhood that has taken the least work for its successes. The first is a
-    /// dive on the whole network, which also yields the LP's solution.
+    /// dive on the whole system, which also yields the LP's solution.
     fn prepare(&mut self, centre: Option<&Candidate>, meter: &mut Meter) -> Option<Attempt<'a>> {
         let price = |index: &usize| {
             self.neighbourhoods[*index].work / self.neighbourhoods[*index].successes
         };
         let index = (0..self.neighbourhoods.len()).min_by(|a, b| price(a).total_cmp(&price(b)))?;
         let (neighbourhood, began) = (self.neighbourhoods[index], meter.spent());
-        let network = match self.workshop.take() {
-            None => Some(self.network.clone()),
+        let centre = centre.filter(|_| neighbourhood.focus != Focus::Core);
+        let system = match self.workshop.take() {
+            None => Some(self.system.clone()),
             Some(mut workshop) => {
-                let network = self.restrict(&mut workshop, neighbourhood, centre, meter);
+                let system = self.restrict(&mut workshop, neighbourhood, centre, meter);
                 self.workshop = Some(workshop);
-                network.map(Arc::new)
+                system.map(Arc::new)
             }
         };
-        let style = match neighbourhood.selection {
-            Selection::Dive => Style::Dive(self.random.fork()),
-            _ => Style::Relax {
-                cut_rounds: CUT_ROUNDS,
-            },
+        let strategy = match neighbourhood.focus {
+            Focus::Dive => Strategy::Dive(self.random.fork()),
+            // Cuts cost a small tree more than they save.
+            _ => Strategy::Relax { cut_rounds: 0 },
         };
-        let tree = network.map(|network| Tree::new(network, style, meter));
+        let tree = system.map(|system| Tree::new(system, strategy, meter));
         self.neighbourhoods[index].work += (meter.spent() - began) as f64;
-        let Some(tree) = tree else {
+        let Some(mut tree) = tree else {
             self.learn(index, true, false);
             return None;
         };
-        let allowance = LEAST_WORK + WORK_PER_ENTRY * tree.network.terms.total() as f64;
+        if let Some(history) = self.history.take() {
+            tree.history = history;
+            tree.history.trial_work = 0;
+        }
+        let least = if neighbourhood.focus == Focus::Core {
+            CORE_WORK
+        } else {
+            LEAST_WORK
+        };
+        let allowance = least + WORK_PER_ENTRY * tree.system.terms.total() as f64;
         let allowance = (allowance * (1.0 + GROWTH * f64::from(self.failures))) as u64;
         Some(Attempt {
             neighbourhood: index,
@@ -151,32 +173,32 @@ impl<'a> NeighbourhoodSearch<'a> {
         })
     }
 
-    /// The network with columns fixed at the centre, unless it plainly has no better point.
+    /// The system with columns fixed at the centre, unless it plainly has no better point.
     fn restrict(
         &mut self,
         workshop: &mut Workshop,
         neighbourhood: Neighbourhood,
         centre: Option<&Candidate>,
         meter: &mut Meter,
-    ) -> Option<Network<'a>> {
+    ) -> Option<System<'a>> {
         let fixings = self.fixings(workshop, neighbourhood, centre, meter);
-        let (network, propagator) = (&*self.network, &mut workshop.propagator);
+        let (system, propagator) = (&*self.system, &mut workshop.propagator);
         propagator.undo(0);
-        propagator.limit_cost(network, f64::INFINITY);
+        propagator.limit_cost(system, f64::INFINITY);
         let is_feasible = centre.is_some_and(|centre| centre.score.is_feasible());
         for (column, value) in fixings {
             let mark = propagator.mark();
-            let fixed = propagator.narrow(network, column, value.into());
+            let fixed = propagator.narrow(system, column, value.into());
             // Values of an infeasible centre that clash with earlier ones are left free.
-            if !is_feasible && fixed.and(propagator.propagate(network, meter)).is_err() {
+            if !is_feasible && fixed.and(propagator.propagate(system, meter)).is_err() {
                 propagator.undo(mark);
             }
         }
-        let ceiling = Resolution::new(network).ceiling(self.harvest.cutoff());
-        propagator.limit_cost(network, ceiling);
-        let fixed = workshop.root.fix(network, propagator, ceiling);
-        fixed.and(propagator.propagate(network, meter)).ok()?;
-        Some(network.restricted(propagator.bounds(), meter))
+        let ceiling = Resolution::new(system).ceiling(self.harvest.cutoff());
+        propagator.limit_cost(system, ceiling);
+        let fixed = workshop.root.fix(system, propagator, ceiling);
+        fixed.and(propagator.propagate(system, meter)).ok()?;
+        Some(system.restricted(propagator.bounds(), meter))
     }
 
     /// The columns to fix and their values, the surest first.
@@ -187,8 +209,8 @@ impl<'a> NeighbourhoodSearch<'a> {
         centre: Option<&Candidate>,
         meter: &mut Meter,
     ) -> Vec<(Column, f64)> {
-        let network = &*self.network;
-        let mut values: Vec<f64> = network
+        let system = &*self.system;
+        let mut values: Vec<f64> = system
             .bounds
             .iter()
             .map(|bounds| bounds.clamp(0.0))
@@ -196,15 +218,15 @@ impl<'a> NeighbourhoodSearch<'a> {
         (workshop.root.solution.iter())
             .for_each(|priced| values[priced.column as usize] = priced.value.round());
         for (id, &value) in (0..).zip(centre.map_or(&[][..], |centre| &centre.point)) {
-            values[id as usize] = network.column_value(id, value);
+            values[id as usize] = system.column_value(id, value);
         }
         // The lower its rank, the sooner a column is freed.
         let mut ranks: Vec<f64> = values.iter().map(|_| self.random.unit()).collect();
-        match neighbourhood.selection {
-            Selection::Dive => return Vec::new(),
-            Selection::Random => {}
-            Selection::Connected => self.rank_by_distance(&workshop.rows, &mut ranks),
-            Selection::ReducedCost => {
+        match neighbourhood.focus {
+            Focus::Dive => return Vec::new(),
+            Focus::Random => {}
+            Focus::Connected => self.rank_by_distance(&workshop.rows, &mut ranks),
+            Focus::ReducedCost | Focus::Core => {
                 for priced in &workshop.root.solution {
                     let (column, noise) = (priced.column as usize, ranks[priced.column as usize]);
                     let differs = (priced.value - values[column]).abs() > 0.01;
@@ -216,24 +238,24 @@ impl<'a> NeighbourhoodSearch<'a> {
                 }
             }
         }
-        let network = &*self.network;
-        let is_variable = |&column: &Column| (column as usize) < network.problem.variables.len();
-        let mut columns: Vec<Column> = network
-            .open_decisions(&network.bounds)
+        let system = &*self.system;
+        let is_variable = |&column: &Column| (column as usize) < system.problem.variables.len();
+        let mut columns: Vec<Column> = system
+            .open_decisions(&system.bounds)
             .filter(is_variable)
             .collect();
         // Wide integers beside many bits are mostly amounts and times, which follow from the bits.
-        let is_bit = |column: &Column| network.bounds[*column as usize].width() == 1.0;
+        let is_bit = |column: &Column| system.bounds[*column as usize].width() == 1.0;
         if 2 * columns.iter().copied().filter(is_bit).count() >= columns.len()
             && !self.random.one_in(4)
         {
             columns.retain(is_bit);
         }
         if neighbourhood.keeps_only_support {
-            columns.retain(|&column| values[column as usize] > network.bounds[column as usize].low);
+            columns.retain(|&column| values[column as usize] > system.bounds[column as usize].low);
         }
         columns.order_by(|&a, &b| ranks[b as usize].total_cmp(&ranks[a as usize]));
-        meter.charge(100 * columns.len() + 5 * network.size());
+        meter.charge(100 * columns.len() + 5 * system.size());
         columns.truncate(((1.0 - neighbourhood.size) * columns.len() as f64) as usize);
         columns
             .into_iter()
@@ -243,18 +265,18 @@ impl<'a> NeighbourhoodSearch<'a> {
 
     /// Ranks the columns in the order in which a random growth along the rows reaches them.
     fn rank_by_distance(&mut self, rows: &Lists<u32>, ranks: &mut [f64]) {
-        let (network, mut reached) = (&*self.network, 0.0);
-        let mut is_listed = vec![false; network.rows.len()];
+        let (system, mut reached) = (&*self.system, 0.0);
+        let mut is_listed = vec![false; system.rows.len()];
         let mut frontier = vec![
             self.random
-                .below(network.rows.len())
+                .below(system.rows.len())
                 .max(1)
-                .min(network.rows.len() - 1),
+                .min(system.rows.len() - 1),
         ];
         while !frontier.is_empty() {
             let row = frontier.swap_remove(self.random.below(frontier.len()));
-            let guard = network.rows[row].guard.map(|guard| guard.column);
-            for column in network.terms[row]
+            let guard = system.rows[row].guard.map(|guard| guard.column);
+            for column in system.terms[row]
                 .iter()
                 .map(|term| term.0)
                 .chain(guard)
@@ -284,17 +306,17 @@ impl<'a> NeighbourhoodSearch<'a> {
     }
 
     fn set_up(&mut self, root: Root, meter: &mut Meter) {
-        let network = &*self.network;
-        let rows = Lists::grouped(network.bounds.len(), &|add| {
-            for (index, row) in network.rows.iter().enumerate().skip(OBJECTIVE + 1) {
-                let columns = network.terms[index].iter().map(|term| term.0);
+        let system = &*self.system;
+        let rows = Lists::grouped(system.bounds.len(), &|add| {
+            for (index, row) in system.rows.iter().enumerate().skip(OBJECTIVE + 1) {
+                let columns = system.terms[index].iter().map(|term| term.0);
                 (columns.chain(row.guard.map(|guard| guard.column)))
                     .for_each(|column| add(column as usize, index as u32));
             }
         });
         self.workshop = Some(Workshop {
             root,
-            propagator: Propagator::new(network, meter),
+            propagator: Propagator::new(system, meter),
             rows,
         });
     }
@@ -334,6 +356,7 @@ impl Worker for NeighbourhoodSearch<'_> {
                 tree.is_finished(),
                 attempt.has_improved,
             );
+            self.history = Some(attempt.tree.history);
             if self.workshop.is_none() {
                 self.set_up(attempt.tree.root, meter);
             }

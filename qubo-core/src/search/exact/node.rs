@@ -6,12 +6,12 @@ use super::harvest::Harvest;
 use super::has_reals;
 use super::relaxation::{INTEGRALITY, Relaxation};
 use super::root::within_reach;
-use super::tree::{Style, Tree, Verdict};
+use super::tree::{Strategy, Tree, Verdict};
 use crate::error::Result;
 use crate::model::VariableId;
 use crate::search::lp::LpStatus;
 use crate::search::meter::Meter;
-use crate::search::presolve::{Kind, Network, OBJECTIVE};
+use crate::search::presolve::{ColumnKind, OBJECTIVE, System};
 
 /// Strong branching may take this share of a tree's work.
 const TRIAL_SHARE: f64 = 0.3;
@@ -22,11 +22,11 @@ const LARGEST_SPLIT: f64 = 4e15;
 impl Tree<'_> {
     pub(super) fn visit(&mut self, harvest: &mut Harvest, meter: &mut Meter) -> Result<Verdict> {
         let ceiling = self.resolution.ceiling(harvest.cutoff());
-        self.propagator.limit_cost(&self.network, ceiling);
-        if self.propagator.propagate(&self.network, meter).is_err() {
+        self.propagator.limit_cost(&self.system, ceiling);
+        if self.propagator.propagate(&self.system, meter).is_err() {
             let decided = self.path.last().map(|step| step.0);
             self.history
-                .note_conflict(&self.network, decided, self.propagator.last_constraint());
+                .note_conflict(&self.system, decided, self.propagator.last_constraint());
             return Ok(Verdict::Closed);
         }
         if self.path.is_empty() {
@@ -45,10 +45,10 @@ impl Tree<'_> {
 
     fn interval_bound(&self) -> f64 {
         let (range, size) =
-            Network::activity(&self.network.terms[OBJECTIVE], self.propagator.bounds());
-        let is_exact = self.network.rows[OBJECTIVE].is_exact && size < 1e15;
-        let error = self.network.tolerance(OBJECTIVE) + if is_exact { 0.0 } else { 1e-13 * size };
-        range.low + self.network.offset - error
+            System::activity(&self.system.terms[OBJECTIVE], self.propagator.bounds());
+        let is_exact = self.system.rows[OBJECTIVE].is_exact && size < 1e15;
+        let error = self.system.tolerance(OBJECTIVE) + if is_exact { 0.0 } else { 1e-13 * size };
+        range.low + self.system.offset - error
     }
 
     fn relax(
@@ -64,7 +64,7 @@ impl Tree<'_> {
         } else {
             ceiling
         };
-        match relaxation.solve(&self.network, self.propagator.bounds(), lp_ceiling, meter) {
+        match relaxation.solve(&self.system, self.propagator.bounds(), lp_ceiling, meter) {
             LpStatus::Optimal => {}
             LpStatus::Stopped => return Ok(Verdict::Again),
             LpStatus::Infeasible | LpStatus::CutOff => {
@@ -105,8 +105,8 @@ impl Tree<'_> {
         if let Some(split) = self.split_fraction(relaxation, ceiling, meter) {
             return Ok(Verdict::Branch(split));
         }
-        if let Some(guard) = relaxation.ignored_guard(&self.network, self.propagator.bounds()) {
-            let value = relaxation.value(&self.network, guard);
+        if let Some(guard) = relaxation.ignored_guard(&self.system, self.propagator.bounds()) {
+            let value = relaxation.value(&self.system, guard);
             return Ok(Verdict::Branch(Split::at_integer(
                 guard,
                 value,
@@ -115,7 +115,7 @@ impl Tree<'_> {
         }
         let cost = self.take_solution(relaxation, harvest, meter)?;
         let is_leaf = self
-            .network
+            .system
             .open_decisions(self.propagator.bounds())
             .next()
             .is_none();
@@ -128,17 +128,15 @@ impl Tree<'_> {
 
     /// If so, an unbounded relaxation and one feasible point prove the model unbounded.
     fn is_all_linear(&self) -> bool {
-        let network = &self.network;
+        let system = &self.system;
         let is_stated = |column: u32| {
-            (column as usize) < network.problem.variables.len()
-                || network.kind(column) != Kind::Discrete
+            (column as usize) < system.problem.variables.len()
+                || system.kind(column) != ColumnKind::Discrete
         };
-        network.operations.is_empty()
-            && network.rows.iter().all(|row| row.guard.is_none())
-            && network.terms[OBJECTIVE]
-                .iter()
-                .all(|term| is_stated(term.0))
-            && !network.columns.is_curved
+        system.operations.is_empty()
+            && system.rows.iter().all(|row| row.guard.is_none())
+            && system.terms[OBJECTIVE].iter().all(|term| is_stated(term.0))
+            && !system.columns.is_curved
     }
 
     /// Keeps each integer as near to its bound as the `room` for costs demands. Returns a verdict
@@ -149,29 +147,29 @@ impl Tree<'_> {
         room: f64,
         meter: &mut Meter,
     ) -> Option<Verdict> {
-        let (network, mark) = (&*self.network, self.propagator.mark());
+        let (system, mark) = (&*self.system, self.propagator.mark());
         if !room.is_finite() {
             return None;
         }
         meter.charge(5 * relaxation.columns.len());
         for (place, &column) in relaxation.columns.iter().enumerate() {
             let bounds = self.propagator.bounds()[column as usize];
-            if bounds.width() > 0.0 && network.kind(column) == Kind::Integer {
+            if bounds.width() > 0.0 && system.kind(column) == ColumnKind::Integer {
                 let allowed = within_reach(bounds, relaxation.simplex.proven_rate(place), room);
-                if self.propagator.narrow(network, column, allowed).is_err() {
+                if self.propagator.narrow(system, column, allowed).is_err() {
                     return Some(Verdict::Closed);
                 }
             }
         }
-        if self.propagator.propagate(network, meter).is_err() {
+        if self.propagator.propagate(system, meter).is_err() {
             return Some(Verdict::Closed);
         }
         let is_cut_off = |&(column, _): &(u32, _)| {
             let bounds = self.propagator.bounds()[column as usize];
-            network.kind(column) == Kind::Integer
+            system.kind(column) == ColumnKind::Integer
                 && !bounds
                     .widened(INTEGRALITY)
-                    .contains(relaxation.value(network, column))
+                    .contains(relaxation.value(system, column))
         };
         self.propagator
             .changes(mark)
@@ -187,7 +185,7 @@ impl Tree<'_> {
         meter: &mut Meter,
     ) -> Option<Split> {
         let bounds = self.propagator.bounds();
-        let Style::Dive(random) = &mut self.style else {
+        let Strategy::Dive(random) = &mut self.strategy else {
             let may_try = self.history.trial_work as f64 <= TRIAL_SHARE * self.work as f64;
             return self.history.strongest(
                 relaxation,
@@ -219,28 +217,28 @@ impl Tree<'_> {
         harvest: &mut Harvest,
         meter: &mut Meter,
     ) -> Result<Option<f64>> {
-        let network = &*self.network;
-        if !has_reals(network)
-            || network.columns.is_curved
-            || network.open_decisions(&network.bounds).next().is_none()
+        let system = &*self.system;
+        if !has_reals(system)
+            || system.columns.is_curved
+            || system.open_decisions(&system.bounds).next().is_none()
         {
-            return offer_solution(network, relaxation, harvest, meter);
+            return offer_solution(system, relaxation, harvest, meter);
         }
         let mark = self.propagator.mark();
         let fix = |&column: &u32| {
             self.propagator.narrow(
-                network,
+                system,
                 column,
-                relaxation.value(network, column).round().into(),
+                relaxation.value(system, column).round().into(),
             )
         };
-        let outcome = network.columns.decisions.iter().try_for_each(fix);
+        let outcome = system.columns.decisions.iter().try_for_each(fix);
         if outcome
-            .and(self.propagator.propagate(network, meter))
+            .and(self.propagator.propagate(system, meter))
             .is_ok()
         {
             complete(
-                &network.restricted(self.propagator.bounds(), meter),
+                &system.restricted(self.propagator.bounds(), meter),
                 harvest,
                 meter,
             )?;
@@ -256,33 +254,29 @@ impl Tree<'_> {
         harvest: &mut Harvest,
         meter: &mut Meter,
     ) -> Result<Verdict> {
-        let (network, bounds) = (&*self.network, self.propagator.bounds());
-        let variables = 0..network.problem.variables.len() as VariableId;
+        let (system, bounds) = (&*self.system, self.propagator.bounds());
+        let variables = 0..system.problem.variables.len() as VariableId;
         let is_point = variables
             .clone()
             .all(|id| bounds[id as usize].width() == 0.0);
-        let missed = match self.history.tightest(network, bounds, meter) {
-            _ if is_point && !has_reals(network) => {
-                let point = variables.map(|id| network.value_of(id, bounds[id as usize].low));
-                harvest.offer(network, point.collect(), meter)?;
+        let missed = match self.history.tightest(system, bounds, meter) {
+            _ if is_point && !has_reals(system) => {
+                let point = variables.map(|id| system.value_of(id, bounds[id as usize].low));
+                harvest.offer(system, point.collect(), meter)?;
                 f64::INFINITY
             }
             Some(split) => {
                 let column = split.column;
                 let split = guide.map_or(split, |guide| {
-                    Split::at_integer(
-                        column,
-                        guide.value(network, column),
-                        bounds[column as usize],
-                    )
+                    Split::at_integer(column, guide.value(system, column), bounds[column as usize])
                 });
                 if split.last.abs() < LARGEST_SPLIT {
                     return Ok(Verdict::Branch(split));
                 }
                 self.interval_bound()
             }
-            None if network.columns.is_curved => self.interval_bound(),
-            None => complete(&network.restricted(bounds, meter), harvest, meter)?,
+            None if system.columns.is_curved => self.interval_bound(),
+            None => complete(&system.restricted(bounds, meter), harvest, meter)?,
         };
         self.unresolved = self.unresolved.min(missed.max(self.node.bound));
         Ok(Verdict::Closed)

@@ -5,16 +5,19 @@ use std::sync::Arc;
 use super::completion::unbounded;
 use super::harvest::Harvest;
 use super::has_reals;
-use super::tree::{Style, Tree};
+use super::tree::{Strategy, Tree};
 use crate::error::Result;
 use crate::search::meter::Meter;
-use crate::search::presolve::Network;
+use crate::search::presolve::System;
 use crate::search::worker::{Findings, Outlook, Task, Turn, Worker};
 
 const CUT_ROUNDS: usize = 25;
 
 /// The tree starts again on a smaller LP once reduced costs fix this share of its integers.
 const RESTART_SHARE: f64 = 0.4;
+
+/// A tree that has closed this share of itself never starts again.
+const KEPT_PROGRESS: f64 = 0.02;
 
 /// The work before a tree is judged by its progress, and the same where its LP suits the model.
 const TRIAL_WORK: f64 = 3e7;
@@ -25,7 +28,7 @@ const HOPELESS_WORK: f64 = 1e10;
 
 pub(super) struct Prover<'a> {
     task: Task<'a>,
-    network: Arc<Network<'a>>,
+    system: Arc<System<'a>>,
     uses_lp: bool,
     /// Whether the LP is close enough to the model to be the main method.
     is_suited: bool,
@@ -37,13 +40,13 @@ pub(super) struct Prover<'a> {
 impl<'a> Prover<'a> {
     pub(super) fn new(
         task: Task<'a>,
-        network: Arc<Network<'a>>,
+        system: Arc<System<'a>>,
         uses_lp: bool,
         is_suited: bool,
     ) -> Self {
         Self {
             task,
-            network,
+            system,
             uses_lp,
             is_suited,
             tree: None,
@@ -52,37 +55,40 @@ impl<'a> Prover<'a> {
         }
     }
 
-    fn plant(&self, network: Arc<Network<'a>>, meter: &mut Meter) -> Tree<'a> {
+    fn plant(&self, system: Arc<System<'a>>, meter: &mut Meter) -> Tree<'a> {
         let cut_rounds = if self.is_suited { CUT_ROUNDS } else { 0 };
         Tree::new(
-            network,
+            system,
             if self.uses_lp {
-                Style::Relax { cut_rounds }
+                Strategy::Relax { cut_rounds }
             } else {
-                Style::Propagate
+                Strategy::Propagate
             },
             meter,
         )
     }
 
-    /// A tree on what the cutoff leaves of the old one's root, if that is much less.
+    /// A new tree on what the cutoff leaves of the old one's root, if that is much less. Without an
+    /// LP, a tree that is stuck starts again whenever the work has grown by half, so that the
+    /// conflicts can choose its first splits.
     fn restart(&self, tree: &mut Tree<'a>, meter: &mut Meter) -> Option<Tree<'a>> {
         let (ceiling, mark) = (
             tree.resolution.ceiling(self.harvest.cutoff()),
             tree.root.mark?,
         );
-        if tree.is_finished()
-            || tree.progress > 0.1
-            || tree.root.fixed_share(ceiling) < RESTART_SHARE
-        {
+        let is_due = match self.uses_lp {
+            true => tree.root.fixed_share(ceiling) >= RESTART_SHARE,
+            false => 3 * tree.work > self.work,
+        };
+        if !is_due || tree.is_finished() || tree.progress > KEPT_PROGRESS {
             return None;
         }
         let mut propagator = tree.propagator.clone();
         propagator.undo(mark);
-        let fixed = tree.root.fix(&tree.network, &mut propagator, ceiling);
-        fixed.and(propagator.propagate(&tree.network, meter)).ok()?;
+        let fixed = tree.root.fix(&tree.system, &mut propagator, ceiling);
+        fixed.and(propagator.propagate(&tree.system, meter)).ok()?;
         let mut next = self.plant(
-            Arc::new(tree.network.restricted(propagator.bounds(), meter)),
+            Arc::new(tree.system.restricted(propagator.bounds(), meter)),
             meter,
         );
         next.node.bound = tree.bound();
@@ -112,7 +118,7 @@ impl Worker for Prover<'_> {
         let mut tree = self
             .tree
             .take()
-            .unwrap_or_else(|| self.plant(self.network.clone(), meter));
+            .unwrap_or_else(|| self.plant(self.system.clone(), meter));
         if let Some(next) = self.restart(&mut tree, meter) {
             tree = next;
         }
@@ -133,7 +139,7 @@ impl Worker for Prover<'_> {
         let is_proven = bound == f64::INFINITY || bound > tree.resolution.ceiling(cutoff);
         let is_finished = tree.is_finished();
         (self.tree, self.work) = (Some(tree), self.work + meter.spent());
-        let is_needed = self.is_suited && (has_reals(&self.network) || !is_feasible);
+        let is_needed = self.is_suited && (has_reals(&self.system) || !is_feasible);
         Ok(Findings {
             points: self.harvest.take_points(),
             bound: Some(bound.min(cutoff)),

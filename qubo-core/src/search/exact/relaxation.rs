@@ -1,9 +1,9 @@
-//! The linear relaxation of a network.
+//! The linear relaxation of a system.
 
 use crate::model::{Interval, VariableId};
 use crate::search::lp::{LinearRow, LpStatus, Simplex};
 use crate::search::meter::Meter;
-use crate::search::presolve::{Column, Kind, Literal, Network, OBJECTIVE};
+use crate::search::presolve::{Column, ColumnKind, Literal, OBJECTIVE, System};
 
 /// A guarded row whose big M would exceed its coefficients by more is switched on and off instead.
 const LARGEST_BIG_M: f64 = 1e6;
@@ -13,9 +13,9 @@ pub(super) const INTEGRALITY: f64 = 1e-6;
 
 const FIXED: u32 = u32::MAX;
 
-/// The rows of a relaxation while they are being written, over the network's columns.
+/// The rows of a relaxation while they are being written, over the system's columns.
 pub(super) struct RowWriter<'a> {
-    pub(super) network: &'a Network<'a>,
+    pub(super) system: &'a System<'a>,
     places: Vec<u32>,
     rows: Vec<LinearRow>,
     switches: Vec<Switch>,
@@ -40,7 +40,7 @@ impl RowWriter<'_> {
     ) {
         let sizes = terms
             .iter()
-            .map(|&(column, a)| a.abs() * self.network.magnitude(column));
+            .map(|&(column, a)| a.abs() * self.system.magnitude(column));
         let size = sizes.sum::<f64>() + bounds.low.abs().min(bounds.high.abs());
         let mut merged: Vec<(Column, f64)> = Vec::with_capacity(terms.len());
         for &(column, a) in terms {
@@ -53,9 +53,9 @@ impl RowWriter<'_> {
             && [bounds.low, bounds.high]
                 .iter()
                 .all(|end| end.is_infinite() || end.fract() == 0.0)
-            && merged
-                .iter()
-                .all(|&(column, a)| a.fract() == 0.0 && self.network.kind(column) == Kind::Integer);
+            && merged.iter().all(|&(column, a)| {
+                a.fract() == 0.0 && self.system.kind(column) == ColumnKind::Integer
+            });
         if size.is_finite() {
             self.add(
                 &merged,
@@ -82,7 +82,7 @@ impl RowWriter<'_> {
         tolerance: f64,
         guard: Option<Literal>,
     ) {
-        match guard.map(|guard| (guard, guard.truth(&self.network.bounds))) {
+        match guard.map(|guard| (guard, guard.truth(&self.system.bounds))) {
             Some((_, Some(false))) => {}
             Some((guard, None)) => {
                 for (sign, limit) in [(1.0, bounds.high), (-1.0, -bounds.low)] {
@@ -105,7 +105,7 @@ impl RowWriter<'_> {
     fn excess(&self, terms: &[(Column, f64)], limit: f64, tolerance: f64) -> f64 {
         let highest = terms
             .iter()
-            .map(|&(column, a)| (self.network.bounds[column as usize] * a).high);
+            .map(|&(column, a)| (self.system.bounds[column as usize] * a).high);
         let (sum, size) = highest.fold((-limit, limit.abs()), |(sum, size), term| {
             (sum + term, size + term.abs())
         });
@@ -155,10 +155,10 @@ impl RowWriter<'_> {
     fn add_tightened(&mut self, mut terms: Vec<(Column, f64)>, mut limit: f64, mut tolerance: f64) {
         let excess = self.excess(&terms, limit, tolerance);
         for (column, a) in &mut terms {
-            let bounds = self.network.bounds[*column as usize];
+            let bounds = self.system.bounds[*column as usize];
             if excess > 0.0
                 && a.abs() > 1.001 * excess
-                && self.network.kind(*column) == Kind::Integer
+                && self.system.kind(*column) == ColumnKind::Integer
             {
                 let highest = if *a > 0.0 { bounds.high } else { bounds.low };
                 if tolerance > 0.0 {
@@ -179,7 +179,7 @@ impl RowWriter<'_> {
         };
         for &(column, a) in terms {
             match self.places[column as usize] {
-                FIXED => row.bounds = row.bounds - a * self.network.stated[column as usize].low,
+                FIXED => row.bounds = row.bounds - a * self.system.stated[column as usize].low,
                 place => row.terms.push((place, a)),
             }
         }
@@ -200,7 +200,7 @@ pub(super) fn at_most(limit: f64) -> Interval {
 
 pub(super) struct Relaxation {
     pub(super) simplex: Simplex,
-    /// The network's column for each of the simplex's, and the other way round.
+    /// The system's column for each of the simplex's, and the other way round.
     pub(super) columns: Vec<Column>,
     places: Vec<u32>,
     /// The simplex's columns that are worth branching on.
@@ -214,36 +214,34 @@ pub(super) struct Relaxation {
 }
 
 impl Relaxation {
-    /// The relaxation of a network that has been restricted to its bounds.
-    pub(super) fn new(network: &Network, meter: &mut Meter) -> Self {
-        let is_open = |&column: &Column| network.stated[column as usize].width() > 0.0;
-        let columns: Vec<Column> = (0..network.bounds.len() as Column)
-            .filter(is_open)
-            .collect();
-        let mut places = vec![FIXED; network.bounds.len()];
+    /// The relaxation of a system that has been restricted to its bounds.
+    pub(super) fn new(system: &System, meter: &mut Meter) -> Self {
+        let is_open = |&column: &Column| system.stated[column as usize].width() > 0.0;
+        let columns: Vec<Column> = (0..system.bounds.len() as Column).filter(is_open).collect();
+        let mut places = vec![FIXED; system.bounds.len()];
         (0..)
             .zip(&columns)
             .for_each(|(place, &column)| places[column as usize] = place);
         let mut writer = RowWriter {
-            network,
+            system,
             places,
             rows: Vec::new(),
             switches: Vec::new(),
             strict_rows: Vec::new(),
         };
-        for (index, row) in network.rows.iter().enumerate().skip(OBJECTIVE + 1) {
+        for (index, row) in system.rows.iter().enumerate().skip(OBJECTIVE + 1) {
             let first = writer.rows.len();
             writer.add(
-                &network.terms[index],
+                &system.terms[index],
                 row.bounds,
-                network.tolerance(index),
+                system.tolerance(index),
                 row.guard,
             );
             writer
                 .strict_rows
                 .extend((first..writer.rows.len()).filter(|_| row.is_strict));
         }
-        (0..network.operations.len()).for_each(|index| writer.add_envelope(index));
+        (0..system.operations.len()).for_each(|index| writer.add_envelope(index));
         let RowWriter {
             places,
             rows,
@@ -254,25 +252,25 @@ impl Relaxation {
 
         let (mut costs, mut offset) = (
             vec![0.0; columns.len()],
-            network.offset - network.tolerance(OBJECTIVE),
+            system.offset - system.tolerance(OBJECTIVE),
         );
-        for &(column, cost) in &network.terms[OBJECTIVE] {
+        for &(column, cost) in &system.terms[OBJECTIVE] {
             match places[column as usize] {
-                FIXED => offset += cost * network.stated[column as usize].low,
+                FIXED => offset += cost * system.stated[column as usize].low,
                 place => costs[place as usize] = cost,
             }
         }
         let mut is_branchable = vec![false; places.len()];
-        let bits = network
+        let bits = system
             .columns
             .one_hots
             .values()
             .flat_map(|bits| bits.values().map(|bit| bit.1));
-        (network.columns.decisions.iter().copied().chain(bits))
+        (system.columns.decisions.iter().copied().chain(bits))
             .for_each(|column| is_branchable[column as usize] = true);
         let bounds: Vec<Interval> = columns
             .iter()
-            .map(|&column| network.stated[column as usize])
+            .map(|&column| system.stated[column as usize])
             .collect();
         let simplex = Simplex::new(&costs, &bounds, rows);
         meter.charge(60 * simplex.size() + 3 * places.len());
@@ -293,13 +291,13 @@ impl Relaxation {
     /// Solves within `bounds`, and gives up on costs above `ceiling`.
     pub(super) fn solve(
         &mut self,
-        network: &Network,
+        system: &System,
         bounds: &[Interval],
         ceiling: f64,
         meter: &mut Meter,
     ) -> LpStatus {
         for (place, &column) in self.columns.iter().enumerate() {
-            if network.kind(column) != Kind::Continuous || network.columns.is_curved {
+            if system.kind(column) != ColumnKind::Continuous || system.columns.is_curved {
                 self.simplex.set_bounds(place, bounds[column as usize]);
             }
         }
@@ -336,9 +334,9 @@ impl Relaxation {
             .map(|place| place as usize)
     }
 
-    pub(super) fn value(&self, network: &Network, column: Column) -> f64 {
+    pub(super) fn value(&self, system: &System, column: Column) -> f64 {
         self.place(column)
-            .map_or(network.stated[column as usize].low, |place| {
+            .map_or(system.stated[column as usize].low, |place| {
                 self.simplex.value(place)
             })
     }
@@ -356,10 +354,10 @@ impl Relaxation {
     }
 
     /// The open guard of a switched row that the solution sets but does not honour.
-    pub(super) fn ignored_guard(&self, network: &Network, bounds: &[Interval]) -> Option<Column> {
+    pub(super) fn ignored_guard(&self, system: &System, bounds: &[Interval]) -> Option<Column> {
         let is_ignored = |switch: &&Switch| {
             switch.guard.truth(bounds).is_none()
-                && (self.value(network, switch.guard.column) > 0.5) == switch.guard.value
+                && (self.value(system, switch.guard.column) > 0.5) == switch.guard.value
                 && self.simplex.value(self.columns.len() + switch.row) > switch.bounds.high + 1e-9
         };
         self.switches
@@ -369,17 +367,17 @@ impl Relaxation {
     }
 
     /// The solution as a point of the model. A real within `snap` of an integer becomes it.
-    pub(super) fn point(&self, network: &Network, snap: f64) -> Vec<f64> {
+    pub(super) fn point(&self, system: &System, snap: f64) -> Vec<f64> {
         let value = |id: VariableId| {
-            let value = self.value(network, id);
-            let is_whole = network.kind(id) == Kind::Integer
+            let value = self.value(system, id);
+            let is_whole = system.kind(id) == ColumnKind::Integer
                 || (value - value.round()).abs() <= snap * (1.0 + value.abs());
-            network.value_of(
+            system.value_of(
                 id,
-                network.stated[id as usize].clamp(if is_whole { value.round() } else { value }),
+                system.stated[id as usize].clamp(if is_whole { value.round() } else { value }),
             )
         };
-        (0..network.problem.variables.len() as VariableId)
+        (0..system.problem.variables.len() as VariableId)
             .map(value)
             .collect()
     }

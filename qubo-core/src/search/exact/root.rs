@@ -2,10 +2,10 @@
 
 use super::cuts::separate;
 use super::relaxation::Relaxation;
-use super::tree::{Style, Tree};
+use super::tree::{Strategy, Tree};
 use crate::model::Interval;
 use crate::search::meter::Meter;
-use crate::search::presolve::{Column, Conflict, Kind, Network, Propagator};
+use crate::search::presolve::{Column, ColumnKind, Conflict, Propagator, System};
 
 /// Cutting ends once a round adds less than this share to what the cuts have gained.
 const TAILING_OFF: f64 = 0.02;
@@ -67,7 +67,7 @@ impl Root {
     /// Rules out the values whose reduced costs would take the cost above `ceiling`.
     pub(super) fn fix(
         &self,
-        network: &Network,
+        system: &System,
         propagator: &mut Propagator,
         ceiling: f64,
     ) -> Result<(), Conflict> {
@@ -75,7 +75,7 @@ impl Root {
             within_reach(priced.bounds, priced.rate, (ceiling - self.bound).max(0.0))
         };
         (self.solution.iter())
-            .try_for_each(|priced| propagator.narrow(network, priced.column, allowed(priced)))
+            .try_for_each(|priced| propagator.narrow(system, priced.column, allowed(priced)))
     }
 
     /// The share of the integer columns that [`Root::fix`] leaves one value.
@@ -101,7 +101,7 @@ impl Tree<'_> {
             .columns
             .iter()
             .enumerate()
-            .filter(|(_, column)| self.network.kind(**column) == Kind::Integer);
+            .filter(|(_, column)| self.system.kind(**column) == ColumnKind::Integer);
         let price = |(place, &column): (usize, &Column)| Priced {
             column,
             value: relaxation.simplex.value(place),
@@ -113,7 +113,7 @@ impl Tree<'_> {
             bounds: bounds[column as usize],
         };
         (root.bound, root.solution) = (bound, columns.map(price).collect());
-        let Style::Relax { cut_rounds } = self.style else {
+        let Strategy::Relax { cut_rounds } = self.strategy else {
             return false;
         };
         if root.has_finished_cutting
@@ -135,7 +135,7 @@ impl Tree<'_> {
             && (!is_worthwhile
                 || bound - root.cut_bounds[rounds - 2] <= TAILING_OFF * (bound - first));
         let cuts = match rounds < cut_rounds && !has_stalled {
-            true => separate(&self.network, relaxation, &mut self.propagator, meter),
+            true => separate(&self.system, relaxation, &mut self.propagator, meter),
             false => Vec::new(),
         };
         root.has_finished_cutting = cuts.is_empty();

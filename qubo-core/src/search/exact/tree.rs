@@ -12,8 +12,9 @@ use super::root::Root;
 use crate::error::Result;
 use crate::model::Interval;
 use crate::random::Random;
+use crate::search::lp::Basis;
 use crate::search::meter::Meter;
-use crate::search::presolve::{Column, Network, Propagator};
+use crate::search::presolve::{Column, Propagator, System};
 
 /// A plunge goes on while its bound is within this share of the gap.
 const PLUNGE_GAP: f64 = 0.4;
@@ -21,8 +22,11 @@ const PLUNGE_GAP: f64 = 0.4;
 /// Once the waiting nodes hold this many decisions, the search stays depth first.
 const STORED_DECISIONS: usize = 2_000_000;
 
+/// The bases kept along the path are for LPs with this many entries between them.
+const STORED_ENTRIES: usize = 4_000_000;
+
 /// What a tree is for.
-pub(super) enum Style {
+pub(super) enum Strategy {
     /// No LP: cheap nodes for puzzles and nonlinear models.
     Propagate,
     /// The LP, with this many rounds of cuts at the root.
@@ -45,6 +49,8 @@ struct Sibling {
     bound: f64,
     depth: usize,
     mark: usize,
+    /// The parent's LP solution, which is a few pivots from its own.
+    basis: Option<Basis>,
 }
 
 /// A node that has been set aside.
@@ -86,8 +92,8 @@ pub(super) enum Verdict {
 }
 
 pub(super) struct Tree<'a> {
-    pub(super) network: Arc<Network<'a>>,
-    pub(super) style: Style,
+    pub(super) system: Arc<System<'a>>,
+    pub(super) strategy: Strategy,
     pub(super) resolution: Resolution,
     pub(super) propagator: Propagator,
     pub(super) relaxation: Option<Relaxation>,
@@ -107,15 +113,15 @@ pub(super) struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub(super) fn new(network: Arc<Network<'a>>, style: Style, meter: &mut Meter) -> Self {
+    pub(super) fn new(system: Arc<System<'a>>, strategy: Strategy, meter: &mut Meter) -> Self {
         Self {
-            resolution: Resolution::new(&network),
-            propagator: Propagator::new(&network, meter),
-            relaxation: (!matches!(style, Style::Propagate))
-                .then(|| Relaxation::new(&network, meter)),
-            history: History::new(&network),
-            network,
-            style,
+            resolution: Resolution::new(&system),
+            propagator: Propagator::new(&system, meter),
+            relaxation: (!matches!(strategy, Strategy::Propagate))
+                .then(|| Relaxation::new(&system, meter)),
+            history: History::new(&system),
+            system,
+            strategy,
             root: Root::default(),
             node: Child {
                 split: None,
@@ -148,7 +154,7 @@ impl<'a> Tree<'a> {
     /// Visits one node.
     pub(super) fn step(&mut self, harvest: &mut Harvest, meter: &mut Meter) -> Result<()> {
         if self.root.is_unbounded && harvest.best().is_some_and(|best| best.score.is_feasible()) {
-            return Err(unbounded(self.network.problem));
+            return Err(unbounded(self.system.problem));
         }
         let began = meter.spent();
         meter.charge(100);
@@ -159,7 +165,20 @@ impl<'a> Tree<'a> {
                 let (bound, depth, mark) =
                     (self.node.bound, self.path.len(), self.propagator.mark());
                 self.root.mark.get_or_insert(mark);
+                let size = self
+                    .relaxation
+                    .as_ref()
+                    .map_or(0, |relaxation| relaxation.simplex.size());
+                let relaxation = self
+                    .relaxation
+                    .as_ref()
+                    .filter(|_| size * self.siblings.len() < STORED_ENTRIES);
+                let basis = relaxation
+                    .filter(|_| split.value.is_some())
+                    .map(|relaxation| relaxation.simplex.basis());
+                meter.charge(if basis.is_some() { 300 + size / 2 } else { 0 });
                 self.siblings.push(Sibling {
+                    basis,
                     split: split.other(),
                     bound,
                     depth,
@@ -181,7 +200,7 @@ impl<'a> Tree<'a> {
         };
         let outcome = self
             .propagator
-            .narrow(&self.network, split.column, split.allowed());
+            .narrow(&self.system, split.column, split.allowed());
         debug_assert!(outcome.is_ok());
     }
 
@@ -192,7 +211,7 @@ impl<'a> Tree<'a> {
     fn backtrack(&mut self, ceiling: f64) {
         self.note_closed(self.path.len());
         let mut horizon = f64::INFINITY;
-        if matches!(self.style, Style::Relax { .. })
+        if matches!(self.strategy, Strategy::Relax { .. })
             && self.stored_decisions < STORED_DECISIONS
             && ceiling.is_finite()
         {
@@ -204,6 +223,7 @@ impl<'a> Tree<'a> {
             horizon = best + PLUNGE_GAP * (ceiling - best);
         }
         while let Some(Sibling {
+            basis,
             split,
             bound,
             depth,
@@ -219,6 +239,9 @@ impl<'a> Tree<'a> {
                 self.waiting.push(Waiting { bound, path, split });
             } else {
                 self.propagator.undo(mark);
+                if let (Some(relaxation), Some(basis)) = (&mut self.relaxation, basis) {
+                    relaxation.simplex.restore(basis);
+                }
                 return self.descend(split, bound);
             }
         }
@@ -229,7 +252,7 @@ impl<'a> Tree<'a> {
             self.propagator.undo(self.root.mark.unwrap_or(0));
             if path.iter().all(|&(column, allowed)| {
                 self.propagator
-                    .narrow(&self.network, column, allowed)
+                    .narrow(&self.system, column, allowed)
                     .is_ok()
             }) {
                 (self.path, self.node) = (

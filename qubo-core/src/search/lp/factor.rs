@@ -1,7 +1,7 @@
 //! The inverse of the basis as a product of elementary matrices: a sparse LU factorisation, then
 //! one more for each pivot.
 
-use super::matrix::Matrix;
+use super::matrix::ScaledMatrix;
 use crate::order::Order;
 use crate::search::lists::Lists;
 use crate::search::meter::Meter;
@@ -92,7 +92,7 @@ impl Factor {
     /// variables take the place of dependent or missing columns.
     pub(super) fn rebuild(
         &mut self,
-        matrix: &Matrix,
+        matrix: &ScaledMatrix,
         variables: &[u32],
         meter: &mut Meter,
     ) -> Vec<u32> {
@@ -134,7 +134,7 @@ impl Factor {
 }
 
 struct Elimination<'a> {
-    matrix: &'a Matrix,
+    matrix: &'a ScaledMatrix,
     /// The variable that has its pivot in each row.
     basic: Vec<u32>,
     lower: &'a mut Etas,

@@ -17,7 +17,7 @@ pub(crate) struct LinearRow {
 
 /// `[A I]`: the columns, then a logical variable for each row, which is minus the row's value.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Matrix {
+pub(super) struct ScaledMatrix {
     /// The rows of `A`.
     pub(super) rows: Lists<(u32, f64)>,
     /// The columns of `A`, then those of `I`.
@@ -26,7 +26,7 @@ pub(super) struct Matrix {
     pub(super) units: Vec<f64>,
 }
 
-impl Matrix {
+impl ScaledMatrix {
     pub(super) fn new(column_units: &[f64], rows: &[LinearRow]) -> Self {
         let (mut units, mut scaled) = (column_units.to_vec(), Lists::default());
         for row in rows {

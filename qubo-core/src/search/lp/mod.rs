@@ -9,4 +9,4 @@ mod simplex;
 mod tests;
 
 pub(crate) use matrix::LinearRow;
-pub(crate) use simplex::{LpStatus, Simplex};
+pub(crate) use simplex::{Basis, LpStatus, Simplex};

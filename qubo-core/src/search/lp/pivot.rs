@@ -2,7 +2,7 @@
 //! Harris's tolerance (Koberstein, "The dual simplex method", 2005).
 
 use super::factor::NOISE;
-use super::simplex::{DUAL_TOLERANCE, LpStatus, Place, Simplex};
+use super::simplex::{DUAL_TOLERANCE, LpStatus, Position, Simplex};
 use crate::order::Order;
 use crate::random::Random;
 use crate::search::meter::Meter;
@@ -76,7 +76,11 @@ impl Simplex {
             if meter.is_interrupted() || (count > 1 && meter.is_over()) {
                 return LpStatus::Stopped;
             }
-            if count % 4 == 0 && self.objective() > cutoff && self.proven_bound(meter) >= cutoff {
+            if count > 1
+                && cutoff.is_finite()
+                && self.objective() > cutoff
+                && self.proven_bound(meter) >= cutoff
+            {
                 return LpStatus::CutOff;
             }
             self.compute_pivot_row(row, excess.signum(), meter);
@@ -115,9 +119,9 @@ impl Simplex {
         for (j, place) in basis.places.iter().enumerate() {
             let size = PERTURBATION * (1.0 + self.costs[j].abs()) * (0.5 + random.unit());
             let shift = match place {
-                Place::Low => size,
-                Place::High => -size,
-                Place::Basic | Place::Zero => continue,
+                Position::Low => size,
+                Position::High => -size,
+                Position::Basic | Position::Zero => continue,
             };
             basis.costs[j] += shift;
             basis.reduced[j] += shift;
@@ -168,10 +172,10 @@ impl Simplex {
             }
             let entry = sign * std::mem::take(entry);
             let size = match basis.places[j] {
-                Place::Basic => continue,
-                Place::Low => entry,
-                Place::High => -entry,
-                Place::Zero => entry.abs(),
+                Position::Basic => continue,
+                Position::Low => entry,
+                Position::High => -entry,
+                Position::Zero => entry.abs(),
             };
             scratch.entries.push((j as u32, entry));
             let width = self.bounds[j].width();
@@ -259,8 +263,8 @@ impl Simplex {
             spare.fill(0.0);
             for flipped in scratch.flips.iter().map(|&flipped| flipped as usize) {
                 let (place, value) = match basis.places[flipped] {
-                    Place::Low => (Place::High, self.bounds[flipped].high),
-                    _ => (Place::Low, self.bounds[flipped].low),
+                    Position::Low => (Position::High, self.bounds[flipped].high),
+                    _ => (Position::Low, self.bounds[flipped].low),
                 };
                 let change = value - std::mem::replace(&mut basis.values[flipped], value);
                 basis.places[flipped] = place;
@@ -272,8 +276,8 @@ impl Simplex {
         }
 
         let (place, bound) = match excess > 0.0 {
-            true => (Place::High, self.bounds[leaving].high),
-            false => (Place::Low, self.bounds[leaving].low),
+            true => (Position::High, self.bounds[leaving].high),
+            false => (Position::Low, self.bounds[leaving].low),
         };
         let change = (basis.values[leaving] - bound) / pivot;
         for (&k, entry) in basis.basic.iter().zip(&scratch.column) {
@@ -281,7 +285,7 @@ impl Simplex {
         }
         basis.values[j] += change;
         (basis.places[leaving], basis.values[leaving]) = (place, bound);
-        (basis.places[j], basis.basic[row]) = (Place::Basic, j as u32);
+        (basis.places[j], basis.basic[row]) = (Position::Basic, j as u32);
         basis.factor.update(row, &scratch.column);
         true
     }

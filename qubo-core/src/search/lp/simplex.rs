@@ -1,7 +1,7 @@
 //! A linear program with its basis, and the phases of a solve.
 
 use super::factor::Factor;
-use super::matrix::{LinearRow, Matrix, column_units, power_of_two};
+use super::matrix::{LinearRow, ScaledMatrix, column_units, power_of_two};
 use super::pivot::Scratch;
 use crate::model::Interval;
 use crate::search::meter::Meter;
@@ -28,7 +28,7 @@ pub(crate) enum LpStatus {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Place {
+pub(super) enum Position {
     Basic,
     Low,
     High,
@@ -40,7 +40,7 @@ pub(super) enum Place {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Basis {
     pub(super) basic: Vec<u32>,
-    pub(super) places: Vec<Place>,
+    pub(super) places: Vec<Position>,
     pub(super) values: Vec<f64>,
     /// The costs, perturbed or shifted if `is_shifted`.
     pub(super) costs: Vec<f64>,
@@ -56,7 +56,7 @@ pub(crate) struct Basis {
 pub(crate) struct Simplex {
     rows: Vec<LinearRow>,
     pub(super) width: usize,
-    pub(super) matrix: Matrix,
+    pub(super) matrix: ScaledMatrix,
     pub(super) bounds: Vec<Interval>,
     pub(super) costs: Vec<f64>,
     pub(super) cost_unit: f64,
@@ -74,14 +74,14 @@ impl Simplex {
             bounds: (bounds.iter().zip(&units))
                 .map(|(&bounds, unit)| bounds * unit.recip())
                 .collect(),
-            matrix: Matrix {
+            matrix: ScaledMatrix {
                 units,
-                ..Matrix::default()
+                ..ScaledMatrix::default()
             },
             costs: Vec::new(),
             cost_unit: 1.0,
             basis: Basis {
-                places: vec![Place::Low; width],
+                places: vec![Position::Low; width],
                 weights: vec![1.0; width],
                 ..Basis::default()
             },
@@ -113,7 +113,7 @@ impl Simplex {
     pub(crate) fn drop_rows(&mut self, first: usize, keeps_binding: bool) {
         let mut kept = first;
         for i in first..self.rows.len() {
-            if keeps_binding && self.basis.places[self.width + i] != Place::Basic {
+            if keeps_binding && self.basis.places[self.width + i] != Position::Basic {
                 self.rows.swap(kept, i);
                 self.basis.places.swap(self.width + kept, self.width + i);
                 self.basis.weights.swap(self.width + kept, self.width + i);
@@ -125,13 +125,13 @@ impl Simplex {
     }
 
     fn reshape(&mut self) {
-        self.matrix = Matrix::new(&self.matrix.units[..self.width], &self.rows);
+        self.matrix = ScaledMatrix::new(&self.matrix.units[..self.width], &self.rows);
         let units = &self.matrix.units;
         self.bounds.truncate(self.width);
         let rows = self.rows.iter().zip(&units[self.width..]);
         (self.bounds).extend(rows.map(|(row, unit)| row.bounds * unit.recip()));
         self.costs.resize(units.len(), 0.0);
-        self.basis.places.resize(units.len(), Place::Basic);
+        self.basis.places.resize(units.len(), Position::Basic);
         self.basis.weights.resize(units.len(), 1.0);
         self.basis.values.resize(units.len(), 0.0);
         self.basis.reduced.resize(units.len(), 0.0);
@@ -185,8 +185,8 @@ impl Simplex {
         self.basis.clone()
     }
 
-    pub(crate) fn restore(&mut self, basis: &Basis) {
-        self.basis.clone_from(basis);
+    pub(crate) fn restore(&mut self, basis: Basis) {
+        self.basis = basis;
     }
 
     /// The multipliers of the rows whose sum is the tableau row of `column`, if that is basic.
@@ -249,16 +249,16 @@ impl Simplex {
         let mut is_feasible = true;
         for (j, bounds) in self.bounds.iter().enumerate() {
             let (place, reduced) = (basis.places[j], basis.reduced[j]);
-            if place == Place::Basic {
+            if place == Position::Basic {
                 continue;
             }
             let (has_low, has_high) = (bounds.low.is_finite(), bounds.high.is_finite());
             let (falls, rises) = (reduced > DUAL_TOLERANCE, reduced < -DUAL_TOLERANCE);
-            let prefers_high = rises || (!falls && place == Place::High);
+            let prefers_high = rises || (!falls && place == Position::High);
             (basis.places[j], basis.values[j]) = match (has_low, has_high) {
-                (false, false) => (Place::Zero, 0.0),
-                (_, true) if prefers_high || !has_low => (Place::High, bounds.high),
-                _ => (Place::Low, bounds.low),
+                (false, false) => (Position::Zero, 0.0),
+                (_, true) if prefers_high || !has_low => (Position::High, bounds.high),
+                _ => (Position::Low, bounds.low),
             };
             if (falls && !has_low) || (rises && !has_high) {
                 is_feasible = may_shift;
@@ -275,13 +275,13 @@ impl Simplex {
         let basis = &mut self.basis;
         let mut variables = Vec::with_capacity(self.rows.len());
         for (j, place) in (0..).zip(&mut basis.places) {
-            if *place == Place::Basic {
-                *place = Place::Low;
+            if *place == Position::Basic {
+                *place = Position::Low;
                 variables.push(j);
             }
         }
         basis.basic = basis.factor.rebuild(&self.matrix, &variables, meter);
-        (basis.basic.iter()).for_each(|&j| basis.places[j as usize] = Place::Basic);
+        (basis.basic.iter()).for_each(|&j| basis.places[j as usize] = Position::Basic);
         self.is_factorised = true;
     }
 

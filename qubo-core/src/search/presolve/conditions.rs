@@ -1,6 +1,6 @@
 //! Translates conditions into rows, each of which may be guarded by a literal.
 
-use super::network::{Column, Kind, Literal, Row, relative_error};
+use super::system::{Column, ColumnKind, GuardedRow, Literal, relative_error};
 use super::translate::{Form, Translator};
 use crate::model::{Interval, Node, NodeId, Relation, unit};
 
@@ -35,10 +35,9 @@ impl Translator<'_> {
 
     /// The goal without the `Not`s on top of it.
     fn plain(&self, (mut id, mut truth): Goal) -> Goal {
-        while let (Node::Not(inner), 0) = (
-            self.network.problem.graph[id],
-            self.values[id as usize].form,
-        ) {
+        while let (Node::Not(inner), 0) =
+            (self.system.problem.graph[id], self.values[id as usize].form)
+        {
             (id, truth) = (inner, !truth);
         }
         (id, truth)
@@ -47,7 +46,7 @@ impl Translator<'_> {
     /// A literal for the goal that takes no rows of its own.
     fn existing_literal(&mut self, goal: Goal) -> Option<Literal> {
         let (id, truth) = self.plain(goal);
-        let literal = match self.network.problem.graph[id] {
+        let literal = match self.system.problem.graph[id] {
             _ if self.values[id as usize].form != 0 => self.literal(id),
             Node::Compare(relation, a) if !self.values[a as usize].may_fail => {
                 self.comparison_literal(&self.form(a), relation)?
@@ -82,7 +81,7 @@ impl Translator<'_> {
 
     /// Makes the condition have this `truth` wherever `guard` holds.
     pub(super) fn enforce(&mut self, id: NodeId, truth: bool, guard: Option<Literal>) {
-        let graph = &self.network.problem.graph;
+        let graph = &self.system.problem.graph;
         let (mut next, mut waiting) = (Some(((id, truth), guard)), Vec::new());
         while let Some((goal, guard)) = next.take().or_else(|| waiting.pop()) {
             let (id, truth) = self.plain(goal);
@@ -120,7 +119,7 @@ impl Translator<'_> {
         while let Some(goal) = unopened.pop() {
             let (id, truth) = self.plain(goal);
             match (
-                self.network.problem.graph[id],
+                self.system.problem.graph[id],
                 truth,
                 self.values[id as usize].form,
             ) {
@@ -182,7 +181,7 @@ impl Translator<'_> {
             return self.add_clause(&[literal], guard);
         }
         if let ([(a, p), (b, q)], None) = (&form.terms[..], guard)
-            && self.kind_of(&form) == Kind::Integer
+            && self.kind_of(&form) == ColumnKind::Integer
             && p.abs() == 1.0
             && *q == -p
         {
@@ -216,10 +215,10 @@ impl Translator<'_> {
             Relation::Eq | Relation::Ne => limits,
         };
         let is_empty = bounds.low > bounds.high;
-        self.network
+        self.system
             .terms
             .push(form.terms.iter().copied().filter(|_| !is_empty));
-        self.network.rows.push(Row {
+        self.system.rows.push(GuardedRow {
             bounds: if is_empty { 1.0.into() } else { bounds },
             guard,
             is_exact: rounded.is_some(),
@@ -243,7 +242,7 @@ impl Translator<'_> {
         if form
             .terms
             .iter()
-            .any(|term| self.network.kind(term.0) != Kind::Integer)
+            .any(|term| self.system.kind(term.0) != ColumnKind::Integer)
         {
             return None;
         }
@@ -254,7 +253,7 @@ impl Translator<'_> {
         } else {
             unit(form.terms.iter().map(|term| term.1))?
         };
-        let size = self.network.magnitude_of(&form.terms);
+        let size = self.system.magnitude_of(&form.terms);
         let error = if form.is_exact {
             0.0
         } else {

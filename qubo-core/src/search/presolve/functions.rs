@@ -2,9 +2,9 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::network::{Column, Kind, Literal, Operator};
 use super::operations::enclose;
 use super::survey::Pull;
+use super::system::{Column, ColumnKind, Literal, Operator};
 use super::translate::{Form, Translator};
 use crate::model::{
     Binary, Entries, Interval, Node, NodeId, Relation, Unary, index_fits, rounding,
@@ -12,7 +12,7 @@ use crate::model::{
 
 impl Translator<'_> {
     pub(super) fn operation(&mut self, id: NodeId) {
-        let (graph, pull) = (&self.network.problem.graph, self.usages[id as usize].pull);
+        let (graph, pull) = (&self.system.problem.graph, self.usages[id as usize].pull);
         let size = |a: NodeId| self.values[a as usize].magnitude;
         // As the reference evaluator scales the error that it forgives.
         let magnitude = match graph[id] {
@@ -67,17 +67,17 @@ impl Translator<'_> {
     }
 
     fn multiply(&mut self, x: Column, y: Column, pull: Pull) -> Column {
-        let (key, network) = ((x.min(y), x.max(y)), &mut self.network);
+        let (key, system) = ((x.min(y), x.max(y)), &mut self.system);
         if let Some(&known) = self.products.get(&key) {
-            network.operations[known].pull = network.operations[known].pull | pull;
-            return network.operands[known][0];
+            system.operations[known].pull = system.operations[known].pull | pull;
+            return system.operands[known][0];
         }
         let (kinds, range) = (
-            [x, y].map(|a| network.kind(a)),
-            network.bounds[x as usize] * network.bounds[y as usize],
+            [x, y].map(|a| system.kind(a)),
+            system.bounds[x as usize] * system.bounds[y as usize],
         );
-        self.products.insert(key, network.operations.len());
-        self.columns().is_curved |= kinds == [Kind::Continuous; 2];
+        self.products.insert(key, system.operations.len());
+        self.columns().is_curved |= kinds == [ColumnKind::Continuous; 2];
         let result = self.add_column(kinds[0].max(kinds[1]), range);
         self.add_operation(Operator::Product, pull, &[result, x, y]);
         // The envelope of a product needs finite bounds; a bit times anything is also a choice.
@@ -103,8 +103,8 @@ impl Translator<'_> {
             return Form::new([(literal.column, scale * change.constant)], constant);
         }
         let (a, b) = (self.column(a), self.column(b));
-        let range = self.network.bounds[a as usize].hull(self.network.bounds[b as usize]);
-        let result = self.add_column(self.network.kind(a).max(self.network.kind(b)), range);
+        let range = self.system.bounds[a as usize].hull(self.system.bounds[b as usize]);
+        let result = self.add_column(self.system.kind(a).max(self.system.kind(b)), range);
         self.add_operation(
             Operator::Select(literal),
             pull,
@@ -120,7 +120,7 @@ impl Translator<'_> {
         table: u32,
         indices: [Option<NodeId>; 2],
     ) -> Option<Form> {
-        let data = &self.network.problem.graph.data[table as usize];
+        let data = &self.system.problem.graph.data[table as usize];
         if self.integer_tables[table as usize].is_none() {
             let is_integer = |&value: &f64| value == (value as i64) as f64;
             self.integer_tables[table as usize] = Some(data.values.iter().all(is_integer));
@@ -131,12 +131,12 @@ impl Translator<'_> {
             .flatten()
             .map(|a| self.column(a))
             .collect();
-        let (network, is_needed) = (&self.network, self.usages[id as usize].is_needed);
+        let (system, is_needed) = (&self.system, self.usages[id as usize].is_needed);
         let fits = |(&index, len): (&Column, usize)| {
-            network.kind(index) == Kind::Integer
-                && (is_needed || index_fits(network.bounds[index as usize], len))
+            system.kind(index) == ColumnKind::Integer
+                && (is_needed || index_fits(system.bounds[index as usize], len))
         };
-        let is_defined = network.columns.entries[table as usize].are_finite
+        let is_defined = system.columns.entries[table as usize].are_finite
             && indices.iter().zip([data.rows(), data.columns]).all(fits);
         is_defined.then(|| {
             Form::new(
@@ -151,12 +151,12 @@ impl Translator<'_> {
 
     pub(super) fn lookup(&mut self, table: u32, indices: &[Column], pull: Pull) -> Column {
         let is_integer = self.integer_tables[table as usize] == Some(true);
-        let range = self.network.columns.entries[table as usize].range;
+        let range = self.system.columns.entries[table as usize].range;
         let result = self.add_column(
             if is_integer {
-                Kind::Integer
+                ColumnKind::Integer
             } else {
-                Kind::Discrete
+                ColumnKind::Discrete
             },
             range,
         );
@@ -181,34 +181,40 @@ impl Translator<'_> {
 
     /// A column for any node, tied to its arguments by interval arithmetic.
     fn function(&mut self, id: NodeId) -> Column {
-        let (graph, usage) = (&self.network.problem.graph, self.usages[id as usize]);
+        let (graph, usage) = (&self.system.problem.graph, self.usages[id as usize]);
         let mut nodes = SmallVec::<[NodeId; 2]>::new();
         graph.for_operands(id, |a| nodes.push(a));
         let mut operands: SmallVec<[Column; 3]> = smallvec![0];
         operands.extend(nodes.iter().map(|&a| self.column(a)));
-        let network = &self.network;
-        let kinds: SmallVec<[Kind; 2]> = operands[1..].iter().map(|&a| network.kind(a)).collect();
-        let widest = kinds.iter().copied().max().unwrap_or(Kind::Integer);
+        let system = &self.system;
+        let kinds: SmallVec<[ColumnKind; 2]> =
+            operands[1..].iter().map(|&a| system.kind(a)).collect();
+        let widest = kinds.iter().copied().max().unwrap_or(ColumnKind::Integer);
         let (kind, is_straight) = match graph[id] {
-            Node::Unary(Unary::Floor, _) => (Kind::Integer, true),
-            Node::Unary(Unary::Signum, _) => (Kind::Integer, false),
+            Node::Unary(Unary::Floor, _) => (ColumnKind::Integer, true),
+            Node::Unary(Unary::Signum, _) => (ColumnKind::Integer, false),
             Node::Unary(Unary::Abs, _) | Node::Binary(Binary::Min | Binary::Max, ..) => {
                 (widest, true)
             }
             Node::Power(..) | Node::Binary(Binary::Rem | Binary::RemEuclid, ..) => (widest, false),
-            Node::Quotient(..) => (widest.max(Kind::Discrete), kinds[1] != Kind::Continuous),
-            _ => (widest.max(Kind::Discrete), false),
+            Node::Quotient(..) => (
+                widest.max(ColumnKind::Discrete),
+                kinds[1] != ColumnKind::Continuous,
+            ),
+            _ => (widest.max(ColumnKind::Discrete), false),
         };
         let slack = match nodes.first() {
-            Some(&a) if kinds[0] != Kind::Integer => rounding(self.values[a as usize].magnitude),
+            Some(&a) if kinds[0] != ColumnKind::Integer => {
+                rounding(self.values[a as usize].magnitude)
+            }
             _ => 0.0,
         };
         let range = |may_fail| {
             enclose(
-                network,
+                system,
                 (id, may_fail, slack),
                 &operands[1..],
-                &network.bounds,
+                &system.bounds,
             )
         };
         // A user's function is not called before propagation has ruled out what it can.
@@ -221,9 +227,11 @@ impl Translator<'_> {
         // What a user's function makes of an undefined argument is anyone's guess.
         let is_free = is_opaque && nodes.iter().any(|&a| self.values[a as usize].may_fail);
         self.values[id as usize].may_fail |= may_fail && !usage.is_needed;
-        self.columns().is_curved |= widest == Kind::Continuous && !is_straight;
+        self.columns().is_curved |= widest == ColumnKind::Continuous && !is_straight;
         operands[0] = match (kind, widest) {
-            (Kind::Integer, Kind::Discrete | Kind::Continuous) => self.add_decision(range),
+            (ColumnKind::Integer, ColumnKind::Discrete | ColumnKind::Continuous) => {
+                self.add_decision(range)
+            }
             _ => self.add_column(kind, range),
         };
         if !is_free {
@@ -242,18 +250,18 @@ impl Translator<'_> {
     }
 
     /// The rows that make a piecewise linear function exact once the integers are fixed.
-    fn add_cases(&mut self, id: NodeId, arguments: &[NodeId], result: Column, widest: Kind) {
+    fn add_cases(&mut self, id: NodeId, arguments: &[NodeId], result: Column, widest: ColumnKind) {
         let pull = self.usages[id as usize].pull;
         let excess = |this: &Self, sign, a: usize| {
             Form::new([(result, 1.0)], 0.0).plus(sign, &this.form(arguments[a]))
         };
-        let (relation, cases) = match self.network.problem.graph[id] {
+        let (relation, cases) = match self.system.problem.graph[id] {
             Node::Unary(Unary::Floor, _) => {
                 let excess = excess(self, -1.0, 0);
                 self.compare(excess.clone(), Relation::Le, None);
                 return self.compare(excess.plus(1.0, &Form::new([], 1.0)), Relation::Gt, None);
             }
-            _ if widest != Kind::Continuous => return,
+            _ if widest != ColumnKind::Continuous => return,
             Node::Unary(Unary::Abs, _) if pull.up => (Relation::Le, [(-1.0, 0), (1.0, 0)]),
             Node::Binary(Binary::Max, ..) if pull.up => (Relation::Le, [(-1.0, 0), (-1.0, 1)]),
             Node::Binary(Binary::Min, ..) if pull.down => (Relation::Ge, [(-1.0, 0), (-1.0, 1)]),

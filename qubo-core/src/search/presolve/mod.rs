@@ -1,50 +1,50 @@
 //! Bound propagation on the model.
 //!
-//! The graph is translated into a [`Network`] of linear rows and operations. It is a relaxation:
+//! The graph is translated into a [`System`] of linear rows and operations. It is a relaxation:
 //! every point that [`Evaluation`](crate::model::Evaluation) accepts has an image in it, so what
-//! holds for the network is proven for the model. Its own points still have to be evaluated.
+//! holds for the system is proven for the model. Its own points still have to be evaluated.
 
 mod conditions;
 mod functions;
-mod network;
 mod one_hot;
 mod operations;
 mod propagate;
 mod restrict;
 mod survey;
+mod system;
 mod translate;
 
-pub(crate) use network::{Column, Constraint, Kind, Literal, Network, OBJECTIVE, Operator};
 pub(crate) use propagate::{Conflict, Propagator};
 pub(crate) use survey::Pull;
+pub(crate) use system::{Column, ColumnKind, Constraint, Literal, OBJECTIVE, Operator, System};
 
 use crate::error::{Error, Result};
 use crate::model::{Interval, Problem, VariableId};
 use crate::search::meter::Meter;
 
-pub(crate) struct Presolved<'a> {
+pub(crate) struct Reduction<'a> {
     /// Every feasible point lies within these bounds, one for each variable.
     pub(crate) domains: Vec<Interval>,
     /// What is left of the model; `None` if presolve was interrupted.
-    pub(crate) network: Option<Network<'a>>,
+    pub(crate) system: Option<System<'a>>,
 }
 
 /// Tightens the variables' bounds, or proves that no point is feasible.
 pub(crate) fn presolve<'a>(
     problem: &'a Problem,
     interrupts: &dyn Fn() -> bool,
-) -> Result<Presolved<'a>> {
+) -> Result<Reduction<'a>> {
     let meter = &mut Meter::new(u64::MAX, interrupts);
     let variables = 0..problem.variables.len() as VariableId;
-    let Some(network) = translate::translate(problem, meter) else {
-        return Ok(Presolved {
+    let Some(system) = translate::translate(problem, meter) else {
+        return Ok(Reduction {
             domains: variables.map(|id| problem.bounds(id)).collect(),
-            network: None,
+            system: None,
         });
     };
-    let mut propagator = Propagator::new(&network, meter);
-    if propagator.propagate(&network, meter).is_err() {
-        let Some(requirement) = problem.requirements.get(propagator.culprit(&network)) else {
+    let mut propagator = Propagator::new(&system, meter);
+    if propagator.propagate(&system, meter).is_err() {
+        let Some(requirement) = problem.requirements.get(propagator.culprit(&system)) else {
             return Err(Error::infeasible(
                 "no value of the variables meets the requirements",
             ));
@@ -52,12 +52,12 @@ pub(crate) fn presolve<'a>(
         let message = "no value of the variables meets this requirement together with the others";
         return Err(Error::infeasible(message).at(problem.quote_requirement(requirement)));
     }
-    let network = network.restricted(propagator.bounds(), meter);
+    let system = system.restricted(propagator.bounds(), meter);
     let domain = |id: VariableId| {
-        let (bounds, declared) = (network.bounds[id as usize], problem.bounds(id));
+        let (bounds, declared) = (system.bounds[id as usize], problem.bounds(id));
         let value = |end: f64, otherwise| {
             if end.is_finite() {
-                network.value_of(id, end)
+                system.value_of(id, end)
             } else {
                 otherwise
             }
@@ -67,8 +67,8 @@ pub(crate) fn presolve<'a>(
             value(bounds.high, declared.high),
         )
     };
-    Ok(Presolved {
+    Ok(Reduction {
         domains: variables.map(domain).collect(),
-        network: Some(network),
+        system: Some(system),
     })
 }

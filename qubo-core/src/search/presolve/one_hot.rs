@@ -3,8 +3,8 @@
 
 use foldhash::HashSet;
 
-use super::network::{Column, Kind, OneHot, Operator};
 use super::survey::Pull;
+use super::system::{Column, ColumnKind, OneHot, Operator};
 use super::translate::{Form, Translator};
 use crate::model::{Interval, Relation};
 use crate::search::lists::Lists;
@@ -21,22 +21,23 @@ const MOST_DIFFERENCES: usize = 8_000;
 impl Translator<'_> {
     /// The bits of an integer column, which are made at the first call if they can be afforded.
     pub(super) fn one_hot(&mut self, column: Column) -> Option<OneHot> {
-        let bounds = self.network.bounds[column as usize];
-        let (known, len) = (self.network.one_hot(column), bounds.width() + 1.0);
-        let is_small = self.network.kind(column) == Kind::Integer
+        let bounds = self.system.bounds[column as usize];
+        let (known, len) = (self.system.one_hot(column), bounds.width() + 1.0);
+        let is_small = self.system.kind(column) == ColumnKind::Integer
             && len <= MOST_VALUES
             && bounds.magnitude() < 1e9;
         if known.is_some() || !is_small || self.one_hot_columns >= MOST_BITS {
             return known;
         }
         let bits = OneHot {
-            first: self.network.bounds.len() as Column,
+            first: self.system.bounds.len() as Column,
             len: len as u32,
             lowest: bounds.low,
         };
         let mut operands = vec![column];
-        operands
-            .extend((0..bits.len).map(|_| self.add_column(Kind::Integer, Interval::new(0.0, 1.0))));
+        operands.extend(
+            (0..bits.len).map(|_| self.add_column(ColumnKind::Integer, Interval::new(0.0, 1.0))),
+        );
         self.add_operation(Operator::OneHot, Pull::BOTH, &operands);
         self.columns().one_hots.insert(column, bits);
         self.one_hot_columns += bits.len as usize;
@@ -45,7 +46,7 @@ impl Translator<'_> {
 
     /// Translates the permutations, and the requirements that two columns differ.
     pub(super) fn separate_columns(&mut self) {
-        for declaration in &self.network.problem.declarations {
+        for declaration in &self.system.problem.declarations {
             if declaration.is_permutation {
                 let columns: Vec<Column> = (declaration.first..).take(declaration.len()).collect();
                 self.add_all_different(&columns);
@@ -57,7 +58,7 @@ impl Translator<'_> {
             .iter()
             .filter(|edge| are_few && edge.2 == 0.0)
             .map(|edge| (edge.0, edge.1));
-        let neighbours = Lists::grouped(self.network.bounds.len(), &|add| {
+        let neighbours = Lists::grouped(self.system.bounds.len(), &|add| {
             edges.clone().for_each(|(a, b)| {
                 [(a, b), (b, a)]
                     .into_iter()

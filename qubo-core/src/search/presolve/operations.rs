@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::network::{Column, Literal, Network, Operator};
 use super::propagate::{Narrowed, Propagator};
+use super::system::{Column, Literal, Operator, System};
 use crate::model::{Binary, Encloser, Interval, Node, NodeId, Unary, rounding};
 
 /// A lookup with more entries in reach is left at the range of its table.
@@ -30,12 +30,12 @@ fn at_least(low: f64) -> Interval {
 
 /// The range of an [`Operator::Node`] over its `arguments`, unless it may fail there.
 pub(super) fn enclose(
-    network: &Network,
+    system: &System,
     (id, may_fail, slack): (NodeId, bool, f64),
     arguments: &[Column],
     bounds: &[Interval],
 ) -> Option<Interval> {
-    let graph = &network.problem.graph;
+    let graph = &system.problem.graph;
     let mut ranges = SmallVec::<[(NodeId, Interval); 4]>::new();
     graph.for_operands(id, |a| {
         ranges.push((a, bounds[arguments[ranges.len()] as usize]))
@@ -66,7 +66,7 @@ pub(super) fn enclose(
     };
     let encloser = Encloser {
         graph,
-        tables: &network.columns.entries,
+        tables: &system.columns.entries,
     };
     let are_points = ranges.iter().all(|range| range.1.width() == 0.0);
     let is_lookup = matches!(graph[id], Node::Lookup(..));
@@ -90,10 +90,10 @@ impl Propagator {
         self.bounds[column as usize]
     }
 
-    pub(super) fn propagate_operation(&mut self, network: &Network, index: usize) -> Narrowed {
-        let operands = &network.operands[index];
+    pub(super) fn propagate_operation(&mut self, system: &System, index: usize) -> Narrowed {
+        let operands = &system.operands[index];
         self.work += 40 + 3 * operands.len();
-        match (network.operations[index].operator, operands) {
+        match (system.operations[index].operator, operands) {
             (
                 Operator::Node {
                     id,
@@ -103,33 +103,33 @@ impl Propagator {
                 &[result, ref arguments @ ..],
             ) => {
                 self.work += 60;
-                match enclose(network, (id, may_fail, slack), arguments, &self.bounds) {
-                    Some(range) => self.narrow(network, result, range)?,
+                match enclose(system, (id, may_fail, slack), arguments, &self.bounds) {
+                    Some(range) => self.narrow(system, result, range)?,
                     None => return Ok(()),
                 }
-                self.invert(network, id, self.of(result), arguments, slack)
+                self.invert(system, id, self.of(result), arguments, slack)
             }
             (Operator::Product, &[result, a, b]) => {
-                self.narrow(network, result, self.of(a) * self.of(b))?;
-                self.divide(network, a, self.of(result), self.of(b))?;
-                self.divide(network, b, self.of(result), self.of(a))
+                self.narrow(system, result, self.of(a) * self.of(b))?;
+                self.divide(system, a, self.of(result), self.of(b))?;
+                self.divide(system, b, self.of(result), self.of(a))
             }
             (Operator::Select(literal), &[result, a, b, _]) => {
-                self.select(network, literal, [result, a, b])
+                self.select(system, literal, [result, a, b])
             }
             (Operator::Lookup { table, indices }, _) => {
-                self.look_up(network, table, &operands[..=indices as usize])
+                self.look_up(system, table, &operands[..=indices as usize])
             }
-            (Operator::OneHot, &[column, ..]) => self.channel(network, column),
+            (Operator::OneHot, &[column, ..]) => self.channel(system, column),
             (Operator::Different(offset), &[a, b]) => {
                 self.of(b)
                     .as_point()
-                    .map_or(Ok(()), |b| self.exclude(network, a, b + offset))?;
+                    .map_or(Ok(()), |b| self.exclude(system, a, b + offset))?;
                 self.of(a)
                     .as_point()
-                    .map_or(Ok(()), |a| self.exclude(network, b, a - offset))
+                    .map_or(Ok(()), |a| self.exclude(system, b, a - offset))
             }
-            (Operator::AllDifferent, _) => self.keep_apart(network, operands),
+            (Operator::AllDifferent, _) => self.keep_apart(system, operands),
             _ => Ok(()),
         }
     }
@@ -137,7 +137,7 @@ impl Propagator {
     /// Narrows the factor `column` of a product.
     fn divide(
         &mut self,
-        network: &Network,
+        system: &System,
         column: Column,
         product: Interval,
         other: Interval,
@@ -146,7 +146,7 @@ impl Propagator {
         match product.contains(0.0) && other.contains(0.0) {
             true => Ok(()),
             false => self.narrow(
-                network,
+                system,
                 column,
                 outward(product.widened(f64::MIN_POSITIVE) / other),
             ),
@@ -156,7 +156,7 @@ impl Propagator {
     /// Narrows the arguments of a node to where it can have a value in `result`.
     fn invert(
         &mut self,
-        network: &Network,
+        system: &System,
         id: NodeId,
         result: Interval,
         arguments: &[Column],
@@ -167,7 +167,7 @@ impl Propagator {
         let image = |inverse: &dyn Fn(f64) -> f64| {
             outward(Interval::new(inverse(loose.low), inverse(loose.high)))
         };
-        let allowed = match network.problem.graph[id] {
+        let allowed = match system.problem.graph[id] {
             Node::Binary(function @ (Binary::Min | Binary::Max), ..) => {
                 let (inside, reaching) = match function {
                     Binary::Max => (at_most(result.high), at_least(result.low)),
@@ -175,7 +175,7 @@ impl Propagator {
                 };
                 for (one, other) in [(a, b), (b, a)] {
                     let is_alone = self.of(other).meet(reaching).is_none();
-                    self.narrow(network, one, if is_alone { result } else { inside })?;
+                    self.narrow(system, one, if is_alone { result } else { inside })?;
                 }
                 return Ok(());
             }
@@ -189,7 +189,7 @@ impl Propagator {
                 }
             }
             Node::Quotient(..) if !self.of(b).contains(0.0) => {
-                self.divide(network, b, self.of(a), loose)?;
+                self.divide(system, b, self.of(a), loose)?;
                 outward(loose * self.of(b))
             }
             Node::Unary(Unary::Sqrt, _) => image(&|y| y.max(0.0).powi(2)).widened(slack),
@@ -197,7 +197,7 @@ impl Propagator {
             Node::Unary(Unary::Ln, _) => image(&f64::exp),
             _ => return Ok(()),
         };
-        self.narrow(network, a, allowed)
+        self.narrow(system, a, allowed)
     }
 
     /// Where `column` can be if its absolute value is within `sizes`.
@@ -208,38 +208,38 @@ impl Propagator {
 
     fn select(
         &mut self,
-        network: &Network,
+        system: &System,
         literal: Literal,
         [result, a, b]: [Column; 3],
     ) -> Narrowed {
         for (side, taken) in [(a, literal), (b, !literal)] {
             if self.of(side).meet(self.of(result)).is_none() {
-                self.assign(network, !taken)?;
+                self.assign(system, !taken)?;
             }
         }
         let Some(truth) = literal.truth(&self.bounds) else {
-            return self.narrow(network, result, self.of(a).hull(self.of(b)));
+            return self.narrow(system, result, self.of(a).hull(self.of(b)));
         };
         let side = if truth { a } else { b };
-        self.narrow(network, result, self.of(side))?;
-        self.narrow(network, side, self.of(result))
+        self.narrow(system, result, self.of(side))?;
+        self.narrow(system, side, self.of(result))
     }
 
     /// Rules out one value of an integer, if it has a bit for it or a bound on it.
-    fn exclude(&mut self, network: &Network, column: Column, value: f64) -> Narrowed {
+    fn exclude(&mut self, system: &System, column: Column, value: f64) -> Narrowed {
         match self.of(column) {
-            bounds if bounds.low == value => self.narrow(network, column, at_least(value + 1.0)),
-            bounds if bounds.high == value => self.narrow(network, column, at_most(value - 1.0)),
-            _ => match network.one_hot(column).and_then(|bits| bits.column(value)) {
-                Some(bit) => self.narrow(network, bit, 0.0.into()),
+            bounds if bounds.low == value => self.narrow(system, column, at_least(value + 1.0)),
+            bounds if bounds.high == value => self.narrow(system, column, at_most(value - 1.0)),
+            _ => match system.one_hot(column).and_then(|bits| bits.column(value)) {
+                Some(bit) => self.narrow(system, bit, 0.0.into()),
                 None => Ok(()),
             },
         }
     }
 
     /// The values that an integer with few of them can still take.
-    fn values(&self, network: &Network, column: Column) -> SmallVec<[usize; 32]> {
-        let (bounds, bits) = (self.of(column), network.one_hot(column));
+    fn values(&self, system: &System, column: Column) -> SmallVec<[usize; 32]> {
+        let (bounds, bits) = (self.of(column), system.one_hot(column));
         let bit = |value: usize| bits.and_then(|bits| bits.column(value as f64));
         let values = bounds.low as usize..=bounds.high as usize;
         values
@@ -247,15 +247,15 @@ impl Propagator {
             .collect()
     }
 
-    fn look_up(&mut self, network: &Network, table: u32, operands: &[Column]) -> Narrowed {
+    fn look_up(&mut self, system: &System, table: u32, operands: &[Column]) -> Narrowed {
         let (table, result, indices) = (
-            &network.columns.tables[table as usize],
+            &system.columns.tables[table as usize],
             operands[0],
             &operands[1..],
         );
         let mut count = 1.0;
         for (&index, len) in indices.iter().zip([table.rows(), table.columns]) {
-            self.narrow(network, index, Interval::new(0.0, len as f64 - 1.0))?;
+            self.narrow(system, index, Interval::new(0.0, len as f64 - 1.0))?;
             count *= self.of(index).width() + 1.0;
         }
         if count > SCANNED_ENTRIES {
@@ -264,7 +264,7 @@ impl Propagator {
         let values = |place: usize| {
             indices
                 .get(place)
-                .map_or([0][..].into(), |&index| self.values(network, index))
+                .map_or([0][..].into(), |&index| self.values(system, index))
         };
         let values = [values(0), values(1)];
         let mut supported = values
@@ -281,45 +281,45 @@ impl Propagator {
             }
         }
         self.work += 100 + 3 * values[0].len() * values[1].len();
-        self.narrow(network, result, Interval::new(low, high))?;
+        self.narrow(system, result, Interval::new(low, high))?;
         for (place, &index) in indices.iter().enumerate() {
             let unsupported = values[place]
                 .iter()
                 .zip(&supported[place])
                 .filter(|value| !value.1);
             for (&value, _) in unsupported.clone().chain(unsupported.rev()) {
-                self.exclude(network, index, value as f64)?;
+                self.exclude(system, index, value as f64)?;
             }
         }
         Ok(())
     }
 
     /// Keeps an integer and its bits in step.
-    fn channel(&mut self, network: &Network, column: Column) -> Narrowed {
-        let Some(bits) = network.one_hot(column) else {
+    fn channel(&mut self, system: &System, column: Column) -> Narrowed {
+        let Some(bits) = system.one_hot(column) else {
             return Ok(());
         };
         let mut possible = Interval::new(f64::MAX, f64::MIN);
         for (value, bit) in bits.values() {
             if self.of(bit).low == 1.0 {
-                self.narrow(network, column, value.into())?;
+                self.narrow(system, column, value.into())?;
             }
             if self.of(bit).high == 1.0 && self.of(column).contains(value) {
                 possible = possible.hull(value.into());
             }
         }
-        self.narrow(network, column, possible)?;
+        self.narrow(system, column, possible)?;
         let bounds = self.of(column);
         for (value, bit) in bits.values() {
             if !bounds.contains(value) || bounds.width() == 0.0 {
-                self.narrow(network, bit, f64::from(bounds.contains(value)).into())?;
+                self.narrow(system, bit, f64::from(bounds.contains(value)).into())?;
             }
         }
         Ok(())
     }
 
     /// Moves the bounds of each column off the values that others have taken.
-    fn keep_apart(&mut self, network: &Network, columns: &[Column]) -> Narrowed {
+    fn keep_apart(&mut self, system: &System, columns: &[Column]) -> Narrowed {
         let mut taken = foldhash::HashMap::<i64, Column>::default();
         taken.extend(
             columns
@@ -336,7 +336,7 @@ impl Propagator {
                     .get(&(end(self.of(column)) as i64))
                     .is_some_and(|&other| other != column)
                 {
-                    self.exclude(network, column, end(self.of(column)))?;
+                    self.exclude(system, column, end(self.of(column)))?;
                 }
             }
         }

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::network::{
-    Column, Constraint, EXACT_BELOW, Kind, Literal, NO_REQUIREMENT, Network, OBJECTIVE,
+use super::system::{
+    Column, ColumnKind, Constraint, EXACT_BELOW, Literal, NO_REQUIREMENT, OBJECTIVE, System,
     relative_error,
 };
 use crate::model::Interval;
@@ -13,9 +13,10 @@ use crate::search::meter::Meter;
 /// A fraction's bound moves only by at least this share of its range, so that loops end.
 const LEAST_GAIN: f64 = 0.01;
 
-/// One call does at most this much work for each entry of the network. Wide integers could
+/// One call does at most this much work for each entry of the system. Wide integers could
 /// otherwise push each other along one step at a time.
-const WORK_PER_ENTRY: u64 = 400;
+const WORK_PER_ENTRY: u64 = 60;
+const LEAST_WORK: u64 = 500_000;
 
 /// No point within the bounds meets the constraints.
 #[derive(Clone, Copy, Debug)]
@@ -59,8 +60,8 @@ fn sign(side: usize) -> f64 {
     if side % 2 == 1 { 1.0 } else { -1.0 }
 }
 
-fn limit(network: &Network, side: usize) -> f64 {
-    let bounds = network.rows[side / 2].bounds;
+fn limit(system: &System, side: usize) -> f64 {
+    let bounds = system.rows[side / 2].bounds;
     if side % 2 == 1 {
         bounds.high
     } else {
@@ -69,20 +70,20 @@ fn limit(network: &Network, side: usize) -> f64 {
 }
 
 impl Propagator {
-    /// At the network's bounds, with every constraint waiting.
-    pub(crate) fn new(network: &Network, meter: &mut Meter) -> Self {
-        let (bounds, count) = (&network.bounds, 2 * network.rows.len());
-        let used = (0..count)
-            .filter(|&side| limit(network, side).is_finite() || side == 2 * OBJECTIVE + 1);
+    /// At the system's bounds, with every constraint waiting.
+    pub(crate) fn new(system: &System, meter: &mut Meter) -> Self {
+        let (bounds, count) = (&system.bounds, 2 * system.rows.len());
+        let used =
+            (0..count).filter(|&side| limit(system, side).is_finite() || side == 2 * OBJECTIVE + 1);
         let watchers = Lists::grouped(2 * bounds.len(), &|add| {
             for side in used.clone() {
-                for &(column, a) in &network.terms[side / 2] {
+                for &(column, a) in &system.terms[side / 2] {
                     add(
                         2 * column as usize + usize::from(sign(side) * a < 0.0),
                         (side as u32, a.abs()),
                     );
                 }
-                if let Some(guard) = network.rows[side / 2].guard {
+                if let Some(guard) = system.rows[side / 2].guard {
                     add(
                         2 * guard.column as usize + usize::from(!guard.value),
                         (side as u32, 0.0),
@@ -91,13 +92,13 @@ impl Propagator {
             }
         });
         let readers = Lists::grouped(bounds.len(), &|add| {
-            for index in 0..network.operations.len() {
-                (network.operands[index].iter())
+            for index in 0..system.operations.len() {
+                (system.operands[index].iter())
                     .for_each(|&column| add(column as usize, index as u32));
             }
         });
         let reach = |row: usize| {
-            let ranges = network.terms[row]
+            let ranges = system.terms[row]
                 .iter()
                 .map(|&(column, a)| a.abs() * bounds[column as usize].width());
             ranges.fold(0.0, f64::max)
@@ -111,18 +112,18 @@ impl Propagator {
         ];
         let mut is_waiting = vec![false; count];
         for side in used.clone() {
-            let least = (Network::activity(&network.terms[side / 2], bounds).0 * sign(side)).low;
+            let least = (System::activity(&system.terms[side / 2], bounds).0 * sign(side)).low;
             // A strict row has something to say even where its sum only touches the limit.
-            let is_strict = network.rows[side / 2].is_strict;
+            let is_strict = system.rows[side / 2].is_strict;
             let threshold = if is_strict {
                 f64::NAN
             } else {
-                limit(network, side) - reach(side / 2)
+                limit(system, side) - reach(side / 2)
             };
             (sides[side], is_waiting[side]) = (Side { least, threshold }, true);
         }
-        is_waiting.resize(count + network.operations.len(), true);
-        meter.charge(20 * network.size());
+        is_waiting.resize(count + system.operations.len(), true);
+        meter.charge(20 * system.size());
         Self {
             bounds: bounds.clone(),
             trail: Vec::new(),
@@ -130,8 +131,11 @@ impl Propagator {
             watchers,
             readers,
             is_waiting,
-            waiting_sides: used.map(|side| side as u32).collect(),
-            waiting_operations: (0..network.operations.len() as u32).collect(),
+            // There and back, so that a chain of rows settles both its ends in two passes.
+            waiting_sides: (used.clone().chain(used.rev()))
+                .map(|side| side as u32)
+                .collect(),
+            waiting_operations: (0..system.operations.len() as u32).collect(),
             ceiling: f64::INFINITY,
             objective_reach: reach(OBJECTIVE),
             current: Constraint::Row(OBJECTIVE as u32),
@@ -169,10 +173,10 @@ impl Propagator {
     }
 
     /// Allows only points whose cost is at most `ceiling`, from the next propagation on.
-    pub(crate) fn limit_cost(&mut self, network: &Network, ceiling: f64) {
+    pub(crate) fn limit_cost(&mut self, system: &System, ceiling: f64) {
         let side = 2 * OBJECTIVE + 1;
         self.ceiling =
-            ceiling - network.offset + f64::EPSILON * (ceiling.abs() + network.offset.abs());
+            ceiling - system.offset + f64::EPSILON * (ceiling.abs() + system.offset.abs());
         self.sides[side].threshold = self.ceiling - self.objective_reach;
         if !self.sides[side].is_slack() && !std::mem::replace(&mut self.is_waiting[side], true) {
             self.waiting_sides.push_back(side as u32);
@@ -185,8 +189,8 @@ impl Propagator {
     }
 
     /// The index of a requirement that had a part in the last conflict, or one past them all.
-    pub(super) fn culprit(&self, network: &Network) -> usize {
-        let origin = self.origin(network);
+    pub(super) fn culprit(&self, system: &System) -> usize {
+        let origin = self.origin(system);
         (if origin == NO_REQUIREMENT {
             self.last_origin
         } else {
@@ -194,22 +198,22 @@ impl Propagator {
         }) as usize
     }
 
-    fn origin(&self, network: &Network) -> u32 {
+    fn origin(&self, system: &System) -> u32 {
         match self.current {
-            Constraint::Row(row) => network.rows[row as usize].origin,
-            Constraint::Operation(index) => network.operations[index as usize].origin,
+            Constraint::Row(row) => system.rows[row as usize].origin,
+            Constraint::Operation(index) => system.operations[index as usize].origin,
         }
     }
 
-    pub(super) fn assign(&mut self, network: &Network, literal: Literal) -> Narrowed {
-        self.narrow(network, literal.column, f64::from(literal.value).into())
+    pub(super) fn assign(&mut self, system: &System, literal: Literal) -> Narrowed {
+        self.narrow(system, literal.column, f64::from(literal.value).into())
     }
 
     /// Keeps `column` within `allowed`, which must allow for rounding.
     #[inline]
     pub(crate) fn narrow(
         &mut self,
-        network: &Network,
+        system: &System,
         column: Column,
         allowed: Interval,
     ) -> Narrowed {
@@ -217,10 +221,10 @@ impl Propagator {
         if allowed.low <= before.low && allowed.high >= before.high {
             return Ok(());
         }
-        self.shrink(network, column, allowed)
+        self.shrink(system, column, allowed)
     }
 
-    fn shrink(&mut self, network: &Network, column: Column, allowed: Interval) -> Narrowed {
+    fn shrink(&mut self, system: &System, column: Column, allowed: Interval) -> Narrowed {
         let before = self.bounds[column as usize];
         // An overflow says nothing.
         let low = if allowed.low < f64::INFINITY {
@@ -233,7 +237,7 @@ impl Propagator {
         } else {
             before.high
         };
-        let is_integer = network.kind(column) == Kind::Integer;
+        let is_integer = system.kind(column) == ColumnKind::Integer;
         let now = if is_integer {
             Interval::new(low.ceil(), high.floor())
         } else {
@@ -274,44 +278,40 @@ impl Propagator {
     }
 
     /// Narrows the bounds until nothing changes, or the work for one call is spent.
-    pub(crate) fn propagate(&mut self, network: &Network, meter: &mut Meter) -> Narrowed {
-        let end = meter.spent() + WORK_PER_ENTRY * (network.size() as u64 + 250);
+    pub(crate) fn propagate(&mut self, system: &System, meter: &mut Meter) -> Narrowed {
+        let end = meter.spent() + LEAST_WORK + WORK_PER_ENTRY * system.size() as u64;
         let mut outcome = Ok(());
         loop {
             meter.charge(std::mem::take(&mut self.work));
             let goes_on = outcome.is_ok() && meter.spent() < end && !meter.is_interrupted();
             let mark = self.mark();
             if let Some(side) = self.waiting_sides.pop_front() {
-                if goes_on {
+                if goes_on && !self.sides[side as usize].is_slack() {
                     self.current = Constraint::Row(side / 2);
-                    outcome = self.propagate_side(network, side as usize);
+                    outcome = self.propagate_side(system, side as usize);
                 }
                 self.is_waiting[side as usize] = false;
             } else if let Some(index) = self.waiting_operations.pop_front() {
                 self.is_waiting[self.sides.len() + index as usize] = false;
                 if goes_on {
                     self.current = Constraint::Operation(index);
-                    outcome = self.propagate_operation(network, index as usize);
+                    outcome = self.propagate_operation(system, index as usize);
                 }
             } else {
                 return outcome;
             }
-            if self.mark() > mark && self.origin(network) != NO_REQUIREMENT {
-                self.last_origin = self.origin(network);
+            if self.mark() > mark && self.origin(system) != NO_REQUIREMENT {
+                self.last_origin = self.origin(system);
             }
         }
     }
 
-    fn propagate_side(&mut self, network: &Network, side: usize) -> Narrowed {
-        let (row, terms, sign) = (
-            &network.rows[side / 2],
-            &network.terms[side / 2],
-            sign(side),
-        );
+    fn propagate_side(&mut self, system: &System, side: usize) -> Narrowed {
+        let (row, terms, sign) = (&system.rows[side / 2], &system.terms[side / 2], sign(side));
         let limit = if side / 2 == OBJECTIVE {
             self.ceiling
         } else {
-            limit(network, side)
+            limit(system, side)
         };
         let truth = row
             .guard
@@ -341,7 +341,7 @@ impl Propagator {
         if unbounded == 0 && (slack < 0.0 || touches) {
             return row
                 .guard
-                .map_or(Err(Conflict), |guard| self.assign(network, !guard));
+                .map_or(Err(Conflict), |guard| self.assign(system, !guard));
         }
         if truth.is_none() || unbounded > 1 {
             return Ok(());
@@ -362,7 +362,7 @@ impl Propagator {
             } else {
                 Interval::new(end, f64::INFINITY)
             };
-            self.narrow(network, column, allowed)?;
+            self.narrow(system, column, allowed)?;
         }
         Ok(())
     }

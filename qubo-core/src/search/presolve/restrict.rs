@@ -1,7 +1,7 @@
-//! What is left of a network within tighter bounds.
+//! What is left of a system within tighter bounds.
 
-use super::network::{
-    Column, EXACT_BELOW, Kind, Network, OBJECTIVE, Operator, Row, relative_error,
+use super::system::{
+    Column, ColumnKind, EXACT_BELOW, GuardedRow, OBJECTIVE, Operator, System, relative_error,
 };
 use crate::model::Interval;
 use crate::search::lists::Lists;
@@ -10,14 +10,14 @@ use crate::search::meter::Meter;
 /// A row on one real becomes its bound if that is this accurate, relative to 1 plus its size.
 const BOUND_ACCURACY: f64 = 1e-10;
 
-impl Network<'_> {
-    /// The network within `bounds`, which propagation has left: without fixed columns in its rows,
+impl System<'_> {
+    /// The system within `bounds`, which propagation has left: without fixed columns in its rows,
     /// and without constraints that are sure to hold. The columns keep their numbers.
     pub(crate) fn restricted(&self, bounds: &[Interval], meter: &mut Meter) -> Self {
         let stated = (0..)
             .zip(bounds)
             .map(|(column, &bounds)| match self.kind(column) {
-                Kind::Continuous => self.stated[column as usize],
+                ColumnKind::Continuous => self.stated[column as usize],
                 _ => bounds,
             });
         let mut rest = Self {
@@ -32,11 +32,11 @@ impl Network<'_> {
             offset: self.offset,
         };
         let mut terms = Vec::new();
-        let has_reals = self.columns.kinds.contains(&Kind::Continuous);
+        let has_reals = self.columns.kinds.contains(&ColumnKind::Continuous);
         for index in (OBJECTIVE + 1..self.rows.len()).filter(|_| has_reals) {
             if let Some((row, _)) = rest.fold(self.rows[index], &self.terms[index], &mut terms)
                 && let [(column, a)] = terms[..]
-                && rest.kind(column) == Kind::Continuous
+                && rest.kind(column) == ColumnKind::Continuous
                 && row.guard.is_none()
                 && !row.is_strict
             {
@@ -73,10 +73,10 @@ impl Network<'_> {
     /// false. The other terms are left in `open`.
     fn fold(
         &self,
-        mut row: Row,
+        mut row: GuardedRow,
         terms: &[(Column, f64)],
         open: &mut Vec<(Column, f64)>,
-    ) -> Option<(Row, f64)> {
+    ) -> Option<(GuardedRow, f64)> {
         match row.guard.and_then(|guard| guard.truth(&self.bounds)) {
             Some(false) => return None,
             Some(true) => row.guard = None,
@@ -106,7 +106,7 @@ impl Network<'_> {
         }
     }
 
-    fn is_redundant(&self, row: Row, terms: &[(Column, f64)]) -> bool {
+    fn is_redundant(&self, row: GuardedRow, terms: &[(Column, f64)]) -> bool {
         let (range, size) = Self::activity(terms, &self.stated);
         if row.is_strict && !terms.is_empty() {
             return row.bounds.low < range.low && range.high < row.bounds.high;

@@ -2,7 +2,7 @@
 
 use std::ops::{BitOr, Neg};
 
-use super::network::NO_REQUIREMENT;
+use super::system::NO_REQUIREMENT;
 use crate::model::{Binary, Node, NodeId, ONE, Problem, Relation};
 
 /// An objective with more nonlinear nodes is left out: its bound would not repay the time.

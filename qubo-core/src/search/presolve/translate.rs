@@ -5,11 +5,11 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::network::{
-    Column, Columns, EXACT_BELOW, Kind, Literal, NO_REQUIREMENT, Network, OBJECTIVE, Operation,
-    Operator, Row, counted_levels, relative_error,
-};
 use super::survey::{Pull, Usage, survey};
+use super::system::{
+    Column, ColumnKind, Columns, EXACT_BELOW, GuardedRow, Literal, NO_REQUIREMENT, OBJECTIVE,
+    Operation, Operator, System, counted_levels, relative_error,
+};
 use crate::model::{Data, Entries, Interval, Levels, Node, NodeId, ONE, Problem, VariableId};
 use crate::search::lists::Lists;
 use crate::search::meter::Meter;
@@ -85,7 +85,7 @@ impl Form {
 
 /// What is known of a node's value.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Value {
+pub(super) struct NodeValue {
     /// Its form among the stored ones, counted from 1. Sums and logic that their one user opens have none.
     pub(super) form: u32,
     /// The number of terms once it is opened.
@@ -98,9 +98,9 @@ pub(super) struct Value {
 }
 
 pub(super) struct Translator<'a> {
-    pub(super) network: Network<'a>,
+    pub(super) system: System<'a>,
     pub(super) usages: Vec<Usage>,
-    pub(super) values: Vec<Value>,
+    pub(super) values: Vec<NodeValue>,
     forms: Lists<(Column, f64)>,
     /// The requirement being translated.
     pub(super) origin: u32,
@@ -116,8 +116,8 @@ pub(super) struct Translator<'a> {
     pub(super) one_hot_columns: usize,
 }
 
-/// The network of `problem`, unless the meter interrupts.
-pub(super) fn translate<'a>(problem: &'a Problem, meter: &mut Meter) -> Option<Network<'a>> {
+/// The system of `problem`, unless the meter interrupts.
+pub(super) fn translate<'a>(problem: &'a Problem, meter: &mut Meter) -> Option<System<'a>> {
     let (graph, (usages, has_objective)) = (&problem.graph, survey(problem));
     let unknown = Entries {
         range: Interval::WHOLE,
@@ -130,7 +130,7 @@ pub(super) fn translate<'a>(problem: &'a Problem, meter: &mut Meter) -> Option<N
         ..Columns::default()
     };
     let mut translator = Translator {
-        network: Network {
+        system: System {
             problem,
             columns: Arc::new(columns),
             bounds: Vec::new(),
@@ -142,7 +142,7 @@ pub(super) fn translate<'a>(problem: &'a Problem, meter: &mut Meter) -> Option<N
             offset: 0.0,
         },
         usages,
-        values: vec![Value::default(); graph.len()],
+        values: vec![NodeValue::default(); graph.len()],
         forms: Lists::default(),
         origin: NO_REQUIREMENT,
         products: HashMap::default(),
@@ -155,7 +155,7 @@ pub(super) fn translate<'a>(problem: &'a Problem, meter: &mut Meter) -> Option<N
     (0..problem.variables.len() as VariableId).for_each(|id| translator.declare(id));
     let mut charged = 0;
     let mut goes_on = |translator: &Translator| {
-        let size = translator.network.size();
+        let size = translator.system.size();
         meter.charge(50 + 50 * (size - std::mem::replace(&mut charged, size)));
         (!meter.is_interrupted()).then_some(())
     };
@@ -178,17 +178,17 @@ pub(super) fn translate<'a>(problem: &'a Problem, meter: &mut Meter) -> Option<N
 
 impl<'a> Translator<'a> {
     pub(super) fn columns(&mut self) -> &mut Columns {
-        Arc::make_mut(&mut self.network.columns)
+        Arc::make_mut(&mut self.system.columns)
     }
 
-    pub(super) fn add_column(&mut self, kind: Kind, bounds: Interval) -> Column {
+    pub(super) fn add_column(&mut self, kind: ColumnKind, bounds: Interval) -> Column {
         self.columns().kinds.push(kind);
-        self.network.bounds.push(bounds);
-        self.network.bounds.len() as Column - 1
+        self.system.bounds.push(bounds);
+        self.system.bounds.len() as Column - 1
     }
 
     pub(super) fn add_decision(&mut self, bounds: Interval) -> Column {
-        let column = self.add_column(Kind::Integer, bounds);
+        let column = self.add_column(ColumnKind::Integer, bounds);
         self.columns().decisions.push(column);
         column
     }
@@ -199,35 +199,35 @@ impl<'a> Translator<'a> {
 
     pub(super) fn add_operation(&mut self, operator: Operator, pull: Pull, operands: &[Column]) {
         let origin = self.origin;
-        self.network.operations.push(Operation {
+        self.system.operations.push(Operation {
             operator,
             pull,
             origin,
         });
-        self.network.operands.push(operands.iter().copied());
+        self.system.operands.push(operands.iter().copied());
     }
 
     pub(super) fn is_binary(&self, column: Column) -> bool {
-        self.network.kind(column) == Kind::Integer
-            && self.network.bounds[column as usize] == Interval::new(0.0, 1.0)
+        self.system.kind(column) == ColumnKind::Integer
+            && self.system.bounds[column as usize] == Interval::new(0.0, 1.0)
     }
 
-    pub(super) fn kind_of(&self, form: &Form) -> Kind {
-        let kinds = form.terms.iter().map(|term| self.network.kind(term.0));
+    pub(super) fn kind_of(&self, form: &Form) -> ColumnKind {
+        let kinds = form.terms.iter().map(|term| self.system.kind(term.0));
         kinds.fold(
             if form.is_exact {
-                Kind::Integer
+                ColumnKind::Integer
             } else {
-                Kind::Discrete
+                ColumnKind::Discrete
             },
-            Kind::max,
+            ColumnKind::max,
         )
     }
 
     fn declare(&mut self, id: VariableId) {
-        let problem = self.network.problem;
+        let problem = self.system.problem;
         match counted_levels(problem, id) {
-            _ if problem.is_real(id) => self.add_column(Kind::Continuous, problem.bounds(id)),
+            _ if problem.is_real(id) => self.add_column(ColumnKind::Continuous, problem.bounds(id)),
             Some(_) if problem.variable(id).unbounded[1] => {
                 self.add_decision(Interval::new(0.0, f64::INFINITY))
             }
@@ -237,32 +237,32 @@ impl<'a> Translator<'a> {
     }
 
     /// Moves the objective into the first row.
-    fn with_objective(mut self, has_objective: bool) -> Network<'a> {
-        let objective = &self.network.problem.objective;
+    fn with_objective(mut self, has_objective: bool) -> System<'a> {
+        let objective = &self.system.problem.objective;
         let form = match has_objective {
             true => Form::new([], 0.0).plus(objective.sign(), &self.form(objective.node)),
             false => Form::new(
-                [(self.add_column(Kind::Discrete, Interval::WHOLE), 1.0)],
+                [(self.add_column(ColumnKind::Discrete, Interval::WHOLE), 1.0)],
                 0.0,
             ),
         };
-        let row = Row {
+        let row = GuardedRow {
             bounds: Interval::WHOLE,
             guard: None,
-            is_exact: self.kind_of(&form) == Kind::Integer,
+            is_exact: self.kind_of(&form) == ColumnKind::Integer,
             is_strict: false,
             error: form.error(),
             origin: NO_REQUIREMENT,
         };
-        let (mut network, mut terms) = (self.network, Lists::default());
+        let (mut system, mut terms) = (self.system, Lists::default());
         terms.push(form.terms);
-        (0..network.rows.len()).for_each(|row| terms.push(network.terms[row].iter().copied()));
-        network.rows.insert(OBJECTIVE, row);
-        Network {
-            stated: network.bounds.clone(),
+        (0..system.rows.len()).for_each(|row| terms.push(system.terms[row].iter().copied()));
+        system.rows.insert(OBJECTIVE, row);
+        System {
+            stated: system.bounds.clone(),
             terms,
             offset: form.constant,
-            ..network
+            ..system
         }
     }
 
@@ -275,12 +275,12 @@ impl<'a> Translator<'a> {
         };
         let opens = |sum: NodeId| self.values[sum as usize].form == 0;
         match opens(id) {
-            true => self.network.problem.graph.flatten_where(id, opens, visit),
+            true => self.system.problem.graph.flatten_where(id, opens, visit),
             false => visit(id, 1.0),
         }
         let mut form = form.merged();
         let cancelled =
-            value.magnitude - self.network.magnitude_of(&form.terms) - form.constant.abs();
+            value.magnitude - self.system.magnitude_of(&form.terms) - form.constant.abs();
         let noise = f64::from(value.len + 2) * f64::EPSILON * value.magnitude;
         form.cancelled = if cancelled > noise { cancelled } else { 0.0 };
         form.is_exact = value.is_exact;
@@ -289,11 +289,11 @@ impl<'a> Translator<'a> {
 
     /// Stores the form of a node that was computed from terms of at least this `magnitude`.
     pub(super) fn store(&mut self, id: NodeId, form: Form, magnitude: f64) {
-        let own = self.network.magnitude_of(&form.terms) + form.constant.abs();
+        let own = self.system.magnitude_of(&form.terms) + form.constant.abs();
         let constant = (form.constant != 0.0).then_some((CONSTANT, form.constant));
         self.forms.push(form.terms.iter().copied().chain(constant));
-        let is_exact = self.kind_of(&form) == Kind::Integer && own < EXACT_BELOW / 2.0;
-        self.values[id as usize] = Value {
+        let is_exact = self.kind_of(&form) == ColumnKind::Integer && own < EXACT_BELOW / 2.0;
+        self.values[id as usize] = NodeValue {
             form: self.forms.len() as u32,
             len: form.terms.len() as u32 + 1,
             magnitude: if is_exact { own } else { own.max(magnitude) },
@@ -324,12 +324,12 @@ impl<'a> Translator<'a> {
 
     fn define(&mut self, form: &Form) -> Column {
         let kind = self.kind_of(form);
-        let (range, size) = Network::activity(&form.terms, &self.network.bounds);
-        let margin = match kind == Kind::Integer || (form.terms.is_empty() && form.cancelled == 0.0)
-        {
-            true => 0.0,
-            false => form.error() + relative_error(form.terms.len()) * size,
-        };
+        let (range, size) = System::activity(&form.terms, &self.system.bounds);
+        let margin =
+            match kind == ColumnKind::Integer || (form.terms.is_empty() && form.cancelled == 0.0) {
+                true => 0.0,
+                false => form.error() + relative_error(form.terms.len()) * size,
+            };
         let column = self.add_column(kind, (range + form.constant).widened(margin));
         if !form.terms.is_empty() {
             self.equate(column, form, None);
@@ -338,7 +338,7 @@ impl<'a> Translator<'a> {
     }
 
     fn translate(&mut self, id: NodeId) {
-        let graph = &self.network.problem.graph;
+        let graph = &self.system.problem.graph;
         let (usage, mut may_fail) = (self.usages[id as usize], false);
         graph.for_operands(id, |a| may_fail |= self.values[a as usize].may_fail);
         self.values[id as usize].may_fail = may_fail && !usage.is_needed;
@@ -365,7 +365,7 @@ impl<'a> Translator<'a> {
     }
 
     fn variable(&mut self, id: VariableId) -> Form {
-        match counted_levels(self.network.problem, id) {
+        match counted_levels(self.system.problem, id) {
             None => Form::new([(id, 1.0)], 0.0),
             Some(Levels::Listed(values)) => {
                 let table = self.columns().tables.len() as u32;
@@ -391,11 +391,11 @@ impl<'a> Translator<'a> {
     }
 
     fn sum(&mut self, id: NodeId) {
-        let mut value = Value {
+        let mut value = NodeValue {
             is_exact: true,
             ..self.values[id as usize]
         };
-        for &(a, weight) in self.network.problem.graph.summands(id) {
+        for &(a, weight) in self.system.problem.graph.summands(id) {
             let summand = self.values[a as usize];
             value.len = value.len.saturating_add(summand.len).min(u32::MAX / 2);
             value.magnitude += weight.abs() * summand.magnitude;

@@ -10,7 +10,7 @@ use crate::search::lists::Lists;
 /// The model's variables, in their order, and then intermediate values.
 pub(crate) type Column = u32;
 
-/// The row that holds the cost, less [`Network::offset`].
+/// The row that holds the cost, less [`System::offset`].
 pub(crate) const OBJECTIVE: usize = 0;
 
 /// The origin of a constraint that no requirement has caused.
@@ -26,7 +26,7 @@ pub(super) fn relative_error(len: usize) -> f64 {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Kind {
+pub(crate) enum ColumnKind {
     Integer,
     /// A fraction that the integer columns determine.
     Discrete,
@@ -72,7 +72,7 @@ impl Not for Literal {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Row {
+pub(crate) struct GuardedRow {
     pub(crate) bounds: Interval,
     /// The row must hold only where this does.
     pub(crate) guard: Option<Literal>,
@@ -142,10 +142,10 @@ pub(crate) enum Constraint {
     Operation(u32),
 }
 
-/// What a network shares with its restrictions.
+/// What a system shares with its restrictions.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Columns {
-    pub(crate) kinds: Vec<Kind>,
+    pub(crate) kinds: Vec<ColumnKind>,
     /// The integer columns that the others do not determine by propagation alone.
     pub(crate) decisions: Vec<Column>,
     pub(crate) one_hots: foldhash::HashMap<Column, OneHot>,
@@ -159,7 +159,7 @@ pub(crate) struct Columns {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Network<'a> {
+pub(crate) struct System<'a> {
     pub(crate) problem: &'a Problem,
     pub(crate) columns: Arc<Columns>,
     /// The tightest bounds known, with margins for rounding.
@@ -167,16 +167,16 @@ pub(crate) struct Network<'a> {
     /// The same, except that a continuous column has only those that were stated for it alone. A
     /// point on a bound with a margin would break the row that the bound comes from.
     pub(crate) stated: Vec<Interval>,
-    pub(crate) rows: Vec<Row>,
+    pub(crate) rows: Vec<GuardedRow>,
     pub(crate) terms: Lists<(Column, f64)>,
     pub(crate) operations: Vec<Operation>,
     pub(crate) operands: Lists<Column>,
     pub(crate) offset: f64,
 }
 
-impl Network<'_> {
+impl System<'_> {
     #[inline]
-    pub(crate) fn kind(&self, column: Column) -> Kind {
+    pub(crate) fn kind(&self, column: Column) -> ColumnKind {
         self.columns.kinds[column as usize]
     }
 
@@ -199,7 +199,7 @@ impl Network<'_> {
     /// proofs take its rows as they are written.
     pub(crate) fn magnitude(&self, column: Column) -> f64 {
         let size = self.bounds[column as usize].magnitude();
-        if size.is_finite() && self.kind(column) != Kind::Continuous {
+        if size.is_finite() && self.kind(column) != ColumnKind::Continuous {
             size
         } else {
             size.min(1.0)
@@ -241,7 +241,7 @@ impl Network<'_> {
         }
     }
 
-    /// The inverse of [`Network::value_of`].
+    /// The inverse of [`System::value_of`].
     pub(crate) fn column_value(&self, id: VariableId, value: f64) -> f64 {
         counted_levels(self.problem, id).map_or(value, |levels| levels.nearest(value) as f64)
     }
