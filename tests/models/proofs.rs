@@ -36,7 +36,7 @@ fn enumerate(sample: &Sample) -> Option<Vec<f64>> {
 pub(crate) fn check(family: Family, seed: u64) -> Option<bool> {
     let sample = sample(family, seed)?;
     let costs = enumerate(&sample)?;
-    let wanted = if family != Family::Mixed && seed % 3 == 0 {
+    let wanted = if family != Family::Mixed && seed.is_multiple_of(3) {
         4
     } else {
         1

@@ -49,3 +49,20 @@ fn undefined_points_can_be_excluded() -> Outcome {
     assert_close(model.solve()?.objective(), 3f64.ln() + 0.5);
     Ok(())
 }
+
+#[test]
+fn a_table_gets_bounds_that_only_a_chain_of_requirements_implies() {
+    let builder = qubo::Builder::new();
+    let x = builder.variables("x", &[4], qubo::Domain::int(0, f64::INFINITY));
+    (0..3).for_each(|i| builder.require(x[i].lt(x[i + 1])));
+    builder.require(x[3].le(5));
+    builder.maximize(x[0]);
+    let model = builder.finish(|_| ()).unwrap();
+    let samples =
+        qubo::samplers::Sampler::sample(&qubo::samplers::Exact::new(), model.qubo().unwrap())
+            .unwrap();
+    assert_eq!(
+        model.decode(samples.best().bits()).unwrap().objective(),
+        2.0
+    );
+}

@@ -62,8 +62,4 @@ impl<'a> Meter<'a> {
         self.limit = limit;
         result
     }
-
-    pub(crate) fn left(&self) -> u64 {
-        self.limit.saturating_sub(self.spent)
-    }
 }

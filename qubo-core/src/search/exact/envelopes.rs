@@ -1,7 +1,7 @@
 //! Linear rows that enclose each operation within the bounds of its arguments.
 
 use super::relaxation::{RowWriter, at_most};
-use crate::model::{Binary, Interval, Node, Unary};
+use crate::model::{Binary, Interval, Node, Unary, times};
 use crate::search::presolve::{Column, ColumnKind, Operator, Pull};
 
 /// A convex curve is supported at this many points, and a concave one likewise.
@@ -133,7 +133,7 @@ impl RowWriter<'_> {
         for (factor, other) in [(left, b), (right, a)] {
             // A fraction that is fixed keeps a margin for rounding.
             if factor.width() <= 1e-11 * factor.magnitude() && factor.width().is_finite() {
-                let doubt = crate::model::times(factor.width(), self.system.magnitude(other));
+                let doubt = times(factor.width(), self.system.magnitude(other));
                 return self.derive_within(&[(result, 1.0), (other, -factor.middle())], doubt);
             }
         }

@@ -170,16 +170,6 @@ impl Simplex {
         self.cost_unit * terms.map(|(cost, value)| cost * value).sum::<f64>()
     }
 
-    /// The rate at which the optimum rises with the bound that holds a column.
-    pub(crate) fn reduced_cost(&self, column: usize) -> f64 {
-        self.basis.reduced[column] * self.cost_unit / self.matrix.units[column]
-    }
-
-    /// The rate at which the optimum rises with the bound that holds a row.
-    pub(crate) fn dual(&self, row: usize) -> f64 {
-        self.reduced_cost(self.width + row)
-    }
-
     /// The state to come back to with [`Simplex::restore`], while rows and costs stay the same.
     pub(crate) fn basis(&self) -> Basis {
         self.basis.clone()

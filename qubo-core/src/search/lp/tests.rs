@@ -80,7 +80,7 @@ fn planted_optima_are_found_in_short_turns_and_nothing_lower_is_feasible() {
 }
 
 #[test]
-fn duals_and_rays_have_the_stated_signs() {
+fn reduced_costs_and_rays_have_the_stated_signs() {
     let meter = &mut Meter::new(u64::MAX, &|| false);
     let row = LinearRow {
         terms: vec![(0, 2.0), (1, 1.0)],
@@ -93,10 +93,8 @@ fn duals_and_rays_have_the_stated_signs() {
         vec![row],
     );
     assert_eq!(simplex.solve(f64::INFINITY, meter), LpStatus::Optimal);
-    assert_eq!(
-        [simplex.value(0), simplex.dual(0), simplex.reduced_cost(1)],
-        [2.0, 1.5, 3.5]
-    );
+    assert!((simplex.proven_bound(meter) - 6.0).abs() < 1e-12 && simplex.value(0) == 2.0);
+    assert!((simplex.proven_rate(1) - 3.5).abs() < 1e-7);
     simplex.set_costs(&[3.0, -5.0]);
     assert_eq!(simplex.solve(f64::INFINITY, meter), LpStatus::Unbounded);
     assert!(simplex.value(1) > 0.0);

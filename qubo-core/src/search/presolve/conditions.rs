@@ -1,7 +1,8 @@
 //! Translates conditions into rows, each of which may be guarded by a literal.
 
+use super::form::Form;
 use super::system::{Column, ColumnKind, GuardedRow, Literal, relative_error};
-use super::translate::{Form, Translator};
+use super::translate::Translator;
 use crate::model::{Interval, Node, NodeId, Relation, unit};
 
 /// A row over integers is rounded to integers if it errs by less than this many of its steps.

@@ -2,10 +2,11 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::form::Form;
 use super::operations::enclose;
 use super::survey::Pull;
 use super::system::{Column, ColumnKind, Literal, Operator};
-use super::translate::{Form, Translator};
+use super::translate::Translator;
 use crate::model::{
     Binary, Entries, Interval, Node, NodeId, Relation, Unary, index_fits, rounding,
 };

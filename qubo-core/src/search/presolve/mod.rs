@@ -5,6 +5,7 @@
 //! holds for the system is proven for the model. Its own points still have to be evaluated.
 
 mod conditions;
+mod form;
 mod functions;
 mod one_hot;
 mod operations;

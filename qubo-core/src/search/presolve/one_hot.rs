@@ -3,9 +3,10 @@
 
 use foldhash::HashSet;
 
+use super::form::Form;
 use super::survey::Pull;
 use super::system::{Column, ColumnKind, OneHot, Operator};
-use super::translate::{Form, Translator};
+use super::translate::Translator;
 use crate::model::{Interval, Relation};
 use crate::search::lists::Lists;
 

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use smallvec::SmallVec;
 
+use super::form::{CONSTANT, Form};
 use super::survey::{Pull, Usage, survey};
 use super::system::{
     Column, ColumnKind, Columns, EXACT_BELOW, GuardedRow, Literal, NO_REQUIREMENT, OBJECTIVE,
@@ -15,73 +15,7 @@ use crate::search::lists::Lists;
 use crate::search::meter::Meter;
 
 /// A longer sum that is used twice gets a column, so that the rows stay linear in the graph's size.
-const LONGEST_COPIED_SUM: u32 = 16;
-
-/// Stands for the constant 1 among the terms of a stored form.
-const CONSTANT: Column = Column::MAX;
-
-/// `Σ coefficient·column + constant`, with the columns ascending.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Form {
-    pub(super) terms: SmallVec<[(Column, f64); 4]>,
-    pub(super) constant: f64,
-    /// The sizes of terms that cancelled, whose rounding errors did not.
-    pub(super) cancelled: f64,
-    /// Whether it was computed from integers without error.
-    pub(super) is_exact: bool,
-}
-
-impl Form {
-    pub(super) fn new(terms: impl IntoIterator<Item = (Column, f64)>, constant: f64) -> Self {
-        Self {
-            terms: terms.into_iter().collect(),
-            constant,
-            cancelled: 0.0,
-            is_exact: true,
-        }
-        .merged()
-    }
-
-    pub(super) fn of_literal(literal: Literal) -> Self {
-        let (scale, offset) = literal.affine();
-        Self::new([(literal.column, scale)], offset)
-    }
-
-    /// `self + factor·other`, where the factor is 1 or −1.
-    pub(super) fn plus(&self, factor: f64, other: &Self) -> Self {
-        let others = other.terms.iter().map(|&(column, a)| (column, factor * a));
-        Self {
-            terms: self.terms.iter().copied().chain(others).collect(),
-            constant: self.constant + factor * other.constant,
-            cancelled: self.cancelled
-                + other.cancelled
-                + 2.0 * self.constant.abs().min(other.constant.abs()),
-            is_exact: self.is_exact && other.is_exact,
-        }
-        .merged()
-    }
-
-    fn merged(mut self) -> Self {
-        self.terms.sort_unstable_by_key(|term| term.0);
-        self.terms.dedup_by(|next, kept| {
-            kept.1 += if next.0 == kept.0 { next.1 } else { 0.0 };
-            next.0 == kept.0
-        });
-        if let Some(&(CONSTANT, constant)) = self.terms.last() {
-            self.constant += constant;
-        }
-        self.terms
-            .retain(|term| term.0 != CONSTANT && term.1 != 0.0);
-        self
-    }
-
-    pub(super) fn error(&self) -> f64 {
-        match self.is_exact {
-            true => 0.0,
-            false => relative_error(self.terms.len()) * (self.cancelled + self.constant.abs()),
-        }
-    }
-}
+const LONGEST_COPIED_SUM: u32 = 32;
 
 /// What is known of a node's value.
 #[derive(Clone, Copy, Debug, Default)]
@@ -404,7 +338,7 @@ impl<'a> Translator<'a> {
         value.is_exact &= value.magnitude < EXACT_BELOW / 2.0;
         self.values[id as usize] = value;
         let usage = self.usages[id as usize];
-        if usage.is_magnified || (usage.count > 1 && value.len > 2 * LONGEST_COPIED_SUM) {
+        if usage.is_magnified || (usage.count > 1 && value.len > LONGEST_COPIED_SUM) {
             let form = Form::new([(self.column(id), 1.0)], 0.0);
             self.store(id, form, value.magnitude);
         }
