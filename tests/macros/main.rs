@@ -10,6 +10,7 @@ mod families;
 mod logic;
 mod look_alikes;
 mod ordinary_rust;
+mod remedies;
 mod terms;
 
 use qubo::samplers::{Exact, Sampler};

@@ -48,6 +48,15 @@ impl<'a, T> Choice<'a, T> {
         Self { index, ..self }
     }
 
+    pub(super) fn value(self, table: &Table) -> Option<&'a T> {
+        let axis = Axis {
+            index: self.index,
+            len: self.values.len(),
+            is_bounded: true,
+        };
+        table.open(axis).map(|position| &self.values[position])
+    }
+
     /// The position of `other`'s value in this one's list, which they have to share.
     pub(super) fn position_of(&self, other: &Self, place: Place) -> Expr {
         if !std::ptr::eq(self.values, other.values) {
@@ -110,12 +119,7 @@ impl<T> Choices for Choice<'_, T> {
     type Item = T;
 
     fn open(&self, table: &Table) -> Option<&T> {
-        let axis = Axis {
-            index: self.index,
-            len: self.values.len(),
-            is_bounded: true,
-        };
-        table.open(axis).map(|position| &self.values[position])
+        self.value(table)
     }
 }
 

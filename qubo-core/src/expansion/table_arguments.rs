@@ -19,7 +19,7 @@ use crate::{Condition, Expr, limits};
 
 probe! {
     /// A probe on a value that may be picked.
-    Subject<T, U> => OtherSubject
+    Subject<T, U> => PickedSubject => OtherSubject
 }
 
 /// The probe for a receiver, or for one side of a comparison.
@@ -28,7 +28,14 @@ pub fn subject<T: ?Sized>(_: &T) -> Subject<T, ()> {
     Subject::default()
 }
 
-impl<T: Choices> Subject<T, ()> {
+impl<'a, V: 'a, T: Lift<Lifted = Choice<'a, V>>> Subject<T, ()> {
+    /// The value for the current entry, which outlives the variable.
+    pub fn open(&self, variable: &T, table: &Table) -> Option<&'a V> {
+        variable.lift().value(table)
+    }
+}
+
+impl<T: Choices> PickedSubject<T, ()> {
     /// The value for the current entry.
     pub fn open<'a>(&self, value: &'a T, table: &Table) -> Option<&'a T::Item> {
         value.open(table)

@@ -152,9 +152,16 @@ impl Expander<'_> {
             receiver = self.close(receiver, &call.receiver);
         }
         if is_of_terms {
-            receiver
+            return receiver;
+        }
+        // A copy of a choice is the same choice, and it is the value that a method may consume.
+        let is_copy = receiver.kind.is_picked()
+            && matches!(bare(&call.receiver), Expr::MethodCall(copy) if copy.method == "clone");
+        let value = self.opened(receiver, &call.receiver);
+        if is_copy {
+            Term::new(code!(#value.clone()), value.kind)
         } else {
-            self.opened(receiver, &call.receiver)
+            value
         }
     }
 

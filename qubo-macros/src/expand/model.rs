@@ -72,8 +72,8 @@ impl Expander<'_> {
         self.facts
             .learn(key(function), &result.unwrap_or(Kind::Plain));
         self.context.closure = Some(key(function));
-        self.block(&function.block, &self.facts.kind(key(function)))
-            .tokens
+        let body = self.block(&function.block, &self.facts.kind(key(function)));
+        code!((#body))
     }
 
     fn body(&mut self, body: &Body) -> TokenStream {

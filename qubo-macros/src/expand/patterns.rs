@@ -119,7 +119,7 @@ impl Expander<'_> {
         self.expr(expr).kind.is_symbolic().then_some(())?;
         let choice = self.facts.desugared(
             key(branch),
-            || code!(match #expr { #pat => #then, _ => { #(#other)* } }),
+            || code!(match #expr { #pat => #then, _ => { #((#other))* } }),
         )?;
         Some(self.expr_of(&choice, wanted))
     }
@@ -226,7 +226,7 @@ fn chain(choice: &ExprMatch) -> TokenStream {
         let block = if super::survey::is_panic_expr(body) {
             code!({ #body })
         } else {
-            code!({ #bindings #body })
+            code!({ #bindings (#body) })
         };
         chain = match test.filter(|_| !is_two_way || position == 0) {
             Some(test) => {
