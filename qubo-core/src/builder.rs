@@ -91,6 +91,7 @@ impl Builder {
             interval: domain.interval(),
             unbounded: domain.unbounded(),
             labels: domain.labels(),
+            has_integer_type: domain.has_integer_type(),
             encoding: domain.encoding,
             ..Declaration::single(name.to_owned(), site)
         };
@@ -208,7 +209,7 @@ impl Builder {
         if self.excludes_undefined.get() {
             approximate::exclude_undefined(&mut problem)?;
         } else {
-            approximate::check(&problem)?;
+            approximate::check(&mut problem)?;
         }
         Ok(Model::new(
             self.model.id,

@@ -2,11 +2,14 @@
 
 mod bad_input;
 mod constraints;
+mod display;
 mod encodings;
+mod extremes;
 mod intervals;
 mod limits;
 mod linear;
 mod names;
+mod numbers;
 mod polynomial;
 mod promise;
 mod proofs;

@@ -12,6 +12,7 @@ pub(crate) mod presolve;
 pub(crate) mod quadratize;
 mod released;
 mod report;
+mod rounding;
 
 pub(crate) use bounds::with_finite_bounds;
 pub(crate) use impossible::check_possible;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::budget::within_bits;
 use super::released::Codebook;
+use super::rounding::rounding_error;
 use super::{CompileOptions, check_possible, names, with_finite_bounds};
 use crate::compile::approximate::{Choice, Purpose, approximate};
 use crate::compile::encode::{Encoded, Legend, Reading, encode};
@@ -21,6 +22,7 @@ pub(crate) struct Compilation {
     pub(crate) legend: Arc<Legend>,
     codebook: Arc<Codebook>,
     pub(crate) choices: Vec<Choice>,
+    /// The bound on the error of approximation alone.
     pub(crate) error_bound: Option<f64>,
     pub(crate) inexact_requirements: Vec<Quote>,
 }
@@ -66,6 +68,21 @@ fn build(declared: &Arc<Problem>, coarseness: f64) -> Result<Compilation> {
 }
 
 impl Compilation {
+    /// The bound with rounding in it, and the rounding of the flat table if that is left out.
+    ///
+    /// It is left out where terms are approximated: the penalties that tie a fit to its argument
+    /// are so large that their worst case would hide the error which the user controls. A row
+    /// that was rounded may exclude a feasible point, whose energy then has no bound.
+    pub(crate) fn total_error_bound(&self) -> (Option<f64>, f64) {
+        let rounding = rounding_error(&self.problem, &self.qubo);
+        let (bound, left_out) = match self.error_bound.filter(|_| self.legend.inexact.is_empty()) {
+            Some(0.0) => (rounding.of_terms, 0.0),
+            Some(bound) => (bound + rounding.of_energy, rounding.of_terms),
+            None => return (None, 0.0),
+        };
+        (Some(bound).filter(|bound| bound.is_finite()), left_out)
+    }
+
     /// The bits that come closest to `point`, which has a value for each of the user's variables.
     pub(crate) fn write(&self, point: &[f64]) -> Vec<bool> {
         let mut bits = self.legend.layout.write(&self.problem, point);

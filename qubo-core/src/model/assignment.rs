@@ -7,7 +7,8 @@ use super::operation::rounding;
 use super::problem::Problem;
 use crate::error::{Error, Result};
 
-/// Variables by name, such as `x[3]`, with their values. It collects from pairs.
+/// Variables by name, such as `x[3]`, with their values. It collects from pairs. With the
+/// `serde` feature it is saved and loaded as a map.
 ///
 /// ```
 /// let start: qubo_core::Assignment = [("open[3]", 1.0), ("amount", 7.0)].into_iter().collect();
@@ -112,6 +113,43 @@ impl IntoIterator for Assignment {
 
     fn into_iter(self) -> Self::IntoIter {
         self.0.into_iter()
+    }
+}
+
+/// A map from names to numbers, in order.
+#[cfg(feature = "serde")]
+impl serde::Serialize for Assignment {
+    fn serialize<S: serde::Serializer>(
+        &self,
+        serializer: S,
+    ) -> std::result::Result<S::Ok, S::Error> {
+        serializer.collect_map(self.iter())
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Assignment {
+    fn deserialize<D: serde::Deserializer<'de>>(
+        deserializer: D,
+    ) -> std::result::Result<Self, D::Error> {
+        struct Entries;
+
+        impl<'de> serde::de::Visitor<'de> for Entries {
+            type Value = Assignment;
+
+            fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str("a map from the names of variables to numbers")
+            }
+
+            fn visit_map<M: serde::de::MapAccess<'de>>(
+                self,
+                mut map: M,
+            ) -> std::result::Result<Assignment, M::Error> {
+                std::iter::from_fn(|| map.next_entry::<String, f64>().transpose()).collect()
+            }
+        }
+
+        deserializer.deserialize_map(Entries)
     }
 }
 

@@ -4,6 +4,7 @@ use std::ops::{BitAnd, BitOr, Not};
 
 use super::expr::Expr;
 use super::node::Node;
+use super::number::is_integer;
 use super::operation::{Relation, rounding};
 
 /// A truth value that depends on decision variables: a comparison such as [`Expr::le`], or several
@@ -141,6 +142,7 @@ impl Expr {
             .is_some_and(|value| !value.is_nan())
         {
             let magnitude = self.term.offset.abs() + other.term.offset.abs();
+            let magnitude = if is_integer(offset) { 0.0 } else { magnitude };
             return relation.holds(offset, rounding(magnitude)).into();
         }
         Condition(Self::build(difference.model, |graph| {

@@ -2,6 +2,7 @@
 
 use super::interval::Interval;
 use super::levels::Levels;
+use super::operation::rounding;
 use super::unit::unit;
 
 /// The numbers `anchor + step·k` for whole `k`. A constant has the step 0.
@@ -91,18 +92,33 @@ impl Congruence {
 
     /// `range`, with its ends moved inwards onto members.
     pub(crate) fn snap(self, range: Interval) -> Interval {
-        let end = |x: f64, inwards: fn(f64) -> f64| {
-            let steps = (x - self.anchor) / self.step;
-            let noise = 1e-7 + 1e-13 * (x.abs() + self.anchor.abs()) / self.step;
-            if !steps.is_finite() || (steps - steps.round()).abs() <= noise {
-                return x;
-            }
-            let member = self.anchor + self.step * inwards(steps);
-            let is_zero = member.abs() < 1e-9 * self.step;
-            if is_zero { 0.0 } else { member }
-        };
-        let snapped = Interval::new(end(range.low, f64::ceil), end(range.high, f64::floor));
+        let snapped = Interval::new(
+            self.member(range.low, f64::ceil),
+            self.member(range.high, f64::floor),
+        );
         snapped.meet(range).unwrap_or(range)
+    }
+
+    /// Whether `value` is a member, but for rounding.
+    pub(crate) fn contains(self, value: f64) -> bool {
+        let member = self.anchor + self.step * ((value - self.anchor) / self.step).round();
+        (member - value).abs() <= rounding(value.abs() + self.anchor.abs())
+    }
+
+    /// The member nearest to `value`; `value` itself if that is one but for rounding.
+    pub(crate) fn nearest(self, value: f64) -> f64 {
+        self.member(value, f64::round)
+    }
+
+    fn member(self, x: f64, round: fn(f64) -> f64) -> f64 {
+        let steps = (x - self.anchor) / self.step;
+        let noise = 1e-7 + 1e-13 * (x.abs() + self.anchor.abs()) / self.step;
+        if !steps.is_finite() || (steps - steps.round()).abs() <= noise {
+            return x;
+        }
+        let member = self.anchor + self.step * round(steps);
+        let is_zero = member.abs() < 1e-9 * self.step;
+        if is_zero { 0.0 } else { member }
     }
 
     /// The number of members in `range`, whose ends are members.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::levels::Levels;
-use super::number::Number;
+use super::number::{Number, is_integer};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::order::Order;
@@ -29,7 +29,9 @@ enum Shape {
     Int(f64, f64),
     Real(f64, f64),
     Grid(f64, f64, f64),
-    OneOf(Vec<f64>),
+    Spin,
+    /// The values, and the first integer among them that they do not give exactly.
+    OneOf(Vec<f64>, Option<String>),
     Labelled(Arc<[String]>),
 }
 
@@ -66,7 +68,7 @@ impl Domain {
 
     /// −1 or +1.
     pub fn spin() -> Self {
-        Self::grid(-1, 1, 2)
+        Self::new(Shape::Spin)
     }
 
     /// The whole numbers from `low` to `high`, both included. Either may be infinite.
@@ -86,9 +88,13 @@ impl Domain {
 
     /// The listed numbers.
     pub fn one_of(values: impl IntoIterator<Item = impl Number>) -> Self {
-        Self::new(Shape::OneOf(
-            values.into_iter().map(Number::to_f64).collect(),
-        ))
+        let mut misfit = None;
+        let values = values.into_iter().map(|value| {
+            misfit = misfit.take().or_else(|| value.misfit());
+            value.to_f64()
+        });
+        let values = values.collect();
+        Self::new(Shape::OneOf(values, misfit))
     }
 
     /// A choice among things that are no numbers. The variable's value is a position in `labels`,
@@ -123,6 +129,14 @@ impl Domain {
                 [low.is_infinite(), high.is_infinite()]
             }
             _ => [false; 2],
+        }
+    }
+
+    pub(crate) fn has_integer_type(&self) -> bool {
+        match &self.shape {
+            Shape::Real(..) | Shape::Grid(..) => false,
+            Shape::OneOf(values, _) => values.iter().all(|&value| is_integer(value)),
+            Shape::Int(..) | Shape::Spin | Shape::Labelled(_) => true,
         }
     }
 
@@ -168,7 +182,11 @@ impl Domain {
                 let (low, high) = ends(name, low, high, REACH * step)?;
                 stepped(name, low, high, step)
             }
-            Shape::OneOf(ref values) => listed(name, values.clone()),
+            Shape::Spin => Ok(Levels::grid(-1.0, 2.0, 1)),
+            Shape::OneOf(_, Some(ref misfit)) => Err(Error::too_large(format!(
+                "the `OneOf` of `{name}` holds {misfit}, which is past ±2^53, where whole numbers stop being exact; choose an index into the list instead"
+            ))),
+            Shape::OneOf(ref values, None) => listed(name, values.clone()),
             Shape::Labelled(ref labels) => {
                 let mut seen = foldhash::HashSet::default();
                 match labels.iter().find(|&label| !seen.insert(label)) {

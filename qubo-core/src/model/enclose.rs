@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use smallvec::SmallVec;
 
+use super::call::Call;
 use super::graph::Graph;
 use super::interval::Interval;
 use super::node::{Data, Node, NodeId};
@@ -62,7 +63,10 @@ impl Encloser<'_> {
             },
             Node::Lookup(data, row, column) => self.entries(data, of(row), column.map(of)).range,
             Node::Tabulated(data, ..) => self.tables[data as usize].range,
-            Node::Apply(call) => self.call(call, of).map_or(Interval::WHOLE, Interval::from),
+            Node::Apply(call) => {
+                let call = &graph.calls[call as usize];
+                points(call, of).map_or(Interval::WHOLE, |points| (call.function)(&points).into())
+            }
             Node::Curve(curve, a) => graph.curves[curve as usize].range(of(a)),
             Node::Wrapped(_, a) => of(a),
         }
@@ -91,18 +95,13 @@ impl Encloser<'_> {
                     || !(self.tables[data as usize].are_finite
                         || self.entries(data, row, column).are_finite)
             }
-            Node::Apply(call) => !self.call(call, of).is_some_and(f64::is_finite),
+            Node::Apply(call) => {
+                let call = &self.graph.calls[call as usize];
+                points(call, of).is_none_or(|points| call.fails_at(&points))
+            }
             Node::Curve(curve, a) => !self.graph.curves[curve as usize].covers(of(a)),
             _ => false,
         }
-    }
-
-    /// The result of the user's function, if its arguments are points.
-    fn call(self, call: u32, of: impl Fn(NodeId) -> Interval) -> Option<f64> {
-        let call = &self.graph.calls[call as usize];
-        let points = call.arguments.iter().map(|&a| of(a).as_point());
-        let points: SmallVec<[f64; 4]> = points.collect::<Option<_>>()?;
-        Some((call.function)(&points))
     }
 
     fn entries(self, data: u32, rows: Interval, columns: Option<Interval>) -> Entries {
@@ -115,6 +114,11 @@ impl Encloser<'_> {
         let entry = |row, column| table.values[row * table.columns + column];
         Entries::new(rows.flat_map(|row| columns.clone().map(move |column| entry(row, column))))
     }
+}
+
+/// The arguments of `call`, if their ranges are points.
+fn points(call: &Call, of: impl Fn(NodeId) -> Interval) -> Option<SmallVec<[f64; 4]>> {
+    call.arguments.iter().map(|&a| of(a).as_point()).collect()
 }
 
 /// Whether an index in this range stays within `len` entries.

@@ -3,8 +3,13 @@
 use smallvec::SmallVec;
 
 use super::node::{Affine, Node, NodeId, VariableId};
-use super::operation::{Relation, rounding};
+use super::number::is_integer;
+use super::operation::{Relation, Unary, rounding};
 use super::problem::Problem;
+
+/// An integer summand has no error of its own, and adding it loses only the sum's last bit. This
+/// share of its size gives [`rounding`] two such bits.
+const INTEGER_SHARE: f64 = 2.0 * f64::EPSILON / 1e-12;
 
 /// The value of every node at one point. An undefined term is NaN or infinite, and a comparison
 /// with an undefined side does not hold.
@@ -104,6 +109,29 @@ impl Evaluation {
         }
     }
 
+    /// How far from a jump the value of `id` may be and count as on it. An integer is exact.
+    fn tolerance(&self, id: NodeId) -> f64 {
+        if is_integer(self.value(id)) {
+            0.0
+        } else {
+            self.slack(id)
+        }
+    }
+
+    /// A ratio of integers errs only in its last bits, and may be closer than the usual tolerance
+    /// to an integer that it does not reach.
+    fn floor_tolerance(&self, problem: &Problem, id: NodeId) -> f64 {
+        let is_exact = |a| is_integer(self.value(a));
+        let is_ratio = match (problem.graph[id], problem.graph.summands(id)) {
+            (Node::Quotient(a, b), _) => is_exact(a) && is_exact(b),
+            (_, &[(a, _)]) => is_exact(a),
+            _ => false,
+        };
+        let last_bits = 4.0 * f64::EPSILON * self.value(id).abs();
+        self.tolerance(id)
+            .min(if is_ratio { last_bits } else { f64::INFINITY })
+    }
+
     fn compute(&self, problem: &Problem, point: &[f64], id: NodeId) -> f64 {
         let graph = &problem.graph;
         let value = |id| self.value(id);
@@ -118,11 +146,14 @@ impl Evaluation {
             Node::Product(a, b) => value(a) * value(b),
             Node::Power(a, exponent) => value(a).powi(exponent as i32),
             Node::Quotient(a, b) => value(a) / value(b),
-            Node::Unary(function, a) => function.value_within(value(a), self.slack(a)),
-            Node::Binary(function, a, b) => {
-                function.value_within(value(a), value(b), self.slack(a))
+            Node::Unary(Unary::Floor, a) => {
+                Unary::Floor.value_within(value(a), self.floor_tolerance(problem, a))
             }
-            Node::Compare(relation, a) => relation.holds(value(a), self.slack(a)).into(),
+            Node::Unary(function, a) => function.value_within(value(a), self.tolerance(a)),
+            Node::Binary(function, a, b) => {
+                function.value_within(value(a), value(b), self.tolerance(a))
+            }
+            Node::Compare(relation, a) => relation.holds(value(a), self.tolerance(a)).into(),
             Node::And(a, b) => (self.holds(a) && self.holds(b)).into(),
             Node::Or(a, b) => (self.holds(a) || self.holds(b)).into(),
             Node::Not(a) => (!self.holds(a)).into(),
@@ -147,14 +178,23 @@ impl Evaluation {
 
     fn magnitude(&self, problem: &Problem, id: NodeId) -> f64 {
         let graph = &problem.graph;
-        let magnitude = |id: NodeId| self.magnitudes[id as usize];
         let size = |id: NodeId| self.value(id).abs();
+        // Whatever cancelled in an integer, as in `1 - b`, left no error behind.
+        let magnitude = |id: NodeId| {
+            let is_exact = is_integer(self.value(id));
+            if is_exact {
+                size(id)
+            } else {
+                self.magnitudes[id as usize]
+            }
+        };
         match graph[id] {
             Node::Sum { .. } => {
-                let summands = graph.summands(id).iter();
-                summands
-                    .map(|&(a, weight)| weight.abs() * magnitude(a))
-                    .sum()
+                let share = |&(a, weight): &(NodeId, f64)| {
+                    let is_exact = is_integer(weight) && is_integer(self.value(a));
+                    weight.abs() * magnitude(a) * if is_exact { INTEGER_SHARE } else { 1.0 }
+                };
+                graph.summands(id).iter().map(share).sum()
             }
             // To first order, each factor's error is scaled by the other factor.
             Node::Product(a, b) => (magnitude(a) * size(b)).max(size(a) * magnitude(b)),

@@ -6,11 +6,21 @@ use std::ops::{
 };
 
 use super::graph::Graph;
-use super::node::{Affine, Node, NodeId, ONE};
+use super::node::{Affine, Node, NodeId, ONE, cancelling_sum};
 use super::number::Number;
 use super::open::{self, ModelId};
 use super::operation::Binary;
 use crate::error::{Error, Site};
+
+/// A term carries a constant beside its node, and adds it last. That changes the order of the
+/// user's operations, so a constant larger than this goes into the graph where it was written:
+/// `m * (1 - b)` is then 0 at `b = 1`, whatever `m` is.
+const LARGE_OFFSET: f64 = 1024.0;
+
+#[inline(always)]
+fn is_large(offset: f64) -> bool {
+    offset.abs() > LARGE_OFFSET
+}
 
 /// A number that depends on decision variables.
 ///
@@ -128,14 +138,49 @@ impl Expr {
         Self::new(self.model, term)
     }
 
+    /// The same value as one node. An infinite offset stays, since it decides a comparison.
+    #[inline(never)]
+    fn as_node(self) -> Self {
+        if self.as_constant().is_some() || !self.term.offset.is_finite() {
+            return self;
+        }
+        let node = open::edit(self.model, |_, problem| problem.graph.node(self.term));
+        node.map_or(self, |node| self.with(node.into()))
+    }
+
+    #[inline(always)]
+    fn with_small_offset(self) -> Self {
+        if is_large(self.term.offset) {
+            self.as_node()
+        } else {
+            self
+        }
+    }
+
+    /// The image under a `linear` map.
+    #[inline(always)]
+    fn mapped(self, linear: impl Fn(Affine) -> Affine) -> Self {
+        let image = linear(self.term);
+        if is_large(self.term.offset) || is_large(image.offset) {
+            return self.with(linear(self.as_node().term));
+        }
+        self.with(image)
+    }
+
     #[inline]
     fn plus(self, other: Self) -> Self {
-        match (self.as_constant(), other.as_constant()) {
-            (_, Some(shift)) => self.with(self.term.shifted(shift)),
-            (Some(shift), _) => other.with(other.term.shifted(shift)),
-            _ => Self::build(self.model.join(other.model), |graph| {
-                graph.add(self.term, other.term)
-            }),
+        // Offsets that all but cancel would no longer show how large their rounding error is.
+        let (first, second) = (self.term.offset, other.term.offset);
+        let rest = cancelling_sum(first, second).abs();
+        let (a, b) = if rest > 0.0 && rest * LARGE_OFFSET < first.abs() {
+            (self.as_node(), other.as_node())
+        } else {
+            (self.with_small_offset(), other.with_small_offset())
+        };
+        match (a.as_constant(), b.as_constant()) {
+            (_, Some(shift)) => a.with(a.term.shifted(shift)),
+            (Some(shift), _) => b.with(b.term.shifted(shift)),
+            _ => Self::build(a.model.join(b.model), |graph| graph.add(a.term, b.term)),
         }
     }
 
@@ -147,8 +192,8 @@ impl Expr {
     #[inline(always)]
     fn times(self, other: Self) -> Self {
         match (self.as_constant(), other.as_constant()) {
-            (_, Some(factor)) => self.with(self.term.scaled(factor)),
-            (Some(factor), _) => other.with(other.term.scaled(factor)),
+            (_, Some(factor)) => self.mapped(|term| term.scaled(factor)),
+            (Some(factor), _) => other.mapped(|term| term.scaled(factor)),
             _ => self
                 .plain_product(other)
                 .unwrap_or_else(|| self.general_product(other)),
@@ -184,7 +229,7 @@ impl Expr {
                 crate::ErrorKind::Undefined,
                 "the divisor is 0, so this division is undefined; check the data that it comes from",
             )),
-            Some(divisor) => self.with(self.term.divided(divisor)),
+            Some(divisor) => self.mapped(|term| term.divided(divisor)),
             None => Self::operation([self, divisor], |_, [a, b]| Node::Quotient(a, b)),
         }
     }
@@ -297,17 +342,24 @@ const BATCH: usize = 1024;
 impl<T: Into<Expr>> Sum<T> for Expr {
     fn sum<I: Iterator<Item = T>>(terms: I) -> Self {
         let mut batch = smallvec::SmallVec::<[(NodeId, f64); 16]>::new();
-        let (mut model, mut offset) = (ModelId::ANY, 0.0);
+        let (mut model, mut offset) = (ModelId::ANY, 0f64);
         terms.for_each(|term| {
             let Expr {
                 model: owner, term, ..
-            } = term.into();
-            offset += term.offset;
+            } = term.into().with_small_offset();
             if term.node != ONE {
+                if batch.is_empty() && is_large(offset) && offset.is_finite() {
+                    batch.push((ONE, std::mem::take(&mut offset)));
+                }
                 model = model.join(owner);
                 batch.push((term.node, term.scale));
+                offset += term.offset;
+            } else if is_large(term.offset) && term.offset.is_finite() && !batch.is_empty() {
+                batch.push((ONE, term.offset));
+            } else {
+                offset += term.offset;
             }
-            if batch.len() == BATCH {
+            if batch.len() >= BATCH {
                 let partial = Self::build(model, |graph| graph.weighted_sum(batch.iter().copied()));
                 model = partial.model;
                 batch.clear();

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::call::Call;
 use super::expr::Expr;
-use super::node::{Call, Data, Node};
-use super::number::Number;
-use super::open::ModelId;
+use super::node::{Data, Node};
+use super::number::{Number, is_integer};
+use super::open::{self, ModelId};
 use super::operation::{Binary, Unary};
 use crate::error::{Error, Site};
 
@@ -44,8 +45,6 @@ impl Expr {
         tanh Tanh,
         /// The absolute value.
         abs Abs,
-        /// −1 below 0, and otherwise 1, as for `f64`.
-        signum Signum,
         /// The largest whole number that is not above this.
         floor Floor,
         /// `1 / (1 + exp(−self))`: a smooth stand-in for a step.
@@ -71,6 +70,24 @@ impl Expr {
                     _ => Node::Unary(function, a),
                 }
             }),
+        }
+    }
+
+    /// −1 below 0 and 1 above. At 0 it is 0 for a term of integer variables and whole numbers, as
+    /// for `i64`, and 1 for any other, as for `f64`.
+    #[must_use]
+    #[track_caller]
+    pub fn signum(self) -> Self {
+        let has_integer_type = self.as_constant().is_none()
+            && is_integer(self.term.scale)
+            && is_integer(self.term.offset)
+            && open::edit(self.model, |_, problem| {
+                problem.has_integer_type(self.term.node)
+            }) == Some(true);
+        if has_integer_type {
+            self.gt(0).select(1, 0) - self.lt(0).select(1, 0)
+        } else {
+            self.unary(Unary::Signum)
         }
     }
 
@@ -212,11 +229,7 @@ impl Expr {
         let model = (arguments.iter()).fold(ModelId::ANY, |model, a| model.join(a.model));
         Self::build(model, |graph| {
             let arguments = arguments.iter().map(|a| graph.node(a.term)).collect();
-            let function = Arc::new(function);
-            graph.calls.push(Call {
-                function,
-                arguments,
-            });
+            graph.calls.push(Call::new(Arc::new(function), arguments));
             let id = graph.push(Node::Apply(graph.calls.len() as u32 - 1));
             graph.sites.insert(id, site);
             id

@@ -5,8 +5,9 @@ use std::collections::BinaryHeap;
 
 use foldhash::HashMap;
 
+use super::call::Call;
 use super::curve::Curve;
-use super::node::{Affine, Call, Data, Node, NodeId, ONE, Wrapper, cancelling_sum};
+use super::node::{Affine, Data, Node, NodeId, ONE, Wrapper, cancelling_sum};
 use crate::error::{Error, Site};
 use crate::limits;
 
@@ -140,31 +141,18 @@ impl Graph {
         self.for_operands(id, |operand| changes |= image(operand) != operand);
         let node = match self[id] {
             _ if !changes => return id,
-            Node::One | Node::Variable(_) | Node::Tabulated(..) | Node::Fault => return id,
             Node::Sum { .. } => {
                 let summands = self.summands(id).iter();
                 let summands: Vec<_> = summands.map(|&(a, weight)| (image(a), weight)).collect();
                 return self.weighted_sum(summands);
             }
-            Node::Product(a, b) => Node::Product(image(a), image(b)),
-            Node::Power(a, exponent) => Node::Power(image(a), exponent),
-            Node::Quotient(a, b) => Node::Quotient(image(a), image(b)),
-            Node::Unary(function, a) => Node::Unary(function, image(a)),
-            Node::Binary(function, a, b) => Node::Binary(function, image(a), image(b)),
-            Node::Compare(relation, a) => Node::Compare(relation, image(a)),
-            Node::And(a, b) => Node::And(image(a), image(b)),
-            Node::Or(a, b) => Node::Or(image(a), image(b)),
-            Node::Not(a) => Node::Not(image(a)),
-            Node::Select(a, b, c) => Node::Select(image(a), image(b), image(c)),
-            Node::Lookup(data, row, column) => Node::Lookup(data, image(row), column.map(image)),
-            Node::Curve(curve, a) => Node::Curve(curve, image(a)),
-            Node::Wrapped(wrapper, a) => Node::Wrapped(wrapper, image(a)),
             Node::Apply(call) => {
                 let mut call = self.calls[call as usize].clone();
                 call.arguments.iter_mut().for_each(|a| *a = image(*a));
                 self.calls.push(call);
                 Node::Apply(self.calls.len() as u32 - 1)
             }
+            node => node.with_operands(image),
         };
         self.push_for(id, node)
     }

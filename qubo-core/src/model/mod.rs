@@ -1,10 +1,13 @@
 //! Domains, the expression graph, ranges and exact evaluation.
 
 mod assignment;
+mod big_m;
+mod call;
 mod check;
 mod condition;
 mod congruence;
 mod curve;
+mod display;
 mod domain;
 mod enclose;
 mod evaluate;
@@ -21,14 +24,18 @@ mod print;
 mod problem;
 mod ranges;
 mod score;
+mod sum;
 mod unit;
 mod value_numbering;
 mod wrappers;
 
 pub use assignment::Assignment;
+pub(crate) use big_m::Tightening;
+pub(crate) use call::{ArgumentDomain, CallDomain};
 pub use condition::{Condition, all_different};
 pub(crate) use congruence::common_step;
 pub(crate) use curve::{Curve, Newton};
+pub(crate) use display::write_lines;
 pub use domain::{Domain, Encoding};
 pub(crate) use enclose::{Encloser, Entries, index_fits};
 pub(crate) use evaluate::Evaluation;
@@ -38,9 +45,11 @@ pub(crate) use interval::{Interval, times};
 pub(crate) use levels::Levels;
 pub(crate) use node::{Affine, Data, Node, NodeId, ONE, VariableId, Wrapper};
 pub use number::Number;
+pub(crate) use number::{is_integer, lowest_bit};
 pub(crate) use operation::{Binary, Relation, Unary, rounding};
 pub(crate) use problem::{Declaration, Definition, Problem, Requirement, Variable};
 pub(crate) use ranges::{Facts, Ranges, affine_range};
 pub(crate) use score::{Candidate, Score};
+pub(crate) use sum::CompensatedSum;
 pub(crate) use unit::unit;
 pub(crate) use value_numbering::FlatSum;

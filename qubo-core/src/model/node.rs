@@ -1,6 +1,5 @@
 //! The vertices of the expression graph, and the data that some of them refer to.
 
-use std::fmt;
 use std::sync::Arc;
 
 use super::operation::{Binary, Relation, Unary};
@@ -51,6 +50,28 @@ pub(crate) enum Node {
 impl Node {
     /// `1 == 0`: a condition that is false from its data alone.
     pub(crate) const NEVER: Self = Self::Compare(Relation::Eq, ONE);
+
+    /// The same operation on the `image` of each operand. Those of a sum or a call are stored in
+    /// the graph, and stay as they are.
+    pub(crate) fn with_operands(self, image: impl Fn(NodeId) -> NodeId) -> Self {
+        match self {
+            Self::One | Self::Variable(_) | Self::Tabulated(..) | Self::Fault => self,
+            Self::Sum { .. } | Self::Apply(_) => self,
+            Self::Product(a, b) => Self::Product(image(a), image(b)),
+            Self::Power(a, exponent) => Self::Power(image(a), exponent),
+            Self::Quotient(a, b) => Self::Quotient(image(a), image(b)),
+            Self::Unary(function, a) => Self::Unary(function, image(a)),
+            Self::Binary(function, a, b) => Self::Binary(function, image(a), image(b)),
+            Self::Compare(relation, a) => Self::Compare(relation, image(a)),
+            Self::And(a, b) => Self::And(image(a), image(b)),
+            Self::Or(a, b) => Self::Or(image(a), image(b)),
+            Self::Not(a) => Self::Not(image(a)),
+            Self::Select(a, b, c) => Self::Select(image(a), image(b), image(c)),
+            Self::Lookup(data, row, column) => Self::Lookup(data, image(row), column.map(image)),
+            Self::Curve(curve, a) => Self::Curve(curve, image(a)),
+            Self::Wrapped(wrapper, a) => Self::Wrapped(wrapper, image(a)),
+        }
+    }
 }
 
 /// `scale·node + offset`: shifting and scaling an expression adds nothing to the graph.
@@ -166,21 +187,6 @@ impl Data {
             (Some(row), Some(column)) => self.values[row * self.columns + column],
             _ => f64::NAN,
         }
-    }
-}
-
-pub(crate) type Callback = Arc<dyn Fn(&[f64]) -> f64 + Send + Sync>;
-
-/// The user's own function, and its arguments.
-#[derive(Clone)]
-pub(crate) struct Call {
-    pub(crate) function: Callback,
-    pub(crate) arguments: Vec<NodeId>,
-}
-
-impl fmt::Debug for Call {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Call").field(&self.arguments).finish()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::node::{Node, NodeId, ONE};
+use super::node::{Affine, Node, NodeId, ONE};
 use super::operation::Binary;
 use super::problem::{Problem, Requirement};
 use crate::digits::number;
@@ -13,6 +13,17 @@ use crate::order::Order;
 const DEPTH: usize = 6;
 const SUMMANDS: usize = 6;
 const LENGTH: usize = 160;
+
+/// A formula that the user asked to see has this many summands in its outer sums, and this length.
+const FORMULA_SUMMANDS: usize = 16;
+const FORMULA_LENGTH: usize = 480;
+
+fn shortened(text: String, length: usize) -> String {
+    match text.char_indices().nth(length) {
+        Some((end, _)) => format!("{} ...", &text[..end]),
+        None => text,
+    }
+}
 
 /// Whether a helper of the macro made the term, so that its site is none of the user's.
 fn is_in_expansion(site: &Site) -> bool {
@@ -32,10 +43,17 @@ impl Problem {
     /// A short rendering of `id`, with the indices and data of this instance filled in.
     pub(crate) fn render(&self, id: NodeId) -> String {
         let text = self.term(self.originals.get(&id).copied().unwrap_or(id), DEPTH);
-        match text.char_indices().nth(LENGTH) {
-            Some((end, _)) => format!("{} ...", &text[..end]),
-            None => text,
-        }
+        shortened(text, LENGTH)
+    }
+
+    /// A longer rendering than a message has room for.
+    pub(super) fn formula(&self, term: Affine) -> String {
+        let text = if term == term.node.into() {
+            self.term(term.node, DEPTH + 2)
+        } else {
+            self.sum(&self.terms(term), DEPTH + 1)
+        };
+        shortened(text, FORMULA_LENGTH)
     }
 
     /// Where `id` was written, or failing that, the `statement` that holds it.
@@ -71,7 +89,7 @@ impl Problem {
             Node::One => "1".into(),
             node if node == Node::NEVER => "false".into(),
             Node::Variable(variable) => self.name_of(variable),
-            Node::Sum { .. } => self.sum(&self.terms(id), depth),
+            Node::Sum { .. } => self.sum(&self.terms(id.into()), depth),
             Node::Product(a, b) => format!("{} * {}", tight(a), tight(b)),
             Node::Power(a, exponent) => format!("powi({}, {exponent})", plain(a)),
             Node::Quotient(a, b) if matches!(self.graph[b], Node::Product(..)) => {
@@ -84,7 +102,7 @@ impl Problem {
                 format!("{}({}, {})", function.name(), plain(a), plain(b))
             }
             Node::Compare(relation, a) => {
-                let mut terms = self.terms(a);
+                let mut terms = self.terms(a.into());
                 let constant = terms
                     .pop_if(|term| term.0 == ONE)
                     .map_or(0.0, |term| term.1);
@@ -153,12 +171,12 @@ impl Problem {
         if loose { format!("({text})") } else { text }
     }
 
-    /// The summands of `id` in the order of their making, with the constant last.
-    fn terms(&self, id: NodeId) -> Vec<(NodeId, f64)> {
-        let (mut terms, mut constant) = (Vec::new(), 0.0);
-        self.graph.flatten(id, |node, weight| match node {
-            ONE => constant += weight,
-            _ => terms.push((node, weight)),
+    /// The summands of `term` in the order of their making, with the constant last.
+    fn terms(&self, term: Affine) -> Vec<(NodeId, f64)> {
+        let (mut terms, mut constant) = (Vec::new(), term.offset);
+        self.graph.flatten(term.node, |node, weight| match node {
+            ONE => constant += term.scale * weight,
+            _ => terms.push((node, term.scale * weight)),
         });
         terms.order_by_key(|&(node, _)| node);
         terms.extend((constant != 0.0).then_some((ONE, constant)));
@@ -166,10 +184,15 @@ impl Problem {
     }
 
     fn sum(&self, terms: &[(NodeId, f64)], depth: usize) -> String {
+        let most = if depth >= DEPTH {
+            FORMULA_SUMMANDS
+        } else {
+            SUMMANDS
+        };
         let mut text = String::new();
         for (place, &(node, weight)) in terms.iter().enumerate() {
-            if place + 1 >= SUMMANDS && place + 1 < terms.len() {
-                text += if place + 1 == SUMMANDS { " + ..." } else { "" };
+            if place + 1 >= most && place + 1 < terms.len() {
+                text += if place + 1 == most { " + ..." } else { "" };
                 continue;
             }
             text += match (place, weight < 0.0) {

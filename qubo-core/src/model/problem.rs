@@ -9,6 +9,8 @@ use super::graph::Graph;
 use super::interval::Interval;
 use super::levels::Levels;
 use super::node::{Node, NodeId, ONE, VariableId};
+use super::number::is_integer;
+use super::operation::{Binary, Unary};
 use super::value_numbering::FlatSum;
 use crate::error::Site;
 
@@ -44,6 +46,8 @@ pub(crate) struct Declaration {
     pub(crate) unbounded: [bool; 2],
     /// What each level stands for, if the user's values are no numbers.
     pub(crate) labels: Option<Arc<[String]>>,
+    /// Whether the variables decode to an integer type.
+    pub(crate) has_integer_type: bool,
     /// Whether the variables take each of `0..len` once between them.
     pub(crate) is_permutation: bool,
     pub(crate) site: Site,
@@ -145,6 +149,7 @@ impl Declaration {
             interval: None,
             unbounded: [false; 2],
             labels: None,
+            has_integer_type: true,
             is_permutation: false,
             site,
         }
@@ -227,6 +232,60 @@ impl Problem {
         });
     }
 
+    /// Rebuilds the objective, and all that the requirements consist of, on the `images` of some
+    /// nodes. Each other node starts as its own image, and ends with what `rebuild` makes of it.
+    pub(crate) fn replace(
+        &mut self,
+        images: &mut [NodeId],
+        rebuild: &dyn Fn(&mut Graph, NodeId, &[NodeId]) -> NodeId,
+    ) {
+        let reached = self.graph.reached_from(self.roots());
+        for id in (0..images.len()).filter(|&id| reached[id]) {
+            if images[id] == id as NodeId {
+                images[id] = rebuild(&mut self.graph, id as NodeId, images);
+            }
+        }
+        let objective = &mut self.objective;
+        objective.node = images[objective.node as usize];
+        objective.transformed = objective.transformed.map(|root| images[root as usize]);
+    }
+
+    /// Whether `root` would be of an integer type if the variables were plain numbers.
+    pub(crate) fn has_integer_type(&self, root: NodeId) -> bool {
+        let graph = &self.graph;
+        let is_real =
+            |id| matches!(graph[id], Node::Variable(v) if !self.declaration_of(v).has_integer_type);
+        let mut has_type = true;
+        graph.descendants([root], |id| {
+            let (is_closed, opens) = match graph[id] {
+                Node::Sum { .. } => (
+                    graph.summands(id).iter().all(|term| is_integer(term.1)),
+                    true,
+                ),
+                Node::Compare(..) => (true, false),
+                Node::Lookup(data, ..) => {
+                    let mut entries = graph.data[data as usize].values.iter();
+                    (
+                        entries.all(|&entry| is_integer(entry) || entry.is_nan()),
+                        false,
+                    )
+                }
+                // On integers this is what `div_euclid` makes.
+                Node::Unary(Unary::Floor, _) => (
+                    !graph.descendants([id], |_| true).into_iter().any(is_real),
+                    false,
+                ),
+                Node::Unary(function, _) => (function == Unary::Abs, true),
+                Node::Binary(Binary::Powf, ..) | Node::Quotient(..) => (false, false),
+                Node::Apply(_) | Node::Curve(..) => (false, false),
+                _ => (!is_real(id), true),
+            };
+            has_type &= is_closed;
+            has_type && opens
+        });
+        has_type
+    }
+
     /// The problem without the user's own penalty weights, if it has any.
     pub(crate) fn with_proven_weights(&self) -> Option<Self> {
         let has_weights = self.requirements.iter().any(|r| r.weight.is_some());
@@ -298,7 +357,6 @@ impl Problem {
     }
 
     /// The least and the greatest value of a variable. Either may be infinite.
-    #[allow(dead_code)] // Until the search reads it.
     pub(crate) fn bounds(&self, id: VariableId) -> Interval {
         let variable = self.variable(id);
         match self.declaration_of(id).interval {

@@ -8,9 +8,10 @@ use super::enclose::{Encloser, Entries};
 use super::graph::Graph;
 use super::interval::Interval;
 use super::node::{Affine, Node, NodeId, ONE};
+use super::number::is_integer;
 use super::operation::{Binary, Relation, Unary, rounding};
 use super::problem::Problem;
-use super::value_numbering::ValueNumbering;
+use super::value_numbering::{FlatSum, ValueNumbering};
 
 /// The margin of a strict inequality at 0: positive, and still so when it is squared.
 const LEAST_MARGIN: f64 = 1e-100;
@@ -56,7 +57,10 @@ impl Facts {
         let step = congruence.map_or(0.0, |congruence| congruence.step);
         // A `!=` counts only at an end, where a later fact may yet put it.
         for &(relation, bound) in self.0.iter().chain(&self.0) {
-            let margin = rounding(bound.abs()).max(LEAST_MARGIN).max(1e-5 * step);
+            // A bound that is a member has to be cleared by enough for `snap` to see it.
+            let is_member = congruence.is_some_and(|congruence| congruence.contains(bound));
+            let clearance = if is_member { 1e-5 * step } else { 0.0 };
+            let margin = rounding(bound.abs()).max(LEAST_MARGIN).max(clearance);
             let above = |margin: f64| Interval::new(bound + margin, f64::INFINITY);
             let below = |margin: f64| Interval::new(f64::NEG_INFINITY, bound - margin);
             range = range.within(match relation {
@@ -98,6 +102,13 @@ impl Ranges {
         Self::build(problem, true)
     }
 
+    /// The ranges that the domains alone give.
+    pub(crate) fn of_domains(problem: &Problem) -> Self {
+        let mut ranges = Self::default();
+        ranges.extend(problem);
+        ranges
+    }
+
     fn build(problem: &Problem, is_on_grid: bool) -> Self {
         let graph = &problem.graph;
         let mut ranges = Self {
@@ -129,6 +140,22 @@ impl Ranges {
 
     pub(crate) fn congruence(&self, id: NodeId) -> Option<Congruence> {
         self.congruences[id as usize]
+    }
+
+    /// How far rounding may move the sum `id` off its congruence, where its summands cancel.
+    pub(crate) fn noise(&self, graph: &Graph, id: NodeId) -> f64 {
+        let sum = FlatSum::new(graph, id, |node| self.numbering.image(node).node);
+        let (mut size, mut is_exact) = (sum.constant.abs(), is_integer(sum.constant));
+        for (node, weight) in sum.terms {
+            size += (self.of(node) * weight).magnitude();
+            is_exact &=
+                is_integer(weight) && self.congruence(node).is_some_and(Congruence::is_integer);
+        }
+        if is_exact || !size.is_finite() {
+            0.0
+        } else {
+            f64::EPSILON * size
+        }
     }
 
     /// An upper bound on the number of values of `id`, which may be infinite.
@@ -175,7 +202,9 @@ impl Ranges {
         for id in self.ranges.len() as NodeId..graph.len() as NodeId {
             let congruence = self.find_congruence(problem, id);
             let range = self.find_range(problem, id);
-            let mut range = congruence.map_or(range, |congruence| congruence.snap(range));
+            // The ends of a sum are members already, but for rounding, which must not cost it one.
+            let snaps = congruence.filter(|_| !matches!(graph[id], Node::Sum { .. }));
+            let mut range = snaps.map_or(range, |congruence| congruence.snap(range));
             if let Node::Binary(Binary::Rem | Binary::RemEuclid, _, divisor) = graph[id] {
                 let size = self.of(divisor).magnitude().min(f64::MAX / 2.0);
                 let is_short = Facts(smallvec![(Relation::Lt, size), (Relation::Gt, -size)]);
@@ -224,7 +253,8 @@ impl Ranges {
                 .iter()
                 .filter_map(finite_part)
                 .map(Interval::magnitude);
-            let noise = rounding(sizes.sum());
+            let size: f64 = sizes.sum();
+            let noise = rounding(size).max(2.0 * f64::EPSILON * size);
             let (rise, fall) = (allowed.high - total.low, total.high - allowed.low);
             for (&(node, weight), share) in sum.terms.iter().zip(shares) {
                 let term = Affine::from(node).scaled(weight);

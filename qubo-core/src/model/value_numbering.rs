@@ -9,7 +9,8 @@ use foldhash::quality::FixedState;
 use smallvec::SmallVec;
 
 use super::graph::Graph;
-use super::node::{Affine, Node, NodeId, ONE, cancelling_sum};
+use super::node::{Affine, Node, NodeId, ONE};
+use super::sum::CompensatedSum;
 
 /// A longer sum that has a class is not opened again inside others, or a recurrence such as
 /// `s += f(s)` would take quadratic time.
@@ -54,21 +55,24 @@ impl FlatSum {
         opens: impl Fn(NodeId) -> bool,
         image: impl Fn(NodeId) -> NodeId,
     ) -> Self {
-        let mut sum = Self::default();
+        let (mut parts, mut constant) = (Vec::new(), CompensatedSum::default());
         graph.flatten_where(root, opens, |node, weight| match node {
-            ONE => sum.constant = cancelling_sum(sum.constant, weight),
-            _ => sum.terms.push((image(node), weight)),
+            ONE => constant.add(weight),
+            _ => parts.push((image(node), weight)),
         });
-        sum.terms.sort_by_key(|term| term.0);
-        sum.terms.dedup_by(|next, kept| {
-            let same = next.0 == kept.0;
-            if same {
-                kept.1 = cancelling_sum(kept.1, next.1);
-            }
-            same
-        });
-        sum.terms.retain(|term| term.1 != 0.0);
-        sum
+        parts.sort_by_key(|term| term.0);
+        let total = |like: &[(NodeId, f64)]| match *like {
+            [only] => only,
+            _ => (
+                like[0].0,
+                CompensatedSum::of(like.iter().map(|term| term.1)).value(),
+            ),
+        };
+        let terms = parts.chunk_by(|a, b| a.0 == b.0).map(total);
+        Self {
+            terms: terms.filter(|term| term.1 != 0.0).collect(),
+            constant: constant.value(),
+        }
     }
 
     /// The terms relative to the first, without the last bits, which scaling disturbs.

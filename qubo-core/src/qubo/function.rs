@@ -5,6 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::layers::Totals;
+use super::precision::binary_unit;
 use super::range::{CoefficientRange, coefficient_range};
 use super::released::ReleasedTable;
 use super::rows::Rows;
@@ -205,6 +206,14 @@ impl Qubo {
         state.resize(self.num_bits(), false);
         self.structure.set_auxiliaries(state);
         self.quadratization.set_auxiliaries(state);
+    }
+
+    /// A bound on the size of any energy, and a power of two that divides all that goes into one.
+    pub(crate) fn magnitude_and_unit(&self) -> (f64, f64) {
+        (
+            self.totals.magnitude,
+            binary_unit(&self.structure, &self.quadratization),
+        )
     }
 
     /// The range of the coefficients' magnitudes; `None` without terms.

@@ -7,6 +7,7 @@ mod function;
 mod layers;
 mod number;
 mod polynomial;
+mod precision;
 mod quadratization;
 mod range;
 mod released;

@@ -4,6 +4,7 @@ mod axis;
 mod compiled;
 mod decoded;
 mod dinkelbach;
+mod display;
 mod faults;
 mod fraction;
 mod intervals;

@@ -37,7 +37,7 @@ pub struct Model<T> {
     id: ModelId,
     problem: Arc<Problem>,
     decoder: Decoder<T>,
-    compiled: OnceLock<Result<Compilation>>,
+    compiled: Arc<OnceLock<Result<Compilation>>>,
 }
 
 impl<T> Model<T> {
@@ -50,7 +50,7 @@ impl<T> Model<T> {
             id,
             problem: Arc::new(problem),
             decoder,
-            compiled: OnceLock::new(),
+            compiled: Arc::default(),
         }
     }
 
@@ -92,12 +92,7 @@ impl<T> Model<T> {
     pub fn compile(&self, options: &CompileOptions) -> Result<Compiled<T>> {
         Ok(Compiled {
             compilation: compile(&self.problem, options)?,
-            model: Self {
-                id: self.id,
-                problem: self.problem.clone(),
-                decoder: self.decoder.clone(),
-                compiled: OnceLock::new(),
-            },
+            model: self.clone(),
         })
     }
 
@@ -167,6 +162,18 @@ impl<T> Model<T> {
                 is_feasible,
             ),
         })
+    }
+}
+
+/// Clones share the problem and its table, so a clone is cheap.
+impl<T> Clone for Model<T> {
+    fn clone(&self) -> Self {
+        Self {
+            id: self.id,
+            problem: self.problem.clone(),
+            decoder: self.decoder.clone(),
+            compiled: self.compiled.clone(),
+        }
     }
 }
 

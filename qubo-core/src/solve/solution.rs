@@ -59,7 +59,8 @@ impl PartialEq for Point {
 
 impl fmt::Debug for Point {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.values.fmt(f)
+        // The decoded value shows them.
+        write!(f, "<{} variables>", self.values.len())
     }
 }
 

@@ -16,11 +16,14 @@ use super::tolerance::default_tolerance;
 use super::walls::{Walls, coarsen};
 use crate::digits::number;
 use crate::error::{Error, Result};
-use crate::model::{Interval, Node, Problem, Relation};
+use crate::model::{Interval, Node, Problem, Relation, Tightening};
 
 /// A polynomial problem that stands in for `problem`.
 pub(crate) fn approximate<'a>(problem: &'a Problem, purpose: Purpose) -> Result<Approximation<'a>> {
     let mut problem = Cow::Borrowed(problem);
+    if let Some(tightening) = Tightening::find(&problem) {
+        tightening.apply(problem.to_mut());
+    }
     if let Some(elimination) = Elimination::find(&problem, purpose.centre) {
         elimination.apply(problem.to_mut());
     }

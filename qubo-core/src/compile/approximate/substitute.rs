@@ -119,7 +119,6 @@ impl Elimination {
     /// Rewrites `problem` without the fixed variables, whose bounds become requirements.
     pub(super) fn apply(self, problem: &mut Problem) {
         let mut images: Vec<NodeId> = (0..problem.graph.len() as NodeId).collect();
-        let reached = problem.graph.reached_from(problem.roots());
         let build = |problem: &mut Problem, images: &[NodeId], row: &Row| {
             let term = |&(v, weight): &(VariableId, f64)| {
                 (images[problem.variable(v).node as usize], weight)
@@ -137,16 +136,9 @@ impl Elimination {
             images[problem.variable(*variable).node as usize] = node;
             problem.variables[*variable as usize].substitute = Some(node);
         }
-        for id in (0..images.len()).filter(|&id| reached[id]) {
-            if images[id] == id as NodeId {
-                images[id] = problem
-                    .graph
-                    .copy(id as NodeId, |operand| images[operand as usize]);
-            }
-        }
-        let objective = &mut problem.objective;
-        objective.node = images[objective.node as usize];
-        objective.transformed = objective.transformed.map(|root| images[root as usize]);
+        problem.replace(&mut images, &|graph, id, images| {
+            graph.copy(id, |a| images[a as usize])
+        });
         for (index, requirement) in std::mem::take(&mut problem.requirements)
             .into_iter()
             .enumerate()

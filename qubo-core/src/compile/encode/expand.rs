@@ -10,7 +10,7 @@ use super::plain::PlainBits;
 use super::{truth_table, walls};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::{Data, Node, NodeId, Problem, VariableId};
+use crate::model::{CompensatedSum, Data, Node, NodeId, Problem, VariableId, is_integer};
 use crate::qubo::{Bit, Polynomial};
 
 /// Deeper operands are expanded first and remembered, which keeps the call stack short.
@@ -31,6 +31,8 @@ pub(super) struct Expander<'a> {
     known: HashMap<NodeId, Polynomial>,
     too_deep: Vec<NodeId>,
     steps: usize,
+    /// The largest summand so far that may have been rounded, which later ones may cancel.
+    pub(super) largest_inexact: f64,
 }
 
 impl<'a> Expander<'a> {
@@ -43,6 +45,7 @@ impl<'a> Expander<'a> {
             known: HashMap::default(),
             too_deep: Vec::new(),
             steps: 0,
+            largest_inexact: 0.0,
         }
     }
 
@@ -86,13 +89,22 @@ impl<'a> Expander<'a> {
                 sum = self.power(base, exponent)?;
             }
             _ => {
-                let mut outcome = Ok(());
+                let (mut outcome, mut constant) = (Ok(()), CompensatedSum::default());
                 self.problem.graph.flatten(id, |term, weight| {
                     if outcome.is_ok() {
                         outcome = self.add(term, weight, &mut sum, depth);
+                        let part = std::mem::take(&mut sum.constant);
+                        constant.add(part);
+                        let size = part.abs().max(weight.abs());
+                        if size > self.largest_inexact
+                            && !(size < 2f64.powi(53) && is_integer(weight) && is_integer(part))
+                        {
+                            self.largest_inexact = size;
+                        }
                     }
                 });
                 outcome?;
+                sum.constant = constant.value();
                 sum.merge();
             }
         }

@@ -51,7 +51,10 @@ impl RangedRow {
             .iter_mut()
             .for_each(|c| *c = (*c / unit).round());
         let miss = (edge - edge.round()).abs();
-        if miss > 0.0 && miss < 1e-3 && miss * unit <= slack() {
+        // Past 2^53 the unit itself has been rounded.
+        let is_noise =
+            (edge * unit).abs() >= 2f64.powi(53) && miss <= 4.0 * f64::EPSILON * edge.abs();
+        if miss > 0.0 && miss < 1e-3 && (is_noise || miss * unit <= slack()) {
             edge = edge.round();
         }
         let (low, high) = match relation {

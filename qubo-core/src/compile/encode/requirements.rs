@@ -11,8 +11,11 @@ use super::expand::{Expander, overflow};
 use super::penalty;
 use super::ranged_row::RangedRow;
 use crate::error::{Error, Result};
-use crate::model::{Evaluation, Node, Problem, Relation, VariableId};
+use crate::model::{Evaluation, Node, Problem, Relation, VariableId, rounding};
 use crate::qubo::{Bit, Constraint, Penalty, Polynomial};
+
+/// A row whose terms add up to more than this is checked for summands that rounding loses.
+const WIDE_ROW: f64 = 1e3;
 
 /// What a constraint enforces.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -99,16 +102,27 @@ fn rows(expander: &mut Expander, result: &mut Constraints) -> Result<Vec<Entry>>
             result.sources.push(ConstraintSource::Requirement(index));
             continue;
         }
+        expander.largest_inexact = 0.0;
         let difference = expander.expand(node).map_err(|error| error.at(quote()))?;
         if !(difference.bounds().1 - difference.bounds().0).is_finite() {
             return Err(overflow().at(quote()));
         }
+        let ((low, high), constant) = (difference.bounds(), difference.constant.abs());
+        let size = (high - low + constant).max(expander.largest_inexact);
+        let cancelled = 2.0 * f64::EPSILON * expander.largest_inexact;
         let slack = || {
+            let far_corner = far_corner.get_or_init(|| at_far_corner(problem));
             far_corner
-                .get_or_init(|| at_far_corner(problem))
                 .slack(node)
+                .max(rounding(constant))
+                .max(cancelled)
         };
-        let row = RangedRow::new(difference, relation, slack);
+        let mut row = RangedRow::new(difference, relation, slack);
+        if size > WIDE_ROW {
+            // A summand that the row's own rounding swallows may still decide it at some points.
+            let noise = slack().max(size * f64::EPSILON / 4.0);
+            (problem.graph).flatten(node, |_, weight| row.is_exact &= weight.abs() > noise);
+        }
         if requirement.weight.is_none() {
             let place = *by_form
                 .entry(fingerprint(&row.form))

@@ -46,8 +46,14 @@ impl Report {
 
     pub(crate) fn new(compiled: &Compilation) -> Self {
         let range = compiled.qubo.coefficient_range();
-        let bound = match compiled.error_bound {
+        let (error_bound, rounding) = compiled.total_error_bound();
+        let bound = match error_bound {
             Some(0.0) => "0 (exact)".into(),
+            Some(bound) if rounding > 0.0 => format!(
+                "{}, and at most {} of rounding in a sum of `terms()`",
+                number(bound),
+                number(rounding)
+            ),
             Some(bound) => number(bound),
             None => "none can be proven".into(),
         };
@@ -72,7 +78,7 @@ impl Report {
                 ("requirements", requirements(compiled)),
             ],
             warnings: warnings(compiled, range),
-            error_bound: compiled.error_bound,
+            error_bound,
             coefficient_ratio: range.map_or(1.0, |range| range.largest / range.smallest),
         }
     }

@@ -97,6 +97,22 @@ impl<'a> Search<'a> {
         self.subdivide(&question)
     }
 
+    /// The ranges of the operands of `term` where `guard` holds, if it may be undefined there.
+    pub(super) fn operand_ranges(
+        &mut self,
+        term: NodeId,
+        guard: &[Assumption],
+    ) -> Option<Vec<Interval>> {
+        let question = self.question(term, guard.to_vec(), &[]);
+        self.is_doubtful(&question, &self.whole_cell(&question), false)
+            .then(|| self.failure(term, false).operands)
+    }
+
+    /// The requirements that share a variable with `term`, and do not hold it.
+    pub(super) fn requirements_beside(&mut self, term: NodeId) -> Vec<NodeId> {
+        self.requirements_near(&self.question(term, Vec::new(), &[]))
+    }
+
     /// Tries a user's function on the values of its one argument, which are far fewer than the
     /// points of the many variables behind them.
     fn suspects(&mut self, question: &Question) -> Option<Vec<f64>> {
@@ -121,7 +137,7 @@ impl<'a> Search<'a> {
         let span = Span { range, step };
         self.calls_left = self.calls_left.saturating_sub(steps as usize);
         let values = (0..=steps as u64).map(|step| span.at(step as f64 / steps));
-        let fails = |value: &f64| !(call.function)(&[*value]).is_finite();
+        let fails = |value: &f64| call.fails_at(&[*value]);
         range
             .width()
             .is_finite()

@@ -1,6 +1,7 @@
 //! Goes through the terms that can be undefined, and looks closer where ranges leave a doubt.
 
 use super::arguments::{check_transform, check_wrappers};
+use super::calls::restrict_calls;
 use super::guards::Guards;
 use super::messages::undefined;
 use super::search::Search;
@@ -8,7 +9,8 @@ use crate::error::Result;
 use crate::model::{Affine, Binary, Node, NodeId, Problem, Ranges, Relation, Requirement, Unary};
 
 /// Refuses a problem with a term that can be undefined, or a wrapper with senseless arguments.
-pub(crate) fn check(problem: &Problem) -> Result<()> {
+/// It also restricts the user's functions to the arguments that the problem allows.
+pub(crate) fn check(problem: &mut Problem) -> Result<()> {
     check_except(problem, &[])
 }
 
@@ -72,14 +74,14 @@ fn need(problem: &Problem, ranges: &Ranges, id: NodeId) -> Option<(Affine, Relat
 }
 
 /// As [`check`], but for the terms in `excluded`, which ascend.
-fn check_except(problem: &Problem, excluded: &[NodeId]) -> Result<()> {
+fn check_except(problem: &mut Problem, excluded: &[NodeId]) -> Result<()> {
     check_wrappers(problem)?;
-    let graph = &problem.graph;
     let transformed = problem.objective.transformed;
-    if transformed.is_none() && !graph.nodes().any(|(_, node)| is_partial(node)) {
+    if transformed.is_none() && !problem.graph.nodes().any(|(_, node)| is_partial(node)) {
         return Ok(());
     }
-    let ranges = Ranges::new(problem);
+    let ranges = restrict_calls(problem);
+    let (problem, graph) = (&*problem, &problem.graph);
     let mut closer_look = None;
     for (id, node) in graph.nodes() {
         let is_open = is_partial(node) && excluded.binary_search(&id).is_err();

@@ -112,7 +112,10 @@ impl Lowering<'_> {
         }
         let whole = self.whole(operand, if kink.jump() > 0.0 { 0.0 } else { budget }, true)?;
         let (low, step, count) = (whole.span.range.low, whole.span.step, whole.span.count());
-        let nudge = 1e-7 + 1e-13 * (low / step).abs();
+        let noise = self
+            .kinked_operand(id)
+            .map_or(0.0, |a| self.ranges.noise(&self.problem.graph, a));
+        let nudge = 1e-7 + 1e-13 * (low / step).abs() + (noise / step).min(1e-3);
         let first_above = (-low / step + if kink.zero_is_above { -nudge } else { nudge }).ceil();
         let (sign, offset, width) = self.split_at(whole, first_above.max(0.0).min(count));
 

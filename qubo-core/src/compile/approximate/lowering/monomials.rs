@@ -1,12 +1,14 @@
 //! A polynomial multiplied out over whole numbers: the levels of variables, and tests for one level.
 //! Rounding its coefficients makes any polynomial whole-valued.
 
+use std::collections::BTreeMap;
+
 use foldhash::HashMap;
 use smallvec::{SmallVec, smallvec};
 
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::{Data, FlatSum, Node, NodeId, Problem, VariableId};
+use crate::model::{Data, FlatSum, Node, NodeId, Problem, Ranges, VariableId};
 
 /// A variable's level, or with a level given, 1 where the variable has it and 0 elsewhere.
 pub(super) type Atom = (VariableId, Option<u32>);
@@ -20,26 +22,37 @@ pub(super) type Monomials = Vec<(Monomial, f64)>;
 /// For some variables, smaller ones and their weights, which add up to its level.
 pub(super) type Digits = HashMap<VariableId, Vec<(VariableId, f64)>>;
 
-pub(super) fn multiply_out(problem: &Problem, root: NodeId, digits: &Digits) -> Result<Monomials> {
+pub(super) fn multiply_out(
+    problem: &Problem,
+    ranges: &Ranges,
+    root: NodeId,
+    digits: &Digits,
+) -> Result<Monomials> {
     let graph = &problem.graph;
-    let nodes = graph.descendants([root], |_| true);
-    let is_sum = |id: NodeId| matches!(graph[id], Node::Sum { .. });
-    // Partial sums are passed over, or a long chain of them would take quadratic time.
-    let mut wanted = vec![root];
-    for &id in nodes.iter().filter(|&&id| !is_sum(id)) {
-        wanted.push(id);
-        graph.for_operands(id, |operand| wanted.push(operand));
+    // Sums are flattened first. That passes over partial sums, whose chain would take quadratic
+    // time, and over summands that cancel, which need not be polynomials.
+    let (mut wanted, mut waiting) = (BTreeMap::new(), vec![root]);
+    while let Some(id) = waiting.pop() {
+        wanted.entry(id).or_insert_with(|| match graph[id] {
+            Node::One | Node::Sum { .. } => {
+                let sum = FlatSum::new(graph, id, |node| ranges.numbering.image(node).node);
+                waiting.extend(sum.terms.iter().map(|term| term.0));
+                Some(sum)
+            }
+            _ => {
+                graph.for_operands(id, |operand| waiting.push(operand));
+                None
+            }
+        });
     }
-    wanted.sort_unstable();
-    wanted.dedup();
     let mut known = HashMap::<NodeId, Monomials>::default();
     let mut expander = Expander {
         problem,
         digits,
         work: 0,
     };
-    for id in wanted {
-        let monomials = expander.expand(id, &known)?;
+    for (id, sum) in wanted {
+        let monomials = expander.expand(id, sum, &known)?;
         known.insert(id, monomials);
     }
     Ok(known.remove(&root).unwrap_or_default())
@@ -52,7 +65,12 @@ struct Expander<'a> {
 }
 
 impl Expander<'_> {
-    fn expand(&mut self, id: NodeId, known: &HashMap<NodeId, Monomials>) -> Result<Monomials> {
+    fn expand(
+        &mut self,
+        id: NodeId,
+        sum: Option<FlatSum>,
+        known: &HashMap<NodeId, Monomials>,
+    ) -> Result<Monomials> {
         let graph = &self.problem.graph;
         let monomials = match graph[id] {
             Node::Variable(variable) => {
@@ -87,7 +105,9 @@ impl Expander<'_> {
                 power
             }
             _ => {
-                let sum = FlatSum::new(graph, id, |node| node);
+                let sum = sum.ok_or_else(|| {
+                    Error::invalid("terms in this cancel to within rounding error; remove them")
+                })?;
                 let mut monomials = vec![(smallvec![], sum.constant)];
                 for (node, weight) in sum.terms {
                     self.spend(known[&node].len())?;

@@ -156,7 +156,7 @@ impl Lowering<'_> {
         precision: Precision,
         digits: &Digits,
     ) -> Result<Whole> {
-        let mut monomials = multiply_out(&self.problem, id, digits)?;
+        let mut monomials = multiply_out(&self.problem, &self.ranges, id, digits)?;
         let has_constant = monomials.first().is_some_and(|term| term.0.is_empty());
         let constant = if has_constant {
             monomials.remove(0).1
@@ -176,7 +176,8 @@ impl Lowering<'_> {
         }
         let (step, misses) = self.choose_step(&families, range, exact_step, precision);
         let (anchor, error) = (misses.middle(), misses.width() / 2.0);
-        let noise = 1e-6 + 1e-13 * (range.magnitude() + constant.abs()) / step;
+        let cancelled = self.ranges.noise(&self.problem.graph, id);
+        let noise = 1e-6 + (1e-13 * (range.magnitude() + constant.abs()) + cancelled) / step;
         let reach = range_of(&families, |c| (c / step).round());
         let first = reach.clamp(((range.low - misses.high) / step - noise.min(0.25)).ceil());
         let last = reach

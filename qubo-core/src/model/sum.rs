@@ -1,0 +1,54 @@
+//! Sums in which a small summand survives large ones that cancel.
+
+use super::number::is_integer;
+
+/// The relative error that a few roundings leave in a number which is no integer.
+pub(crate) const NOISE: f64 = 4.0 * f64::EPSILON;
+
+/// Compensated summation: the error of each addition is kept and added at the end.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct CompensatedSum {
+    sum: f64,
+    lost: f64,
+    /// The sizes of the summands that are no integers.
+    fractions: f64,
+}
+
+impl CompensatedSum {
+    pub(crate) fn of(values: impl IntoIterator<Item = f64>) -> Self {
+        let mut sum = Self::default();
+        values.into_iter().for_each(|value| sum.add(value));
+        sum
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, value: f64) {
+        if value == 0.0 {
+            return;
+        }
+        let next = self.sum + value;
+        let added = next - self.sum;
+        self.lost += (self.sum - (next - added)) + (value - added);
+        self.sum = next;
+        self.fractions += if is_integer(value) { 0.0 } else { value.abs() };
+    }
+
+    /// The sum, or 0 where fractions cancel to within their rounding error, as in `0.1 + 0.2 − 0.3`.
+    pub(crate) fn value(self) -> f64 {
+        let sum = if self.sum.is_finite() {
+            self.sum + self.lost
+        } else {
+            self.sum
+        };
+        if sum.abs() <= (self.noise() / 2.0).min(0.25) {
+            0.0
+        } else {
+            sum
+        }
+    }
+
+    /// The error that the summands bring with them.
+    pub(crate) fn noise(self) -> f64 {
+        NOISE * self.fractions
+    }
+}
