@@ -85,4 +85,10 @@ mod manual {
 
     #[doc = include_str!("../docs/solving.md")]
     struct Solving;
+
+    #[doc = include_str!("../docs/numbers.md")]
+    struct Numbers;
+
+    #[doc = include_str!("../docs/tutorial.md")]
+    struct Tutorial;
 }

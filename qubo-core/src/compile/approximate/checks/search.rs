@@ -110,7 +110,8 @@ impl<'a> Search<'a> {
 
     /// The requirements that share a variable with `term`, and do not hold it.
     pub(super) fn requirements_beside(&mut self, term: NodeId) -> Vec<NodeId> {
-        self.requirements_near(&self.question(term, Vec::new(), &[]))
+        let question = self.question(term, Vec::new(), &[]);
+        self.requirements_near(&question)
     }
 
     /// Tries a user's function on the values of its one argument, which are far fewer than the
