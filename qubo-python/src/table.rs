@@ -20,7 +20,7 @@ pub(crate) fn sample_table(
     settings: Settings,
     start: Option<&[u8]>,
 ) -> PyResult<Sampled> {
-    let start = start.map(to_bits);
+    let start: Option<Vec<bool>> = start.map(|bytes| to_bits(bytes).into_iter().rev().collect());
     job::run(py, settings.num_threads, move |interrupt| {
         let qubo = qubo(&terms, is_spin)?;
         let sampler = settings.sampler(start.as_deref(), interrupt)?;
@@ -29,7 +29,7 @@ pub(crate) fn sample_table(
         let seconds = began.elapsed().as_secs_f64();
         let mut bytes = Vec::with_capacity(samples.len() * qubo.num_bits());
         (samples.iter())
-            .for_each(|sample| bytes.extend(sample.bits().iter().map(|&on| u8::from(on))));
+            .for_each(|sample| bytes.extend(sample.bits().iter().rev().map(|&on| u8::from(on))));
         let (energies, counts) = (samples
             .iter()
             .map(|sample| (sample.energy(), sample.count())))
@@ -39,6 +39,9 @@ pub(crate) fn sample_table(
 }
 
 /// `terms` lists every variable among its linear terms, in order.
+///
+/// The bits are the variables in reverse. dimod lists the lower triangle by rows, and read backwards
+/// that is the upper triangle by rows, which a table stores without sorting.
 fn qubo(terms: &Terms, is_spin: bool) -> Result<Qubo, Error> {
     let mut linear: Vec<f64> = terms.linear().map(|(_, bias)| bias).collect();
     let (mut offset, mut scale) = (terms.offset, 1.0);
@@ -53,7 +56,15 @@ fn qubo(terms: &Terms, is_spin: bool) -> Result<Qubo, Error> {
         }
         scale = 4.0;
     }
-    let diagonal = linear.iter().enumerate().map(|(i, &bias)| (i, i, bias));
-    let couplings = terms.quadratic().map(|(i, j, bias)| (i, j, scale * bias));
+    let bit = |variable: usize| linear.len() - 1 - variable;
+    let diagonal = linear
+        .iter()
+        .rev()
+        .enumerate()
+        .map(|(i, &bias)| (i, i, bias));
+    let couplings = terms
+        .quadratic()
+        .rev()
+        .map(|(i, j, bias)| (bit(i), bit(j), scale * bias));
     Qubo::new(linear.len(), offset, diagonal.chain(couplings))
 }

@@ -19,17 +19,17 @@ impl Terms {
         indices(&self.variables).zip(floats(&self.linear))
     }
 
-    pub(crate) fn quadratic(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+    pub(crate) fn quadratic(&self) -> impl DoubleEndedIterator<Item = (usize, usize, f64)> {
         let pairs = indices(&self.rows).zip(indices(&self.columns));
         (pairs.zip(floats(&self.quadratic))).map(|((i, j), bias)| (i, j, bias))
     }
 }
 
-fn indices(bytes: &[u8]) -> impl Iterator<Item = usize> {
+fn indices(bytes: &[u8]) -> impl DoubleEndedIterator<Item = usize> + ExactSizeIterator {
     (bytes.as_chunks().0.iter()).map(|&index| u32::from_ne_bytes(index) as usize)
 }
 
-fn floats(bytes: &[u8]) -> impl Iterator<Item = f64> {
+fn floats(bytes: &[u8]) -> impl DoubleEndedIterator<Item = f64> + ExactSizeIterator {
     bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes)
 }
 
