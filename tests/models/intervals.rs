@@ -1,4 +1,4 @@
-//! Real intervals, which `solve` zooms into. The test functions have their published minima.
+//! Real intervals. The test functions have their published minima.
 
 use std::f64::consts::{E, PI};
 

@@ -16,6 +16,7 @@ mod proofs;
 mod puzzles;
 mod random_models;
 mod ratios;
+mod reals;
 mod rounding;
 mod solving;
 mod support;

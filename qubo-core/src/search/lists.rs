@@ -6,8 +6,8 @@ type Sink<'a, T> = &'a mut dyn FnMut(usize, T);
 /// A list of lists, as in a compressed sparse matrix.
 #[derive(Clone, Debug)]
 pub(crate) struct Lists<T> {
-    starts: Vec<u32>,
-    items: Vec<T>,
+    pub(super) starts: Vec<u32>,
+    pub(super) items: Vec<T>,
 }
 
 impl<T> Default for Lists<T> {
@@ -25,6 +25,28 @@ impl<T> std::ops::Index<usize> for Lists<T> {
     #[inline]
     fn index(&self, list: usize) -> &[T] {
         &self.items[self.starts[list] as usize..self.starts[list + 1] as usize]
+    }
+}
+
+impl Lists<u32> {
+    /// `count` lists. Each pair puts its second number in the list of its first.
+    pub(crate) fn of_pairs(count: usize, pairs: &[(u32, u32)]) -> Self {
+        Self::grouped(count, &|put| {
+            pairs.iter().for_each(|pair| put(pair.0 as usize, pair.1))
+        })
+    }
+
+    /// Sorts the items that were added since the last list ended, and makes them a list.
+    pub(crate) fn close_sorted(&mut self) {
+        let start = self.starts[self.len()] as usize;
+        self.items[start..].sort_unstable();
+        self.starts.push(self.items.len() as u32);
+    }
+
+    /// Where a list lies among all items.
+    #[inline]
+    pub(crate) fn places(&self, list: usize) -> std::ops::Range<usize> {
+        self.starts[list] as usize..self.starts[list + 1] as usize
     }
 }
 

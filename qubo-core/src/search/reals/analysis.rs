@@ -60,6 +60,7 @@ pub(super) struct Analysis<'a> {
     pub(super) problem: &'a Problem,
     pub(super) ranges: Ranges,
     pub(super) roles: Vec<Role>,
+    pub(super) has_reals: bool,
     pub(super) bounds: Vec<Interval>,
     pub(super) polarities: Vec<Polarity>,
     /// For each node, whether it is a condition that selects a value.
@@ -120,6 +121,7 @@ impl<'a> Analysis<'a> {
             polarities: polarities(problem, &ranges),
             literals: graph.nodes().filter_map(literal).collect(),
             decisions: ids().filter(is_decision).collect(),
+            has_reals: roles.contains(&Role::Real),
             ranges,
             roles,
             bounds,

@@ -50,7 +50,7 @@ impl Analysis<'_> {
         meter: &mut Meter,
     ) -> Option<Candidate> {
         let mut best = self.score(start.to_vec(), meter);
-        if !self.roles.contains(&Role::Real) {
+        if !self.has_reals {
             return best;
         }
         let mut keep = |new: &Candidate| {

@@ -6,15 +6,19 @@
 //! | [`restriction`] | the smooth program that is left when some variables are held |
 //! | [`nlp`] | derivatives, and a local solver for such a program |
 //! | [`descent`] | the best reals near a point, across kinks and conditions |
-//! | [`tree`], [`neighbourhood`] | the discrete choices, by branching on relaxations |
+//! | [`tree`], [`branching`], [`neighbourhood`] | the discrete choices, by branching on relaxations |
+//! | [`rounding`], [`lattice`] | coupled integers, rounded together |
 //! | [`starts`] | points to descend from |
 //! | [`worker`] | which of these runs next |
 
 mod analysis;
+mod branching;
 mod descent;
+mod lattice;
 mod neighbourhood;
 mod nlp;
 mod restriction;
+mod rounding;
 mod starts;
 mod tree;
 mod worker;

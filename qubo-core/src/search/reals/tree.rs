@@ -4,67 +4,21 @@
 
 use std::sync::Arc;
 
-use super::analysis::{Analysis, Role, is_connective};
+use super::analysis::Analysis;
+use super::branching::{
+    Branch, INTEGRALITY, Parent, Pseudocosts, dive, fractions, is_on_edge, split_condition,
+    split_variable,
+};
 use super::nlp::{Accuracy, Solver};
 use super::restriction::{Piece, Region, Restriction};
-use crate::model::{Candidate, Evaluation, Interval, Node, Relation, VariableId};
+use crate::model::{Candidate, Evaluation, Interval, Node};
 use crate::search::meter::Meter;
-
-/// A value this share of a step from a level counts as that level, and a truth likewise.
-const INTEGRALITY: f64 = 1e-5;
 
 /// A node is pruned unless it can gain this share of the best cost.
 const LEAST_GAIN: f64 = 1e-6;
 
 /// The values that the waiting nodes of one tree may hold between them.
 const MOST_VALUES: usize = 1 << 22;
-
-/// A solved node, which its children share.
-#[derive(Clone)]
-struct Parent {
-    bounds: Vec<Interval>,
-    pieces: Vec<Piece>,
-    point: Vec<f64>,
-    cost: f64,
-}
-
-#[derive(Clone, Copy)]
-enum Branch {
-    Root,
-    /// New bounds for a variable, and the signed share of a step that they move it by.
-    Bounds(usize, Interval, f64),
-    Piece(Piece),
-}
-
-/// For each variable, the total and the number of the rises in cost seen per step down and up.
-pub(super) struct Pseudocosts(Vec<[(f64, f64); 2]>);
-
-impl Pseudocosts {
-    pub(super) fn new(variables: usize) -> Self {
-        // The last entry is for all variables together.
-        Self(vec![[(0.0, 0.0); 2]; variables + 1])
-    }
-
-    fn record(&mut self, variable: usize, moved: f64, rise: f64) {
-        for index in [variable, self.0.len() - 1] {
-            let (total, count) = &mut self.0[index][usize::from(moved > 0.0)];
-            (*total, *count) = (*total + rise.max(0.0) / moved.abs().max(1e-2), *count + 1.0);
-        }
-    }
-
-    fn estimate(&self, variable: usize, moved: f64) -> f64 {
-        let side = usize::from(moved > 0.0);
-        let mean = |index: usize| {
-            Some(self.0[index][side])
-                .filter(|seen| seen.1 > 0.0)
-                .map(|(total, count)| total / count)
-        };
-        let usual = mean(self.0.len() - 1)
-            .filter(|&usual| usual > 0.0)
-            .unwrap_or(1.0);
-        moved.abs() * mean(variable).unwrap_or(usual).max(1e-3 * usual)
-    }
-}
 
 pub(super) struct Tree {
     open: Vec<bool>,
@@ -122,10 +76,16 @@ impl Tree {
         };
         let (parent, branch) = self.next(cutoff, meter)?;
         let mut node = Parent::clone(&parent);
+        let is_diving = matches!(branch, Branch::Root | Branch::Dive(_));
         match branch {
             Branch::Root => {}
             Branch::Bounds(variable, bounds, _) => node.bounds[variable] = bounds,
             Branch::Piece(piece) => node.pieces.push(piece),
+            Branch::Dive(ref raised) => {
+                for &(variable, low) in raised {
+                    node.bounds[variable].low = low.min(node.bounds[variable].high);
+                }
+            }
         }
         self.nodes += 1;
         let truths = self.relax(
@@ -155,21 +115,31 @@ impl Tree {
             return None;
         }
         let values = Evaluation::new(analysis.problem, &node.point);
-        let mut children = split_variable(analysis, costs, &node, INTEGRALITY)
+        let fractional = fractions(analysis, &node, INTEGRALITY);
+        let mut children = split_variable(&fractional, costs, &node)
             .or_else(|| split_condition(analysis, &values, &truths));
         let mut found = None;
         if children.is_none() || self.nodes == 1 {
             found = round(analysis, &node, &values, &truths, meter);
+            if children.is_some() && !analysis.has_reals {
+                let is_better =
+                    |new: &Candidate| found.as_ref().is_none_or(|old| new.score < old.score);
+                found = analysis
+                    .round_jointly(&node.point, &node.bounds, meter)
+                    .filter(is_better)
+                    .or(found);
+            }
             // Under a big M, a value that is nearly whole can be far from its rounding in cost.
             let slack = 1e-4 * node.cost.abs().max(1e-2);
             let is_met = |found: &Candidate| {
                 found.score.is_feasible() && found.score.cost <= node.cost + slack
             };
             if children.is_none() && !found.as_ref().is_some_and(is_met) {
-                children = split_variable(analysis, costs, &node, 0.0);
+                children = split_variable(&fractions(analysis, &node, 0.0), costs, &node);
             }
         }
-        if let Some(children) = children {
+        if let Some(mut children) = children {
+            children.extend(is_diving.then(|| dive(fractional)).flatten());
             let node = Arc::new(node);
             self.waiting
                 .extend(children.into_iter().map(|branch| (node.clone(), branch)));
@@ -228,123 +198,6 @@ impl Tree {
         });
         optimum.is_feasible.then(|| truths.collect())
     }
-}
-
-/// The two sides of the variable whose rounding is expected to cost most, the nearer one last.
-fn split_variable(
-    analysis: &Analysis,
-    costs: &Pseudocosts,
-    node: &Parent,
-    tolerance: f64,
-) -> Option<Vec<Branch>> {
-    let split = |&variable: &VariableId| {
-        let (index, levels) = (
-            variable as usize,
-            &analysis.problem.variable(variable).levels,
-        );
-        let (bounds, value) = (node.bounds[index], node.point[index]);
-        if analysis.roles[index] != Role::Relaxable || bounds.width() == 0.0 {
-            return None;
-        }
-        let nearest = levels.nearest(value);
-        let level = nearest.checked_sub(u64::from(levels.value(nearest) > value))?;
-        let (below, above) = (
-            levels.value(level),
-            levels.value((level + 1).min(levels.top())),
-        );
-        let share = (value - below) / (above - below);
-        if !(share > tolerance && share < 1.0 - tolerance) {
-            return None;
-        }
-        let down = Branch::Bounds(index, Interval::new(bounds.low.min(below), below), -share);
-        let up = Branch::Bounds(
-            index,
-            Interval::new(above, bounds.high.max(above)),
-            1.0 - share,
-        );
-        let merit = costs.estimate(index, -share) * costs.estimate(index, 1.0 - share);
-        Some((merit, if share < 0.5 { [up, down] } else { [down, up] }))
-    };
-    let splits = analysis.decisions.iter().filter_map(split);
-    Some(splits.max_by(|a, b| a.0.total_cmp(&b.0))?.1.to_vec())
-}
-
-/// The pieces of the comparison whose relaxed truth is farthest from its real one.
-fn split_condition(
-    analysis: &Analysis,
-    values: &Evaluation,
-    truths: &[Piece],
-) -> Option<Vec<Branch>> {
-    let (problem, graph) = (analysis.problem, &analysis.problem.graph);
-    let broken = problem
-        .requirements
-        .iter()
-        .map(|r| r.condition)
-        .filter(|&id| !values.holds(id));
-    let suspects = graph.descendants(broken.filter(|_| !truths.is_empty()), |id| {
-        is_connective(graph[id])
-    });
-    let error = |truth: &Piece| {
-        let Node::Compare(relation, difference) = graph[truth.node] else {
-            return None;
-        };
-        let (selects, holds) = (
-            analysis.selects[truth.node as usize],
-            values.holds(truth.node),
-        );
-        let error = (truth.index - f64::from(holds)).abs();
-        let matters = selects
-            || analysis.polarities[truth.node as usize].rewards(!holds)
-                && suspects.binary_search(&truth.node).is_ok();
-        // On the edge either truth is within reach, unless it takes leaving an equality.
-        let is_equality = matches!(relation, Relation::Eq | Relation::Ne);
-        let is_on_edge = is_on_edge(values, difference);
-        let leaves = is_equality && (truth.index > 0.5) == (relation == Relation::Ne);
-        let error = match is_on_edge {
-            true if leaves => 0.5,
-            true => truth.index.min(1.0 - truth.index),
-            false => error,
-        };
-        let matters = matters
-            || is_on_edge
-                && leaves
-                && analysis.polarities[truth.node as usize].rewards(truth.index > 0.5);
-        (matters && error > INTEGRALITY).then_some((
-            error,
-            *truth,
-            relation,
-            values.value(difference),
-        ))
-    };
-    let (_, truth, relation, difference) = truths
-        .iter()
-        .filter_map(error)
-        .max_by(|a, b| a.0.total_cmp(&b.0))?;
-    let side = if difference < 0.0 { -1.0 } else { 1.0 };
-    let mut signs = vec![-side, side];
-    if matches!(relation, Relation::Eq | Relation::Ne) {
-        let has_sides = analysis.polarities[truth.node as usize].rewards(relation == Relation::Ne);
-        signs = if has_sides {
-            vec![-side, side, 0.0]
-        } else {
-            vec![side, 0.0]
-        };
-    }
-    // The last is solved first: the one that the relaxation leans to.
-    if relation.holds(signs[signs.len() - 1], 0.0) != (truth.index >= 0.5) {
-        signs.rotate_right(1);
-    }
-    Some(
-        signs
-            .into_iter()
-            .map(|index| Branch::Piece(Piece { index, ..truth }))
-            .collect(),
-    )
-}
-
-/// Whether a difference is 0 to the accuracy of a relaxation.
-fn is_on_edge(values: &Evaluation, difference: u32) -> bool {
-    values.value(difference).abs() <= 1e-6 + 1e5 * values.slack(difference)
 }
 
 /// Rounds the node's point, and solves for the reals.

@@ -1,9 +1,10 @@
 //! Divides the work between the whole model and the surroundings of the best point.
 
 use super::analysis::{Analysis, Role, roles};
+use super::branching::Pseudocosts;
 use super::descent::gains;
 use super::neighbourhood::Neighbourhoods;
-use super::tree::{Pseudocosts, Tree};
+use super::tree::Tree;
 use crate::error::Result;
 use crate::model::{Binary, Candidate, Node, Problem, Unary};
 use crate::random::Random;
@@ -29,6 +30,10 @@ const PATIENCE: usize = 100;
 const PATIENCE_PER_VARIABLE: usize = 30;
 const PATIENT_WORK: u64 = 400_000_000;
 const AGREEMENTS: usize = 30;
+
+/// Less work in vain is enough once this many trees of the whole model were searched to their end.
+const WHOLE_TREES: usize = 2;
+const WORK_AFTER_TREES: u64 = 30_000_000;
 
 pub(crate) struct Reals<'a> {
     task: Task<'a>,
@@ -60,6 +65,7 @@ struct Progress {
     work_before: u64,
     trials: usize,
     agreements: usize,
+    whole_trees: usize,
 }
 
 impl<'a> Reals<'a> {
@@ -225,6 +231,7 @@ impl<'a> Search<'a> {
             work_before,
             trials,
             agreements,
+            whole_trees,
         } = self.progress;
         let in_vain = self.spent.iter().sum::<u64>() - work_before;
         self.best
@@ -232,6 +239,7 @@ impl<'a> Search<'a> {
             .is_some_and(|best| best.score.is_feasible())
             && in_vain >= PATIENT_WORK.max(work_before)
             || trials >= PATIENCE + PATIENCE_PER_VARIABLE * self.analysis.bounds.len()
+            || whole_trees >= WHOLE_TREES && in_vain >= WORK_AFTER_TREES.max(work_before)
             || agreements >= AGREEMENTS && self.analysis.decisions.is_empty()
     }
 
@@ -271,6 +279,7 @@ impl<'a> Search<'a> {
             if analysis.decisions.is_empty() {
                 return analysis.descend(&start, &[], meter);
             }
+            self.progress.whole_trees += 1;
             self.global = Tree::whole(analysis, start);
         }
         self.global

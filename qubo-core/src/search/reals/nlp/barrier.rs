@@ -231,9 +231,9 @@ impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
                 at.absorb_residuals(self.program);
                 filter.clear();
             } else {
-                // At a kink the gradient never vanishes, but the gains do.
-                let was_cut = stride.taken < 0.2 * stride.allowed;
-                has_stalled = is_feasible && was_cut && stride.gain.abs() <= 1e-2 * at.barrier;
+                // At a kink, or under noise, the gradient never vanishes, but the gains do.
+                let is_telling = stride.taken < 0.2 * stride.allowed || stride.taken == 1.0;
+                has_stalled = is_feasible && is_telling && stride.gain.abs() <= 1e-2 * at.barrier;
             }
             if at.reach() > DIVERGED {
                 break;

@@ -1,8 +1,9 @@
 //! The scaled Newton system of a program: `[H + Σ, Jᵀ; J, −D]`, with diagonal Σ and D.
 
 use super::MOST_ENTRIES;
-use super::ldl::{Ldl, Pattern};
+use super::ldl::Ldl;
 use super::program::Program;
+use crate::search::lists::Lists;
 use crate::search::meter::Meter;
 
 /// A solution is refined until its residual is this share of the right-hand side, or twice.
@@ -20,12 +21,12 @@ pub(super) struct Scales {
 
 pub(super) struct Kkt {
     /// The upper triangle by columns: the program's columns, and then its rows.
-    upper: Pattern,
+    upper: Lists<u32>,
     values: Vec<f64>,
     /// The diagonal of the Hessian, which `values` holds with Σ added.
     pub(super) hessian_diagonal: Vec<f64>,
     /// For each column, indices into `uses`.
-    column_uses: Pattern,
+    column_uses: Lists<u32>,
     /// A bend, and the place of the column in the gradient of its first operand.
     uses: Vec<(u32, u32)>,
     hessian_work: usize,
@@ -39,38 +40,38 @@ impl Kkt {
         let (mut uses, mut by_column) = (Vec::new(), Vec::new());
         for (index, bend) in tape.bends.iter().enumerate() {
             for place in tape.supports.places(bend.by[0] as usize) {
-                by_column.push((tape.supports.indices[place], uses.len() as u32));
+                by_column.push((tape.supports.items[place], uses.len() as u32));
                 uses.push((index as u32, place as u32));
             }
         }
-        let column_uses = Pattern::group(width, &by_column);
-        let (mut upper, mut seen, mut hessian_work) = (Pattern::new(), vec![u32::MAX; width], 0);
+        let column_uses = Lists::of_pairs(width, &by_column);
+        let (mut upper, mut seen, mut hessian_work) = (Lists::default(), vec![u32::MAX; width], 0);
         for column in 0..width as u32 {
             let mut work = 5;
-            for &index in column_uses.list(column as usize) {
+            for &index in &column_uses[column as usize] {
                 let others = tape.support(tape.bends[uses[index as usize].0 as usize].by[1]);
                 work += 6 + others.len() / 2;
                 for &other in others.iter().take_while(|&&other| other < column) {
                     if std::mem::replace(&mut seen[other as usize], column) != column {
-                        upper.indices.push(other);
+                        upper.items.push(other);
                     }
                 }
             }
-            upper.indices.push(column);
-            upper.close();
+            upper.items.push(column);
+            upper.close_sorted();
             hessian_work += work;
             meter
                 .spend(2 * work)
-                .filter(|()| upper.indices.len() < MOST_ENTRIES)?;
+                .filter(|()| upper.items.len() < MOST_ENTRIES)?;
         }
         for (index, row) in (width as u32..).zip(&program.rows) {
-            upper.indices.extend(tape.support(row.slot));
-            upper.indices.push(index);
-            upper.close();
+            upper.items.extend(tape.support(row.slot));
+            upper.items.push(index);
+            upper.close_sorted();
         }
         Some(Self {
             ldl: Ldl::new(&upper, meter)?,
-            values: vec![0.0; upper.indices.len()],
+            values: vec![0.0; upper.items.len()],
             hessian_diagonal: vec![0.0; width],
             upper,
             column_uses,
@@ -112,7 +113,7 @@ impl Kkt {
             tape.curvatures(&mut weighted.chain([(program.objective, scales.objective)]));
         let mut dense = vec![0.0; program.columns.len()];
         for column in 0..dense.len() {
-            for &index in self.column_uses.list(column) {
+            for &index in &self.column_uses[column] {
                 let (bend, place) = self.uses[index as usize];
                 let factor = curvatures[bend as usize] * tape.gradients[place as usize];
                 let others = tape.gradient(tape.bends[bend as usize].by[1]);
@@ -122,7 +123,7 @@ impl Kkt {
             }
             let places = self.upper.places(column);
             for place in places.clone() {
-                let other = self.upper.indices[place] as usize;
+                let other = self.upper.items[place] as usize;
                 let entry = std::mem::take(&mut dense[other])
                     * scales.columns[other]
                     * scales.columns[column];
@@ -137,7 +138,7 @@ impl Kkt {
         for (index, multiplier) in (self.hessian_diagonal.len()..).zip(multipliers) {
             let places = self.upper.places(index);
             for place in places.start..places.end - 1 {
-                sum[self.upper.indices[place] as usize] += multiplier * self.values[place];
+                sum[self.upper.items[place] as usize] += multiplier * self.values[place];
             }
         }
     }
@@ -163,7 +164,7 @@ impl Kkt {
                 let places = self.upper.places(column);
                 let mut sum = self.values[places.end - 1] * solution[column];
                 for place in places.start..places.end - 1 {
-                    let row = self.upper.indices[place] as usize;
+                    let row = self.upper.items[place] as usize;
                     sum += self.values[place] * solution[row];
                     residual[row] -= self.values[place] * solution[column];
                 }

@@ -3,73 +3,21 @@
 //! No pivoting is needed, since the matrices are quasi-definite (Vanderbei 1995).
 
 use super::MOST_ENTRIES;
+use crate::search::lists::Lists;
 use crate::search::meter::Meter;
 
 /// A matrix that takes more multiplications than this to factor is refused: some seconds' worth.
 const MOST_PRODUCTS: usize = 1 << 32;
 
-/// Lists of indices, one after the other.
-#[derive(Clone)]
-pub(super) struct Pattern {
-    starts: Vec<u32>,
-    pub(super) indices: Vec<u32>,
-}
-
-impl Pattern {
-    pub(super) fn new() -> Self {
-        Self {
-            starts: vec![0],
-            indices: Vec::new(),
-        }
-    }
-
-    /// `len` lists. Each pair puts its second index in the list of its first, in order.
-    pub(super) fn group(len: usize, pairs: &[(u32, u32)]) -> Self {
-        let mut starts = vec![0; len + 2];
-        pairs
-            .iter()
-            .for_each(|pair| starts[pair.0 as usize + 2] += 1);
-        (2..len + 2).for_each(|list| starts[list] += starts[list - 1]);
-        let mut indices = vec![0; pairs.len()];
-        for &(list, index) in pairs {
-            indices[starts[list as usize + 1] as usize] = index;
-            starts[list as usize + 1] += 1;
-        }
-        starts.pop();
-        Self { starts, indices }
-    }
-
-    /// Ends a list, whose indices were pushed since the last one ended, and sorts it.
-    pub(super) fn close(&mut self) {
-        let start = self.starts[self.len()] as usize;
-        self.indices[start..].sort_unstable();
-        self.starts.push(self.indices.len() as u32);
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    #[inline]
-    pub(super) fn places(&self, list: usize) -> std::ops::Range<usize> {
-        self.starts[list] as usize..self.starts[list + 1] as usize
-    }
-
-    #[inline]
-    pub(super) fn list(&self, list: usize) -> &[u32] {
-        &self.indices[self.places(list)]
-    }
-}
-
 pub(super) struct Ldl {
     /// The index in the matrix of each pivot.
     order: Vec<u32>,
     /// For each pivot, the places of the matrix's entries that lie in its row.
-    entries: Pattern,
+    entries: Lists<u32>,
     /// The pivot in whose column each entry of the matrix lies.
     entry_columns: Vec<u32>,
-    rows: Pattern,
-    columns: Pattern,
+    rows: Lists<u32>,
+    columns: Lists<u32>,
     lower: Vec<f64>,
     pivots: Vec<f64>,
     scratch: Vec<f64>,
@@ -77,32 +25,32 @@ pub(super) struct Ldl {
 
 impl Ldl {
     /// Lays out the factors of a matrix with this upper triangle, unless they are too large.
-    pub(super) fn new(upper: &Pattern, meter: &mut Meter) -> Option<Self> {
+    pub(super) fn new(upper: &Lists<u32>, meter: &mut Meter) -> Option<Self> {
         let size = upper.len();
-        meter.spend(2000 + 100 * size + 40 * upper.indices.len())?;
+        meter.spend(2000 + 100 * size + 40 * upper.items.len())?;
         let control = amd::Control::default();
         let (order, rank, _) =
-            amd::order(size as u32, &upper.starts, &upper.indices, &control).ok()?;
+            amd::order(size as u32, &upper.starts, &upper.items, &control).ok()?;
         let (mut in_rows, mut entry_columns) = (Vec::new(), Vec::new());
         for column in 0..size {
             for place in upper.places(column) {
-                let (a, b) = (rank[upper.indices[place] as usize], rank[column]);
+                let (a, b) = (rank[upper.items[place] as usize], rank[column]);
                 in_rows.push((a.max(b), place as u32));
                 entry_columns.push(a.min(b));
             }
         }
-        let entries = Pattern::group(size, &in_rows);
+        let entries = Lists::of_pairs(size, &in_rows);
 
         // A row of the factor is the paths from the row's entries up the elimination tree.
-        let (mut rows, mut in_columns, mut products) = (Pattern::new(), Vec::new(), 0);
+        let (mut rows, mut in_columns, mut products) = (Lists::default(), Vec::new(), 0);
         let (mut parents, mut seen) = (vec![u32::MAX; size], vec![u32::MAX; size]);
         let mut heights = vec![0; size];
         for row in 0..size as u32 {
             seen[row as usize] = row;
-            for &place in entries.list(row as usize) {
+            for &place in &entries[row as usize] {
                 let mut column = entry_columns[place as usize] as usize;
                 while std::mem::replace(&mut seen[column], row) != row {
-                    rows.indices.push(column as u32);
+                    rows.items.push(column as u32);
                     in_columns.push((column as u32, row));
                     heights[column] += 1;
                     products += heights[column];
@@ -110,8 +58,8 @@ impl Ldl {
                     column = parents[column] as usize;
                 }
             }
-            rows.close();
-            meter.spend(15 * rows.list(row as usize).len())?;
+            rows.close_sorted();
+            meter.spend(15 * rows[row as usize].len())?;
             if in_columns.len() > MOST_ENTRIES || products > MOST_PRODUCTS {
                 return None;
             }
@@ -121,7 +69,7 @@ impl Ldl {
             entries,
             entry_columns,
             rows,
-            columns: Pattern::group(size, &in_columns),
+            columns: Lists::of_pairs(size, &in_columns),
             lower: vec![0.0; in_columns.len()],
             pivots: vec![0.0; size],
             scratch: vec![0.0; size],
@@ -141,17 +89,17 @@ impl Ldl {
         row_values.fill(0.0);
         let mut left = [positive, self.order.len() - positive];
         for row in 0..self.order.len() {
-            for &place in self.entries.list(row) {
+            for &place in &self.entries[row] {
                 row_values[self.entry_columns[place as usize] as usize] = values[place as usize];
             }
             let mut pivot = std::mem::take(&mut row_values[row]);
             let mut work = 10;
-            for &column in self.rows.list(row) {
+            for &column in &self.rows[row] {
                 let column = column as usize;
                 let value = std::mem::take(&mut row_values[column]);
                 let filled = self.columns.starts[column] as usize..ends[column] as usize;
                 work += 6 + filled.len();
-                let below = self.columns.indices[filled.clone()].iter();
+                let below = self.columns.items[filled.clone()].iter();
                 for (&index, &entry) in below.zip(&self.lower[filled.clone()]) {
                     row_values[index as usize] -= entry * value;
                 }
@@ -176,8 +124,7 @@ impl Ldl {
         meter.charge(10 * self.order.len() + 2 * self.lower.len());
         let x = &mut self.scratch[..];
         (x.iter_mut().zip(&self.order)).for_each(|(x, &index)| *x = vector[index as usize]);
-        let column =
-            |k: usize| (self.columns.list(k).iter()).zip(&self.lower[self.columns.places(k)]);
+        let column = |k: usize| (self.columns[k].iter()).zip(&self.lower[self.columns.places(k)]);
         for k in 0..x.len() {
             let value = x[k];
             column(k).for_each(|(&row, entry)| x[row as usize] -= entry * value);

@@ -32,6 +32,13 @@ pub(crate) struct Row {
     pub(crate) is_equality: bool,
 }
 
+/// A row's value at the start, and its slopes by some columns.
+pub(crate) struct Tangent {
+    pub(crate) value: f64,
+    pub(crate) slopes: Vec<(usize, f64)>,
+    pub(crate) is_equality: bool,
+}
+
 impl Column {
     /// The size of a large step from `x`; 0 if the column is fixed.
     pub(super) fn unit(&self, x: f64) -> f64 {
@@ -57,6 +64,42 @@ impl<'a> Program<'a> {
     pub(crate) fn add_row(&mut self, term: Affine, is_equality: bool) {
         let slot = self.tape.slot(term);
         self.rows.push(Row { slot, is_equality });
+    }
+
+    /// The objective's Hessian and the rows' tangents at the start, per unit of the first columns.
+    pub(crate) fn expansion(
+        &mut self,
+        units: &[f64],
+        meter: &mut Meter,
+    ) -> (Vec<Vec<f64>>, Vec<Tangent>) {
+        let tape = &mut self.tape;
+        meter.charge(tape.derivative_work() * units.len());
+        tape.evaluate(
+            &self
+                .columns
+                .iter()
+                .map(|column| column.start)
+                .collect::<Vec<_>>(),
+        );
+        tape.differentiate();
+        let slopes = |slot| {
+            tape.gradient(slot)
+                .filter_map(|(column, slope)| Some((column, slope * units.get(column)?)))
+        };
+        let mut hessian = vec![vec![0.0; units.len()]; units.len()];
+        let curvatures = tape.curvatures(&mut [(self.objective, 1.0)].into_iter());
+        for (bend, curvature) in tape.bends.iter().zip(curvatures) {
+            for (a, slope) in slopes(bend.by[0]) {
+                slopes(bend.by[1])
+                    .for_each(|(b, other)| hessian[a][b] += curvature * slope * other);
+            }
+        }
+        let tangent = |row: &Row| Tangent {
+            value: tape.value(row.slot),
+            slopes: slopes(row.slot).collect(),
+            is_equality: row.is_equality,
+        };
+        (hessian, self.rows.iter().map(tangent).collect())
     }
 
     /// Fixes the columns that the linear rows leave no room, turns rows of one free column into

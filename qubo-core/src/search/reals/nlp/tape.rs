@@ -9,8 +9,8 @@ use smallvec::SmallVec;
 
 use super::MOST_ENTRIES;
 use super::calculus::Operation;
-use super::ldl::Pattern;
 use crate::model::{Affine, Graph, ONE};
+use crate::search::lists::Lists;
 
 /// The index of a step. As in the model's graph, [`ONE`] is the constant, so [`Affine`] serves.
 pub(crate) type Slot = u32;
@@ -43,7 +43,7 @@ pub(crate) struct Tape<'a> {
     partials: Vec<f64>,
     values: Vec<f64>,
     /// The columns that each step depends on, and the derivatives by them.
-    pub(super) supports: Pattern,
+    pub(super) supports: Lists<u32>,
     pub(super) gradients: Vec<f64>,
     links: Vec<Link>,
     pub(super) bends: Vec<Bend>,
@@ -61,7 +61,7 @@ impl<'a> Tape<'a> {
             operands: Vec::new(),
             partials: Vec::new(),
             values: Vec::new(),
-            supports: Pattern::new(),
+            supports: Lists::default(),
             gradients: Vec::new(),
             links: Vec::new(),
             bends: Vec::new(),
@@ -77,7 +77,7 @@ impl<'a> Tape<'a> {
     pub(super) fn column(&mut self, value: f64) -> Slot {
         let column = self.places.len() as u32;
         self.places.push(0);
-        self.supports.indices.push(column);
+        self.supports.items.push(column);
         let slot = self.push(Operation::Column(column), &[]);
         self.values[slot as usize] = value;
         self.gradients[self.supports.places(slot as usize).start] = 1.0;
@@ -125,7 +125,7 @@ impl<'a> Tape<'a> {
         for &(operand, weight) in operands {
             let partial = self.operands.len() as u32;
             for from in self.supports.places(operand as usize) {
-                let to = self.places[self.supports.indices[from] as usize];
+                let to = self.places[self.supports.items[from] as usize];
                 if is_linear {
                     self.gradients[to as usize] += weight * self.gradients[from];
                 } else {
@@ -165,18 +165,18 @@ impl<'a> Tape<'a> {
         let start = self.gradients.len();
         for &(operand, _) in operands {
             for from in self.supports.places(operand as usize) {
-                let column = self.supports.indices[from];
+                let column = self.supports.items[from];
                 if (self.places[column as usize] as usize) < start.max(1) {
                     self.places[column as usize] = u32::MAX;
-                    self.supports.indices.push(column);
+                    self.supports.items.push(column);
                 }
             }
         }
-        self.supports.close();
-        for place in start..self.supports.indices.len() {
-            self.places[self.supports.indices[place] as usize] = place as u32;
+        self.supports.close_sorted();
+        for place in start..self.supports.items.len() {
+            self.places[self.supports.items[place] as usize] = place as u32;
         }
-        self.gradients.resize(self.supports.indices.len(), 0.0);
+        self.gradients.resize(self.supports.items.len(), 0.0);
     }
 
     pub(crate) fn is_too_large(&self) -> bool {
@@ -188,7 +188,7 @@ impl<'a> Tape<'a> {
     }
 
     pub(crate) fn support(&self, slot: Slot) -> &[u32] {
-        self.supports.list(slot as usize)
+        &self.supports[slot as usize]
     }
 
     /// The derivatives by the columns of the support. A linear step always has them.

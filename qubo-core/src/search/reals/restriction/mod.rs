@@ -9,6 +9,7 @@
 //! | any other comparison, kink or jump | the piece that the start lies in, and rows that fence it |
 
 mod demands;
+mod logic;
 mod terms;
 
 use super::analysis::Analysis;

@@ -3,27 +3,22 @@
 use smallvec::SmallVec;
 
 use super::demands::Demands;
-use super::{Fence, Indicator, Piece, Region, Restriction};
-use crate::model::{Affine, Binary, Interval, Node, NodeId, Relation, Unary};
+use super::{Fence, Piece, Region, Restriction};
+use crate::model::{Affine, Binary, Interval, Node, NodeId, Unary};
 use crate::search::meter::Meter;
-use crate::search::reals::analysis::{Analysis, Polarity, Role, is_connective};
+use crate::search::reals::analysis::{Analysis, Polarity, Role};
 use crate::search::reals::nlp::{Column, Operation};
 
 /// An operand that depends on more columns gets one of its own, which keeps the Hessian sparse.
 const WIDEST_OPERAND: usize = 200;
 
 /// The room that a strict inequality keeps, relative to its constant and 1.
-const STRICT_MARGIN: f64 = 1e-9;
+pub(super) const STRICT_MARGIN: f64 = 1e-9;
 
-/// A wider range is no use as a big M: its row would be noise.
-const LARGEST_BIG_M: f64 = 1e9;
-
-const UNIT: Interval = Interval::new(0.0, 1.0);
-
-struct Recorder<'a, 'b> {
-    out: &'b mut Restriction<'a>,
-    analysis: &'b Analysis<'a>,
-    demands: &'b Demands,
+pub(super) struct Recorder<'a, 'b> {
+    pub(super) out: &'b mut Restriction<'a>,
+    pub(super) analysis: &'b Analysis<'a>,
+    pub(super) demands: &'b Demands,
     is_fenced: bool,
     /// What stands for each node so far. A sum is recorded once something other than a sum reads it.
     images: Vec<Option<Affine>>,
@@ -93,12 +88,12 @@ pub(super) fn record<'a>(
     Some(())
 }
 
-fn complement(truth: Affine) -> Affine {
+pub(super) fn complement(truth: Affine) -> Affine {
     truth.scaled(-1.0).shifted(1.0)
 }
 
 impl Recorder<'_, '_> {
-    fn image(&mut self, id: NodeId) -> Affine {
+    pub(super) fn image(&mut self, id: NodeId) -> Affine {
         if let Some(image) = self.images[id as usize] {
             return image;
         }
@@ -122,7 +117,7 @@ impl Recorder<'_, '_> {
         image
     }
 
-    fn literal(&mut self, id: NodeId, truth: bool) -> Affine {
+    pub(super) fn literal(&mut self, id: NodeId, truth: bool) -> Affine {
         if truth {
             self.image(id)
         } else {
@@ -134,11 +129,11 @@ impl Recorder<'_, '_> {
         self.out.program.tape.sum(terms)
     }
 
-    fn value(&self, term: Affine) -> f64 {
+    pub(super) fn value(&self, term: Affine) -> f64 {
         self.out.program.tape.affine(term)
     }
 
-    fn column(&mut self, bounds: Interval, start: f64, is_integer: bool) -> Affine {
+    pub(super) fn column(&mut self, bounds: Interval, start: f64, is_integer: bool) -> Affine {
         self.out.program.add_column(Column {
             bounds,
             start,
@@ -146,7 +141,7 @@ impl Recorder<'_, '_> {
         })
     }
 
-    fn at_most_zero(&mut self, terms: &[Affine]) {
+    pub(super) fn at_most_zero(&mut self, terms: &[Affine]) {
         let sum = self.sum(terms);
         self.out.program.add_row(sum, false);
     }
@@ -164,7 +159,7 @@ impl Recorder<'_, '_> {
         self.out.program.tape.apply(operation, &operands)
     }
 
-    fn product(&mut self, a: Affine, b: Affine) -> Affine {
+    pub(super) fn product(&mut self, a: Affine, b: Affine) -> Affine {
         match (a.as_constant(), b.as_constant()) {
             (Some(factor), _) => b.scaled(factor),
             (_, Some(factor)) => a.scaled(factor),
@@ -246,7 +241,7 @@ impl Recorder<'_, '_> {
     }
 
     /// The piece of `id` that the region chose, or else that of the start.
-    fn piece(&self, id: NodeId, at_start: f64) -> f64 {
+    pub(super) fn piece(&self, id: NodeId, at_start: f64) -> f64 {
         self.demands.pieces.get(&id).copied().unwrap_or(at_start)
     }
 
@@ -259,7 +254,7 @@ impl Recorder<'_, '_> {
         }
     }
 
-    fn note_fence(&mut self, node: NodeId, term: Affine, index: f64) {
+    pub(super) fn note_fence(&mut self, node: NodeId, term: Affine, index: f64) {
         self.out.fences.push(Fence {
             term,
             beyond: Piece { node, index },
@@ -351,90 +346,5 @@ impl Recorder<'_, '_> {
         x.shifted(-piece.nodes[0])
             .scaled(slope)
             .shifted(piece.coefficients[0])
-    }
-
-    /// The linear relaxation of `a && b`.
-    fn conjunction(&mut self, a: Affine, b: Affine) -> Affine {
-        if a.as_constant().or(b.as_constant()).is_some() {
-            return self.product(a, b);
-        }
-        let both = self.column(UNIT, self.value(a).min(self.value(b)), true);
-        self.at_most_zero(&[both, a.scaled(-1.0)]);
-        self.at_most_zero(&[both, b.scaled(-1.0)]);
-        self.at_most_zero(&[a, b, both.scaled(-1.0).shifted(-1.0)]);
-        both
-    }
-
-    fn indicator(&mut self, id: NodeId, relation: Relation, difference: NodeId) -> Affine {
-        let column = self.out.program.columns.len();
-        self.out.indicators.push(Indicator { node: id, column });
-        let holds = self.column(UNIT, self.demands.values.value(id), true);
-        let (term, range) = (self.image(difference), self.analysis.ranges.of(difference));
-        for (truth, relation, off) in [
-            (true, relation, complement(holds)),
-            (false, relation.negated(), holds),
-        ] {
-            let signs: &[f64] = match relation {
-                _ if !self.analysis.polarities[id as usize].rewards(truth) => &[],
-                Relation::Le | Relation::Lt => &[1.0],
-                Relation::Ge | Relation::Gt => &[-1.0],
-                Relation::Eq => &[1.0, -1.0],
-                Relation::Ne => &[],
-            };
-            for &sign in signs {
-                let big = (range * sign).high;
-                if big <= LARGEST_BIG_M {
-                    self.at_most_zero(&[term.scaled(sign), off.scaled(-big)]);
-                }
-            }
-        }
-        holds
-    }
-
-    fn require(&mut self, id: NodeId, node: Node, truth: bool) {
-        let Node::Compare(relation, difference) = node else {
-            if !is_connective(node) {
-                let miss = self.literal(id, !truth);
-                self.out.program.add_row(miss, true);
-            }
-            return;
-        };
-        let term = self.image(difference);
-        let relation = if truth { relation } else { relation.negated() };
-        let range = self.analysis.ranges.of(difference);
-        let sign = match relation {
-            Relation::Le | Relation::Lt => -1.0,
-            Relation::Ge | Relation::Gt => 1.0,
-            Relation::Eq => 0.0,
-            Relation::Ne if self.value(term) == 0.0 => self.piece(id, range.middle().signum()),
-            Relation::Ne => self.piece(id, self.value(term).signum()),
-        };
-        let sign = if sign.is_nan() { 1.0 } else { sign };
-        // Whole numbers that differ do so by their step.
-        let step = self
-            .analysis
-            .ranges
-            .congruence(difference)
-            .filter(|c| c.is_integer());
-        let margin = match relation {
-            Relation::Le | Relation::Ge | Relation::Eq => 0.0,
-            _ => step.map_or(STRICT_MARGIN * (1.0 + term.offset.abs()), |_| 1.0),
-        };
-        match relation {
-            Relation::Eq => self.out.program.add_row(term, true),
-            _ => self
-                .out
-                .program
-                .add_row(term.scaled(-sign).shifted(margin), false),
-        }
-        if self.demands.of(id).is_fence {
-            match relation {
-                Relation::Eq => [-1.0, 1.0]
-                    .into_iter()
-                    .for_each(|side| self.note_fence(id, term, side)),
-                Relation::Ne => self.note_fence(id, term, 0.0),
-                _ => self.note_fence(id, term, -sign),
-            }
-        }
     }
 }
