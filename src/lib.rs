@@ -28,6 +28,7 @@
 //! | solve it | [`Model::solve`], which gives a [`Solution`] |
 //! | choose or write a solver | [`samplers`] |
 //! | hand the QUBO to other software or to hardware | [`Model::qubo`], [`Qubo`], [`Model::decode`] |
+//! | tune the QUBO for an annealer, or fit it to a device | [`Model::compile`] |
 //! | see what the model became, and its error bound | [`Model::report`] |
 
 pub use qubo_core::*;
@@ -91,4 +92,7 @@ mod manual {
 
     #[doc = include_str!("../docs/tutorial.md")]
     struct Tutorial;
+
+    #[doc = include_str!("../docs/tuning.md")]
+    struct Tuning;
 }

@@ -32,7 +32,10 @@ fn table(title: &str, curves: &[Curve]) -> Outcome<()> {
     }
     let points = reads("anneal", &tables)?;
     println!("\n{title}");
-    println!("{:<16} {:>5} {:>7} {:>9} {:>8} {:>8} {:>7} {:>7}", "model", "bits", "terms", "largest", "bound", "build", "proven", "tuned");
+    println!(
+        "{:<16} {:>5} {:>7} {:>9} {:>8} {:>8} {:>7} {:>7}",
+        "model", "bits", "terms", "largest", "bound", "build", "proven", "tuned"
+    );
     for (k, curve) in curves.iter().enumerate() {
         let (qubo, report) = (tables[2 * k].qubo(), tables[2 * k].report());
         let hits = |points| 100.0 * share(points, curve.optimum, curve.tolerance());

@@ -20,7 +20,7 @@ mod search;
 mod solve;
 
 pub use builder::Builder;
-pub use compile::{CompileOptions, Report, Weights};
+pub use compile::{CompileOptions, Report, RequirementReport, Weights};
 pub use error::{Error, ErrorKind, Site};
 pub use expansion::{Choice, Keyed, require};
 pub use model::{Assignment, Condition, Domain, Encoding, Expr, Number, all_different};

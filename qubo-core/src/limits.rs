@@ -12,6 +12,9 @@ pub(crate) const PRODUCT_TERMS: usize = 1 << 24;
 /// Terms of a sum of products that is squared.
 pub(crate) const SQUARED_PRODUCTS: usize = 1 << 16;
 
+/// Couplings of a table whose weights are tuned.
+pub(crate) const TUNED_COUPLINGS: usize = 1 << 21;
+
 /// Bits in one product.
 pub(crate) const DEGREE: usize = 64;
 

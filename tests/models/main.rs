@@ -20,4 +20,5 @@ mod reals;
 mod rounding;
 mod solving;
 mod support;
+mod tuning;
 mod unbounded;

@@ -277,3 +277,29 @@ proptest! {
         }
     }
 }
+
+proptest! {
+    #![proptest_config(Config { cases: 40, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn tuned_table_gives_feasible_points_their_objective(case in case()) {
+        let points = case.points();
+        prop_assume!(case.least_cost(&points).is_some());
+        let model = case.model(&points)?;
+        let table = model.compile(&qubo::CompileOptions::new().weights(qubo::Weights::Tuned))?;
+        let (report, names) = (table.report(), model.solve()?.assignment());
+        let Some(bound) = report.error_bound().filter(|_| report.warnings().is_empty()) else {
+            return Ok(());
+        };
+        for point in &points {
+            let assignment = names.iter().map(|pair| pair.0).zip(point.iter().copied()).collect();
+            let truth = model.evaluate(&assignment)?;
+            if truth.is_feasible() {
+                let bits = table.encode(&assignment)?;
+                let (energy, cost) = (table.qubo().energy(&bits), case.sign() * truth.objective());
+                prop_assert!((energy - cost).abs() <= bound || is_close(energy, cost), "{energy} for {cost}\n{report}");
+                prop_assert!(is_close(table.decode(&bits)?.objective(), truth.objective()));
+            }
+        }
+    }
+}

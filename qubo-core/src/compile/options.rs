@@ -27,7 +27,8 @@ impl CompileOptions {
         Self::default()
     }
 
-    /// Chooses between proven and tuned weights. Both give the same bits with the same labels.
+    /// Chooses between proven and tuned weights. Both give the variables the same bits and labels; a
+    /// tuned table may have more helper bits.
     #[must_use]
     pub fn weights(mut self, weights: Weights) -> Self {
         self.weights = weights;

@@ -6,17 +6,21 @@ use std::sync::Arc;
 use super::budget::within_bits;
 use super::released::Codebook;
 use super::rounding::rounding_error;
-use super::{CompileOptions, check_possible, names, with_finite_bounds};
+use super::{CompileOptions, Weights, check_possible, names, with_finite_bounds};
 use crate::compile::approximate::{Choice, Purpose, approximate};
 use crate::compile::encode::{Encoded, Legend, Reading, encode};
 use crate::compile::quadratize::quadratize;
+use crate::compile::tune::{Budget, Template, Tuner, tune};
 use crate::error::{Error, Quote, Result};
+use crate::limits;
 use crate::model::Problem;
 use crate::qubo::Qubo;
 
 #[derive(Debug)]
 pub(crate) struct Compilation {
     pub(crate) qubo: Qubo,
+    /// What gave `qubo` its weights, unless they are the proven ones.
+    pub(crate) tuner: Option<Tuner>,
     /// The polynomial problem that was encoded.
     pub(crate) problem: Arc<Problem>,
     pub(crate) legend: Arc<Legend>,
@@ -30,10 +34,14 @@ pub(crate) struct Compilation {
 pub(crate) fn compile(problem: &Arc<Problem>, options: &CompileOptions) -> Result<Compilation> {
     let bounded = with_finite_bounds(problem)?.map(Arc::new);
     let problem = bounded.as_ref().unwrap_or(problem);
-    match options.max_bits {
-        Some(most) => within_bits(problem, most, |coarseness| build(problem, coarseness)),
-        None => build(problem, 0.0),
+    let mut compilation = match options.max_bits {
+        Some(most) => within_bits(problem, most, |coarseness| build(problem, coarseness))?,
+        None => build(problem, 0.0)?,
+    };
+    if options.weights == Weights::Tuned {
+        compilation.tune(options)?;
     }
+    Ok(compilation)
 }
 
 fn build(declared: &Arc<Problem>, coarseness: f64) -> Result<Compilation> {
@@ -58,6 +66,7 @@ fn build(declared: &Arc<Problem>, coarseness: f64) -> Result<Compilation> {
     });
     Ok(Compilation {
         qubo: (qubo.with_namer(names::namer(codebook.clone()))).succeeding(codebook.clone()),
+        tuner: None,
         codebook,
         problem,
         legend,
@@ -83,10 +92,39 @@ impl Compilation {
         (Some(bound).filter(|bound| bound.is_finite()), left_out)
     }
 
+    /// Replaces the proven weights by tuned ones, if there are any.
+    fn tune(&mut self, options: &CompileOptions) -> Result<()> {
+        if self.qubo.structure().is_plain() {
+            return Ok(());
+        }
+        let template = Template::new(&self.qubo, options.max_bits)?;
+        if !template.has_penalties() {
+            return Ok(());
+        }
+        if !Template::suits(&self.qubo) {
+            return Err(Error::too_large(format!(
+                "the table has up to {} couplings, but weights are tuned for at most {}; use `Weights::Proven`, or give weights with `#[weight(..)]`",
+                self.qubo.most_couplings(),
+                limits::TUNED_COUPLINGS
+            )));
+        }
+        let tuner = tune(template, options.seed, Budget::FULL)?;
+        (self.qubo, self.tuner) = (tuner.table()?, Some(tuner));
+        Ok(())
+    }
+
+    /// The table with proven weights, whose structure the legend describes.
+    pub(crate) fn proven(&self) -> &Qubo {
+        (self.tuner.as_ref()).map_or(&self.qubo, |tuner| tuner.template().proven())
+    }
+
     /// The bits that come closest to `point`, which has a value for each of the user's variables.
     pub(crate) fn write(&self, point: &[f64]) -> Vec<bool> {
         let mut bits = self.legend.layout.write(&self.problem, point);
-        self.qubo.complete(&mut bits);
+        match &self.tuner {
+            Some(tuner) => tuner.template().complete(&mut bits),
+            None => self.qubo.complete(&mut bits),
+        }
         bits
     }
 

@@ -175,6 +175,7 @@ impl Dice {
             penalty,
             weight: self.weight(),
             is_proven: false,
+            is_given: false,
         }
     }
 }

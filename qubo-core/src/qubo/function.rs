@@ -117,7 +117,7 @@ impl Qubo {
     }
 
     /// Takes over the names of `other`, which has the same bits.
-    pub(super) fn named_like(mut self, other: &Self) -> Self {
+    pub(crate) fn named_like(mut self, other: &Self) -> Self {
         self.released.clone_from(&other.released);
         if let Some(namer) = other.namer.clone() {
             let bits = (other.structure.decision_bits, other.structure.num_bits());
@@ -177,6 +177,10 @@ impl Qubo {
         &self.structure
     }
 
+    pub(crate) fn quadratization(&self) -> &Quadratization {
+        &self.quadratization
+    }
+
     /// An upper bound on the number of couplings, known without walking them.
     pub(crate) fn most_couplings(&self) -> usize {
         self.totals.couplings
@@ -214,6 +218,14 @@ impl Qubo {
             self.totals.magnitude,
             binary_unit(&self.structure, &self.quadratization),
         )
+    }
+
+    /// Whether sums of its terms in an `f64` still show the smallest to several digits.
+    pub(crate) fn is_well_scaled(&self) -> bool {
+        let smallest =
+            |range: CoefficientRange| range.smallest.min(self.structure.table.smallest());
+        (self.coefficient_range())
+            .is_none_or(|range| self.totals.magnitude < 1e12 * smallest(range))
     }
 
     /// The range of the coefficients' magnitudes; `None` without terms.

@@ -45,7 +45,7 @@ fn visit_quadratization(quadratization: &Quadratization, first_helper: Bit, sink
     for term in &quadratization.terms {
         sink.term(term.i, term.j, term.weight, term.origin);
     }
-    for parabola in &quadratization.parabolas {
+    for parabola in quadratization.parabolas() {
         sink.parabola(parabola);
     }
     for (bit, helper) in (first_helper..).zip(&quadratization.helpers) {
@@ -68,12 +68,8 @@ fn visit_group(group: &Group, origin: Origin, sink: &mut impl Sink) {
     match group {
         Group::Number(number) => visit_number(number, origin, sink),
         Group::Permutation(p) => {
-            for k in 0..p.size {
-                let row = (0..p.size).map(|item| p.bit(k, item));
-                sink.parabola(&one_hot(row, p.penalty, origin));
-                let column = (0..p.size).map(|position| p.bit(position, k));
-                sink.parabola(&one_hot(column, p.penalty, origin));
-            }
+            (p.lines())
+                .for_each(|line| sink.parabola(&square(p.penalty, Cow::Owned(line), origin)));
         }
     }
 }
@@ -81,7 +77,10 @@ fn visit_group(group: &Group, origin: Origin, sink: &mut impl Sink) {
 fn visit_number(number: &Number, origin: Origin, sink: &mut impl Sink) {
     match number.code {
         Code::Weighted(_) => {}
-        Code::OneHot { .. } => sink.parabola(&one_hot(number.bits(), number.penalty, origin)),
+        Code::OneHot { .. } => {
+            let form = Cow::Owned(Polynomial::one_hot(number.bits()));
+            sink.parabola(&square(number.penalty, form, origin));
+        }
         Code::DomainWall { .. } => {
             for bit in number.bits().skip(1).map(|bit| bit as Bit) {
                 sink.term(bit, bit, number.penalty, origin);
@@ -89,12 +88,6 @@ fn visit_number(number: &Number, origin: Origin, sink: &mut impl Sink) {
             }
         }
     }
-}
-
-fn one_hot(bits: impl Iterator<Item = usize>, weight: f64, origin: Origin) -> Parabola<'static> {
-    let mut form = Polynomial::constant(-1.0);
-    bits.for_each(|bit| form.push(1.0, &[bit as Bit]));
-    square(weight, Cow::Owned(form), origin)
 }
 
 fn square(weight: f64, form: Cow<'_, Polynomial>, origin: Origin) -> Parabola<'_> {

@@ -24,6 +24,13 @@ impl Polynomial {
         }
     }
 
+    /// `Σx − 1` over `bits`.
+    pub(crate) fn one_hot(bits: impl Iterator<Item = usize>) -> Self {
+        let mut form = Self::constant(-1.0);
+        bits.for_each(|bit| form.push(1.0, &[bit as Bit]));
+        form
+    }
+
     /// Adds a term. `bits` must ascend strictly; without any, the term is a constant.
     #[inline]
     pub(crate) fn push(&mut self, coefficient: f64, bits: &[Bit]) {
@@ -62,6 +69,11 @@ impl Polynomial {
 
     pub(crate) fn terms(&self) -> impl ExactSizeIterator<Item = (f64, &[Bit])> + Clone {
         (0..self.len()).map(|index| self.term(index))
+    }
+
+    /// Whether every coefficient is 1 or −1.
+    pub(crate) fn has_unit_coefficients(&self) -> bool {
+        self.coefficients.iter().all(|c| c.abs() == 1.0)
     }
 
     pub(crate) fn coefficients_mut(&mut self) -> &mut [f64] {

@@ -60,8 +60,10 @@ pub(crate) struct Quadratization {
     pub(crate) slopes: Vec<(Bit, f64)>,
     pub(crate) offset: f64,
     pub(crate) terms: Vec<Term>,
-    /// Their forms are linear.
-    pub(crate) parabolas: Vec<Parabola<'static>>,
+    /// The structure's squares that are not multiplied out, with a helper for each product in them.
+    pub(crate) squares: Vec<Parabola<'static>>,
+    /// Those that stand for long positive terms.
+    pub(crate) identities: Vec<Parabola<'static>>,
 }
 
 impl Parabola<'_> {
@@ -100,6 +102,11 @@ impl Product {
 }
 
 impl Quadratization {
+    /// Their forms are linear.
+    pub(super) fn parabolas(&self) -> impl Iterator<Item = &Parabola<'static>> {
+        self.squares.iter().chain(&self.identities)
+    }
+
     /// Sets the helpers, which are the last bits of `state`.
     pub(super) fn set_auxiliaries(&self, state: &mut [bool]) {
         for (bit, helper) in (state.len() - self.helpers.len()..).zip(&self.helpers) {
@@ -130,7 +137,7 @@ impl Quadratization {
         let terms = (self.terms.iter())
             .map(|term| term.weight * (f64::from(on(term, state)) - f64::from(on(term, &right))));
         let parabolas =
-            (self.parabolas.iter()).map(|p| p.at(p.form.value(state)) - p.at(p.form.value(&right)));
+            (self.parabolas()).map(|p| p.at(p.form.value(state)) - p.at(p.form.value(&right)));
         let helper_bits = &state[state.len() - self.helpers.len()..];
         let products = (self.helpers.iter().zip(helper_bits)).map(|(helper, &on)| match helper {
             Helper::Product(product) => product.penalty(on, state),

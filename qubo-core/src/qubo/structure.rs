@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Bit, Number, Polynomial, Table};
+use super::{Bit, Code, Number, Polynomial, Table};
 
 /// The energy of a QUBO before it is brought to degree two: a cost plus penalties.
 ///
@@ -10,7 +10,8 @@ use super::{Bit, Number, Polynomial, Table};
 /// are *decision bits*, each in a [`Group`] or on its own. Decision bits come first.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Structure {
-    /// The cost's terms of degree up to two. It spans all bits, auxiliary bits included.
+    /// The cost's terms of degree up to two, over all bits. They include the multiplier terms of
+    /// equalities and one-hot groups, which are 0 wherever those hold.
     pub(crate) table: Table,
     /// The cost's terms of degree three and more.
     pub(crate) higher: Polynomial,
@@ -68,6 +69,8 @@ pub(crate) struct Constraint {
     pub(crate) weight: f64,
     /// Whether the weight is known to be enough, so that a search need never break the constraint.
     pub(crate) is_proven: bool,
+    /// Whether the user gave the weight. It is then never tuned, and gets no multiplier.
+    pub(crate) is_given: bool,
 }
 
 /// The function of the bits that a constraint's weight multiplies.
@@ -90,6 +93,24 @@ impl Group {
         }
     }
 
+    pub(crate) fn penalty_mut(&mut self) -> &mut f64 {
+        match self {
+            Self::Number(number) => &mut number.penalty,
+            Self::Permutation(p) => &mut p.penalty,
+        }
+    }
+
+    /// The forms `Σx − 1` whose squares are its penalty; none for a weighted code or a domain wall.
+    pub(crate) fn one_hot_forms(&self) -> Vec<Polynomial> {
+        match self {
+            Self::Permutation(p) => p.lines().collect(),
+            Self::Number(number) if matches!(number.code, Code::OneHot { .. }) => {
+                vec![Polynomial::one_hot(number.bits())]
+            }
+            Self::Number(_) => Vec::new(),
+        }
+    }
+
     pub(crate) fn penalty_at(&self, state: &[bool]) -> f64 {
         match self {
             Self::Number(number) => number.penalty * number.faults(state),
@@ -101,6 +122,16 @@ impl Group {
 impl Permutation {
     pub(crate) fn bit(&self, position: usize, item: usize) -> usize {
         self.first as usize + position * self.size + item
+    }
+
+    /// The form `Σx − 1` of each row and each column.
+    pub(crate) fn lines(&self) -> impl Iterator<Item = Polynomial> {
+        (0..self.size).flat_map(|k| {
+            [
+                Polynomial::one_hot((0..self.size).map(|item| self.bit(k, item))),
+                Polynomial::one_hot((0..self.size).map(|position| self.bit(position, k))),
+            ]
+        })
     }
 
     /// How many times `state` incurs the penalty.
@@ -164,6 +195,17 @@ impl Channel {
 }
 
 impl Constraint {
+    pub(crate) fn slack_bits(&self) -> Range<Bit> {
+        match &self.penalty {
+            Penalty::Slack { first, weights } => *first..*first + weights.len() as Bit,
+            _ => 0..0,
+        }
+    }
+
+    pub(crate) fn holds(&self, state: &[bool]) -> bool {
+        (0.0..=self.top as f64).contains(&self.form.value(state))
+    }
+
     /// The multiple of `weight` that a `value` of the form costs when the slack follows it.
     #[inline]
     pub(crate) fn excess(&self, value: f64) -> f64 {
@@ -226,6 +268,25 @@ impl Structure {
             .map(|channel| channel.penalty_at(state));
         let constraints = self.constraints.iter().map(|c| c.penalty_at(state));
         groups.chain(channels).chain(constraints).sum()
+    }
+
+    /// Whether every group is a valid codeword, and every channel and constraint holds.
+    pub(crate) fn is_feasible(&self, state: &[bool]) -> bool {
+        let is_valid = |group: &Group| match group {
+            Group::Number(number) => number.faults(state) == 0.0,
+            Group::Permutation(p) => p.faults(state) == 0.0,
+        };
+        let holds = |channel: &Channel| {
+            let (quotient, remainder) =
+                (channel.quotient.read(state), channel.remainder.read(state));
+            channel.form.value(state) == (quotient * channel.divisor + remainder) as f64
+        };
+        self.groups.iter().all(is_valid)
+            && self.channels.iter().all(holds)
+            && self
+                .constraints
+                .iter()
+                .all(|constraint| constraint.holds(state))
     }
 
     /// Makes every group encode a value, staying close to what it encoded.

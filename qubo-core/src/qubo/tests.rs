@@ -27,6 +27,7 @@ fn with_equality(cost: &Polynomial, bits: usize, form: Polynomial, weight: f64) 
         penalty: Penalty::Squared,
         weight,
         is_proven: false,
+        is_given: false,
     }];
     let structure = Structure {
         constraints,

@@ -6,7 +6,7 @@ use super::decisions;
 use super::flat::anneal::LaneAnnealer;
 use super::kernels::{LANES, Replicas};
 use super::route::prefers_flat;
-use super::sampler::impl_sampler;
+use super::sampler::{Sight, impl_sampler};
 use super::samples::Samples;
 use crate::error::Result;
 use crate::qubo::Qubo;
@@ -78,4 +78,9 @@ impl Annealer {
     }
 }
 
-impl_sampler!(Annealer);
+impl_sampler!(
+    Annealer,
+    fn sight(&self) -> Sight {
+        Sight::Structure
+    }
+);

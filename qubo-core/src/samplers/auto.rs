@@ -7,7 +7,7 @@ use super::flat::descent::descend;
 use super::flat::eliminate::Reduction;
 use super::flat::rounds;
 use super::route::prefers_flat;
-use super::sampler::impl_sampler;
+use super::sampler::{Sight, impl_sampler};
 use super::samples::{Read, Samples};
 use crate::error::Result;
 use crate::qubo::Qubo;
@@ -83,5 +83,8 @@ impl_sampler!(
     Auto,
     fn is_auto(&self) -> bool {
         true
+    },
+    fn sight(&self) -> Sight {
+        Sight::Structure
     }
 );

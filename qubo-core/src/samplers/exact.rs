@@ -4,7 +4,7 @@ use super::adjacency::Adjacency;
 use super::batches::require_some;
 use super::flat::descent::descend;
 use super::flat::enumerate::lowest_states;
-use super::sampler::impl_sampler;
+use super::sampler::{Sight, impl_sampler};
 use super::samples::{Read, Samples};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -99,4 +99,9 @@ impl Exact {
     }
 }
 
-impl_sampler!(Exact);
+impl_sampler!(
+    Exact,
+    fn sight(&self) -> Sight {
+        Sight::EveryState
+    }
+);

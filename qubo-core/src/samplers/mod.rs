@@ -28,9 +28,10 @@ pub use decompose::Decompose;
 #[cfg(feature = "formats")]
 pub use dimod::Dimod;
 pub use exact::Exact;
+pub(crate) use flat::pilot::pilot;
 pub use qaoa::{Circuit, Qaoa};
 pub use quantum_annealer::QuantumAnnealer;
-pub use sampler::Sampler;
+pub use sampler::{Sampler, Sight};
 pub use samples::{Sample, Samples};
 pub use tabu::Tabu;
 pub use tempering::Tempering;

@@ -21,12 +21,31 @@ pub trait Sampler {
         false
     }
 
+    /// What it makes use of, which decides the weights that a solve gives it.
+    #[doc(hidden)]
+    fn sight(&self) -> Sight {
+        Sight::Terms
+    }
+
     /// Samples `qubo` with the time limit, seed and start in `controls`. A solve calls this method,
     /// so implement it to receive them. By default it ignores them and calls [`Sampler::sample`].
     fn sample_under(&self, qubo: &Qubo, controls: &Controls) -> Result<Samples> {
         let _ = controls;
         self.sample(qubo)
     }
+}
+
+/// What a sampler sees of a QUBO.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sight {
+    /// Its terms, so that high weights wall it in.
+    Terms,
+    /// The constraints behind them.
+    Structure,
+    /// Every assignment, so that it proves the minimum.
+    EveryState,
 }
 
 macro_rules! forward_sampler {
@@ -38,6 +57,10 @@ macro_rules! forward_sampler {
 
             fn controls(&self) -> Option<&Controls> {
                 S::controls(self)
+            }
+
+            fn sight(&self) -> Sight {
+                S::sight(self)
             }
 
             fn is_auto(&self) -> bool {

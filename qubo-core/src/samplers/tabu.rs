@@ -5,7 +5,7 @@ use super::batches::{Batches, reads_method, require_some};
 use super::decisions;
 use super::flat::tabu::TabuSearch;
 use super::route::prefers_flat;
-use super::sampler::impl_sampler;
+use super::sampler::{Sight, impl_sampler};
 use super::samples::Samples;
 use crate::error::Result;
 use crate::qubo::Qubo;
@@ -68,4 +68,9 @@ impl Tabu {
     }
 }
 
-impl_sampler!(Tabu);
+impl_sampler!(
+    Tabu,
+    fn sight(&self) -> Sight {
+        Sight::Structure
+    }
+);

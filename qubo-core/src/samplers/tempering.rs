@@ -7,7 +7,7 @@ use super::flat::anneal::LaneAnnealer;
 use super::flat::temper::temper;
 use super::kernels::LANES;
 use super::route::prefers_flat;
-use super::sampler::impl_sampler;
+use super::sampler::{Sight, impl_sampler};
 use super::samples::Samples;
 use crate::error::Result;
 use crate::qubo::Qubo;
@@ -76,4 +76,9 @@ impl Tempering {
     }
 }
 
-impl_sampler!(Tempering);
+impl_sampler!(
+    Tempering,
+    fn sight(&self) -> Sight {
+        Sight::Structure
+    }
+);

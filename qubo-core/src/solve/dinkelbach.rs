@@ -5,6 +5,7 @@ use super::fraction::Fraction;
 use super::round::Round;
 use super::session::{Effort, Session};
 use crate::error::Result;
+use crate::samplers::Sight;
 
 /// The iteration converges faster than linearly, so this is only a backstop.
 const MOST_ROUNDS: usize = 100;
@@ -36,10 +37,20 @@ pub(super) fn iterate(session: &mut Session, fraction: Fraction) -> Result<()> {
             Effort::up_to(effort.share / 4.0)
         };
         round.run(session, allowed, start.as_deref(), false)?;
+        if session.best_cost() == before && session.is_round_proven {
+            session.claim_optimum();
+            break;
+        }
         if session.is_over() {
             break;
         }
         if session.best_cost() != before {
+            continue;
+        }
+        // Calls that the user has allowed go into one last, longer round.
+        if session.calls_left().is_some() && effort.may_end_early && session.sight() == Sight::Terms
+        {
+            effort = Effort::ALL;
             continue;
         }
         // Nothing better was found. Time that is left goes into longer searches, unless the sampler

@@ -1,6 +1,7 @@
 //! The short list of passes, the refinement loop, and decoding.
 
 mod axis;
+mod calls;
 mod compiled;
 mod decoded;
 mod dinkelbach;

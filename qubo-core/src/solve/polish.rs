@@ -49,7 +49,7 @@ pub(super) fn polish(session: &mut Session) -> Result<()> {
         } else {
             0
         };
-        session.pool.add(&found);
+        session.pool.add(&found, super::Source::Classical);
         memory = MEMORY[1].min(2 * memory);
     }
     Ok(())

@@ -8,9 +8,8 @@ use super::solver::Wanted;
 use crate::compile::with_finite_bounds;
 use crate::error::Result;
 use crate::model::{Candidate, Problem};
-use crate::qubo::Qubo;
 use crate::run::{Controls, Run};
-use crate::samplers::{Sampler, Samples};
+use crate::samplers::Sampler;
 use crate::search::{self, Outcome, Request};
 
 /// How many points `sample` returns from a search on the model.
@@ -66,42 +65,26 @@ fn search_the_model(job: &Job) -> Result<Found> {
 fn sample_tables(job: Job) -> Result<Found> {
     let bounded = with_finite_bounds(job.problem)?;
     let problem = bounded.as_ref().unwrap_or(job.problem);
-    let sampler = Overridden(job.sampler, &job.controls);
+    let proven = problem.with_proven_weights();
     let keep_all = job.wanted != Wanted::Best(1);
-    let mut session = Session::new(problem, &sampler, keep_all);
+    let mut session = Session::new(problem, job.sampler, &job.controls, keep_all, job.classical);
     for start in job.starts {
         session.consider(start)?;
     }
-    search(&mut session)?;
+    let mut outcome = search(&mut session);
     // A weight of the user's that proves too low must not cost them the answer.
-    let proven = (session.was_misled && job.wanted != Wanted::All && !session.is_over())
-        .then(|| problem.with_proven_weights())
-        .flatten();
-    if let Some(proven) = &proven {
+    if let Some(proven) = &proven
+        && outcome.is_ok()
+        && session.was_misled
+        && job.wanted != Wanted::All
+        && !session.is_over()
+    {
         session.problem = proven;
-        search(&mut session)?;
+        outcome = search(&mut session);
     }
-    let ranked = session.pool.into_ranked().into_iter();
     Ok(Found {
-        ranked: ranked.map(|point| (point, Source::Sampler)).collect(),
-        bound: f64::NEG_INFINITY,
+        bound: session.bound,
         rounds: session.rounds,
+        ranked: session.finish(outcome)?,
     })
-}
-
-/// A sampler under other controls than its own.
-struct Overridden<'a>(&'a dyn Sampler, &'a Controls);
-
-impl Sampler for Overridden<'_> {
-    fn sample(&self, qubo: &Qubo) -> Result<Samples> {
-        self.0.sample_under(qubo, self.1)
-    }
-
-    fn controls(&self) -> Option<&Controls> {
-        Some(self.1)
-    }
-
-    fn sample_under(&self, qubo: &Qubo, controls: &Controls) -> Result<Samples> {
-        self.0.sample_under(qubo, controls)
-    }
 }

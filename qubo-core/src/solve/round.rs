@@ -1,16 +1,18 @@
 //! One round of `solve`: lower a problem, sample its parts, and score the points that come back.
 
+use super::calls::{Answer, Request, SIMULATED_BITS, call};
 use super::session::{Effort, Session};
+use super::solution::Source;
 use crate::compile::approximate::{Approximation, Purpose, approximate};
 use crate::compile::check_possible;
-use crate::compile::encode::{Encoded, encode};
-use crate::compile::presolve::{Part, Presolved, presolve};
-use crate::compile::quadratize::quadratize;
+use crate::compile::encode::{Encoded, Reading, encode};
+use crate::compile::presolve::{Part, Presolved, presolve, summary};
 use crate::error::Result;
 use crate::model::Candidate;
 use crate::model::Problem;
 use crate::order::Order;
 use crate::qubo::{Bit, Qubo, Structure};
+use crate::samplers::Sight;
 
 /// Samples are scored until this many graph nodes have been evaluated, or they run out.
 const SCORING_WORK: usize = 1 << 19;
@@ -24,12 +26,31 @@ pub(super) struct Round<'a> {
 impl<'a> Round<'a> {
     /// Lowers `problem`, taking any series about `centre`.
     pub(super) fn new(problem: &'a Problem, centre: Option<&[f64]>) -> Result<Self> {
+        Self::lowered(problem, centre, true)
+    }
+
+    /// As [`Round::new`], but over domain walls if the sampler has to flip single bits. A table
+    /// that is small enough for a simulator stays so.
+    pub(super) fn for_sampler(
+        session: &Session,
+        problem: &'a Problem,
+        centre: Option<&[f64]>,
+    ) -> Result<Self> {
+        let compact = Self::new(problem, centre)?;
+        let is_small = compact.encoded.structure.num_bits() <= SIMULATED_BITS;
+        if session.sight() != Sight::Terms || is_small || compact.approximation.choices.is_empty() {
+            return Ok(compact);
+        }
+        Self::lowered(problem, centre, false)
+    }
+
+    fn lowered(problem: &'a Problem, centre: Option<&[f64]>, without_walls: bool) -> Result<Self> {
         let approximation = approximate(
             problem,
             Purpose {
                 is_round: true,
                 centre,
-                without_walls: true,
+                without_walls,
                 ..Purpose::default()
             },
         )?;
@@ -58,7 +79,8 @@ impl<'a> Round<'a> {
         check_possible(&self.approximation.problem, &self.encoded.legend)
     }
 
-    /// The points found, best first. With `energy_is_cost`, the user's target applies to the QUBO.
+    /// The points found, best first; none if the sampler may not be called again. With
+    /// `energy_is_cost`, the user's target applies to the QUBO, and its minimum is a bound.
     pub(super) fn run(
         self,
         session: &mut Session,
@@ -66,17 +88,26 @@ impl<'a> Round<'a> {
         start: Option<&[f64]>,
         energy_is_cost: bool,
     ) -> Result<Vec<Candidate>> {
+        session.is_round_proven = false;
+        if !session.can_call() {
+            return Ok(Vec::new());
+        }
+        let constraints = &self.encoded.structure.constraints;
+        let is_faithful = self.is_exact() && constraints.iter().all(|c| c.is_proven);
         let Encoded { structure, legend } = self.encoded;
         let (problem, layout) = (&*self.approximation.problem, &legend.layout);
         let keep_all = session.pool.all.is_some();
-        // Presolve keeps one optimum, and would hide the other points from `sample`.
-        let presolved = if keep_all {
-            whole(structure)
-        } else {
-            presolve(structure)
-        };
+        let calls = (session.calls_left())
+            .map(|left| (left as f64 * effort.share).ceil().max(1.0) as usize);
         let start = start.map(|point| layout.write(problem, point));
-        let states = sample_parts(session, presolved, effort, start.as_deref(), energy_is_cost)?;
+        let request = Request {
+            effort,
+            calls,
+            start: start.as_deref(),
+            offset: energy_is_cost.then_some(0.0),
+        };
+        let presolved = divided(structure, session, calls);
+        let answers = call_parts(session, presolved, &request)?;
         session.rounds += 1;
 
         let wanted = if keep_all {
@@ -85,14 +116,39 @@ impl<'a> Round<'a> {
             (SCORING_WORK / session.problem.graph.len()).clamp(2, 64)
         };
         let mut candidates = Vec::new();
-        for state in states.take(wanted) {
-            let mut point = layout.read(problem, &state).point;
+        for state in answers.states().take(wanted) {
+            let Reading { mut point, invalid } = layout.read(problem, &state);
             point.truncate(session.problem.variables.len());
-            candidates.push(session.consider(point)?);
+            // Reading an invalid codeword as a nearby value is a classical repair.
+            let is_sampled =
+                invalid.is_empty() && answers.parts.iter().any(|part| part.1.is_sampled);
+            let source = if is_sampled {
+                Source::Sampler
+            } else {
+                Source::Classical
+            };
+            candidates.push(session.consider_from(point, source)?);
         }
         session.was_misled |= (candidates.first()).is_some_and(|first| !first.score.is_feasible());
         candidates.order_by(|a, b| a.score.rank(b.score));
+        session.is_round_proven = is_faithful
+            && session.sight() == Sight::EveryState
+            && answers.parts.iter().all(|part| part.1.is_minimum);
+        if energy_is_cost {
+            session.claim_optimum();
+        }
         Ok(candidates)
+    }
+}
+
+/// The parts to sample. Presolve keeps one optimum only, and is a classical step.
+fn divided(structure: Structure, session: &Session, calls: Option<usize>) -> Presolved {
+    let is_allowed = session.pool.all.is_none() && session.allows_classical();
+    // Each part takes a call.
+    if is_allowed && calls.is_none_or(|calls| summary(&structure).1 <= calls) {
+        presolve(structure)
+    } else {
+        whole(structure)
     }
 }
 
@@ -108,85 +164,84 @@ fn whole(structure: Structure) -> Presolved {
     }
 }
 
-/// Assignments of the decision bits: the best sample of each part, then the second best, and so on.
-fn sample_parts(
-    session: &mut Session,
-    Presolved {
+/// What the sampler made of each part.
+struct Answers {
+    fixed: Vec<bool>,
+    /// Each with the decision bits that it stands for.
+    parts: Vec<(Vec<Bit>, Answer)>,
+}
+
+impl Answers {
+    /// Assignments of the decision bits: the best of each part, then the second best, and so on.
+    fn states(&self) -> impl Iterator<Item = Vec<bool>> {
+        let ranks = self.parts.iter().map(|part| part.1.states.len()).max();
+        (0..ranks.unwrap_or(1)).map(|rank| {
+            let mut state = self.fixed.clone();
+            for (bits, Answer { states, .. }) in &self.parts {
+                let own = states.get(rank).unwrap_or(&states[0]);
+                (bits.iter().zip(own)).for_each(|(&bit, &on)| state[bit as usize] = on);
+            }
+            state
+        })
+    }
+}
+
+/// Shares the time and the calls of `whole` out among the parts.
+fn call_parts(session: &mut Session, presolved: Presolved, whole: &Request) -> Result<Answers> {
+    let Presolved {
         fixed,
         mut offset,
         parts,
-    }: Presolved,
-    effort: Effort,
-    start: Option<&[bool]>,
-    energy_is_cost: bool,
-) -> Result<impl Iterator<Item = Vec<bool>> + use<>> {
-    if parts.is_empty() {
-        // A sampler that cannot run should say so, whatever the data.
-        session.sample(
-            &Qubo::new(0, offset, [])?,
-            Effort::up_to(effort.share),
-            None,
-            None,
-        )?;
+    } = presolved;
+    if parts.is_empty() && session.sight() != Sight::Terms {
+        // A sampler of ours whose settings are wrong should say so, whatever the data.
+        let effort = Effort::up_to(whole.effort.share);
+        session.sample(&Qubo::new(0, offset, [])?, effort, None, None, None)?;
     }
     let mut bits_left: usize = parts.iter().map(|part| part.decision_bits.len()).sum();
-    let mut share_left = effort.share;
-    let mut sampled = Vec::new();
+    let (deadline, count) = (session.deadline(whole.effort.share), parts.len());
+    let mut answers = Vec::new();
     for Part {
         structure,
         decision_bits,
     } in parts
     {
-        let qubo =
-            quadratize(structure).map_err(|error| error.at(session.problem.objective.site))?;
-        let start = start.map(|start| {
-            let mut bits = decision_bits
-                .iter()
-                .map(|&bit| start[bit as usize])
-                .collect();
-            qubo.complete(&mut bits);
-            bits
-        });
-        let is_last = decision_bits.len() == bits_left;
-        let share = if is_last {
-            share_left
+        if let Some(failure) = session.failure.take() {
+            return Err(failure);
+        }
+        let is_last = answers.len() + 1 == count;
+        let part = if is_last {
+            1.0
         } else {
-            share_left * decision_bits.len() as f64 / bits_left as f64
+            decision_bits.len() as f64 / bits_left.max(1) as f64
         };
-        let samples = session.sample(
-            &qubo,
-            Effort { share, ..effort },
-            start,
-            (energy_is_cost && is_last).then_some(offset),
-        )?;
-        // Shares are of the time that is left, which this part has just shortened.
-        share_left = ((share_left - share) / (1.0 - share))
-            .clamp(0.0, 1.0)
-            .max(0.0);
-        bits_left -= decision_bits.len();
-        offset += samples.best().energy();
-        check_width(&samples, &qubo)?;
-        sampled.push((decision_bits, samples));
-    }
-    let ranks = sampled
-        .iter()
-        .map(|(_, samples)| samples.len())
-        .max()
-        .unwrap_or(1);
-    Ok((0..ranks).map(move |rank| {
-        let mut state = fixed.clone();
-        for (decision_bits, samples) in &sampled {
-            let sample = samples.get(rank).unwrap_or(samples.best());
+        let start: Option<Vec<bool>> = (whole.start).map(|start| {
             decision_bits
                 .iter()
-                .zip(sample.bits())
-                .for_each(|(&bit, &on)| state[bit as usize] = on);
-        }
-        state
-    }))
-}
-
-/// A sampler of the user's could return the samples of another QUBO.
-fn check_width(samples: &crate::samplers::Samples, qubo: &Qubo) -> Result<()> {
-    qubo.try_energy(samples.best().bits()).map(drop)
+                .map(|&bit| start[bit as usize])
+                .collect()
+        });
+        let request = Request {
+            effort: Effort {
+                share: part
+                    * if deadline.is_some() {
+                        session.share_until(deadline)
+                    } else {
+                        whole.effort.share
+                    },
+                ..whole.effort
+            },
+            calls: whole.calls.map(|calls| calls / count),
+            start: start.as_deref(),
+            offset: whole.offset.filter(|_| is_last).map(|_| offset),
+        };
+        let answer = call(session, structure, &request)?;
+        bits_left -= decision_bits.len();
+        offset += answer.energy;
+        answers.push((decision_bits, answer));
+    }
+    Ok(Answers {
+        fixed,
+        parts: answers,
+    })
 }

@@ -32,7 +32,7 @@ pub(super) fn search(session: &mut Session) -> Result<()> {
         }
     }
     let start = session.best_point();
-    let round = Round::new(problem, start.as_deref())?;
+    let round = Round::for_sampler(session, problem, start.as_deref())?;
     round.check_possible()?;
     if round.is_exact() {
         if let Some(plateaus) = Plateau::all(problem) {

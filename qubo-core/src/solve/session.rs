@@ -6,22 +6,36 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::pool::Pool;
-use crate::error::Result;
+use super::solution::Source;
+use crate::error::{Error, Result};
 use crate::model::Problem;
 use crate::model::{Candidate, Score};
 use crate::qubo::Qubo;
-use crate::samplers::{Controls, Progress, Sampler, Samples};
+use crate::samplers::{Controls, Progress, Sampler, Samples, Sight};
 
 pub(super) struct Session<'a> {
     /// The user's own problem, on which every point is scored.
     pub(super) problem: &'a Problem,
     pub(super) pool: Pool,
+    /// The sampler's own points, if only they may be the answer.
+    sampled: Option<Pool>,
     pub(super) rounds: usize,
+    /// No feasible point costs less.
+    pub(super) bound: f64,
     /// Whether the lowest energy of some round was at an infeasible point.
     pub(super) was_misled: bool,
+    /// Whether the last round found the minimum of an exact table with proven weights.
+    pub(super) is_round_proven: bool,
+    /// Whether the last call may have stopped before its end.
+    pub(super) was_cut_short: bool,
+    /// The error of a call after which its round still had reads to score.
+    pub(super) failure: Option<Error>,
     sampler: &'a dyn Sampler,
+    controls: &'a Controls,
     began: Instant,
-    calls: u64,
+    calls: usize,
+    /// Whether the last call failed.
+    has_failed: bool,
     interrupted: Arc<AtomicBool>,
 }
 
@@ -61,24 +75,42 @@ impl Effort {
 }
 
 impl<'a> Session<'a> {
-    pub(super) fn new(problem: &'a Problem, sampler: &'a dyn Sampler, keep_all: bool) -> Self {
+    pub(super) fn new(
+        problem: &'a Problem,
+        sampler: &'a dyn Sampler,
+        controls: &'a Controls,
+        keep_all: bool,
+        classical: bool,
+    ) -> Self {
         Self {
             problem,
-            pool: Pool {
-                best: None,
-                all: keep_all.then(Vec::new),
-            },
+            pool: Pool::new(keep_all),
+            sampled: (!classical).then(|| Pool::new(keep_all)),
             rounds: 0,
+            bound: f64::NEG_INFINITY,
             was_misled: false,
+            is_round_proven: false,
+            was_cut_short: false,
+            failure: None,
             sampler,
+            controls,
             began: Instant::now(),
             calls: 0,
+            has_failed: false,
             interrupted: Arc::default(),
         }
     }
 
-    /// Scores `point` and remembers it.
-    pub(super) fn consider(&mut self, mut point: Vec<f64>) -> Result<Candidate> {
+    /// Scores a point that no sampler returned, and remembers it.
+    pub(super) fn consider(&mut self, point: Vec<f64>) -> Result<Candidate> {
+        self.consider_from(point, Source::Classical)
+    }
+
+    pub(super) fn consider_from(
+        &mut self,
+        mut point: Vec<f64>,
+        source: Source,
+    ) -> Result<Candidate> {
         // A zoomed grid computes its values in another way, and may round them off the domain.
         for (id, value) in (0..).zip(&mut point) {
             *value = self.problem.nearest_value(id, *value);
@@ -87,12 +119,51 @@ impl<'a> Session<'a> {
             score: Score::at(self.problem, &point)?,
             point,
         };
-        self.pool.add(&candidate);
+        self.pool.add(&candidate, source);
+        if let (Some(sampled), Source::Sampler) = (&mut self.sampled, source) {
+            sampled.add(&candidate, source);
+        }
         Ok(candidate)
     }
 
+    /// The points that may be the answer, best first. `outcome` is how the rounds ended: a call
+    /// that fails does not cost the feasible points of earlier ones.
+    pub(super) fn finish(self, outcome: Result<()>) -> Result<Vec<(Candidate, Source)>> {
+        let ranked = self.sampled.unwrap_or(self.pool).into_ranked();
+        let has_answer = self.rounds > 0
+            && ranked
+                .first()
+                .is_some_and(|best| best.0.score.is_feasible());
+        match outcome.err().or(self.failure) {
+            Some(error) if self.has_failed && has_answer => {
+                eprintln!(
+                    "warning: the answer is from earlier calls of the sampler, since one failed: {error}"
+                );
+                Ok(ranked)
+            }
+            Some(error) => Err(error),
+            None => Ok(ranked),
+        }
+    }
+
+    /// Makes the best cost the bound, if the last round has proven that nothing is better.
+    pub(super) fn claim_optimum(&mut self) {
+        if self.is_round_proven {
+            self.bound = self.best_cost().unwrap_or(f64::INFINITY);
+        }
+    }
+
     pub(super) fn seed(&self) -> u64 {
-        self.sampler.controls().map_or(0, |controls| controls.seed)
+        self.controls.seed
+    }
+
+    pub(super) fn sight(&self) -> Sight {
+        self.sampler.sight()
+    }
+
+    /// Whether the answer may be a point that the sampler did not return.
+    pub(super) fn allows_classical(&self) -> bool {
+        self.sampled.is_none()
     }
 
     pub(super) fn best_point(&self) -> Option<Vec<f64>> {
@@ -107,50 +178,73 @@ impl<'a> Session<'a> {
 
     pub(super) fn remaining(&self) -> Option<Duration> {
         Some(
-            self.sampler
-                .controls()?
+            self.controls
                 .time_limit?
                 .saturating_sub(self.began.elapsed()),
         )
     }
 
-    /// Whether time is up, the target is met, or the observer has called a halt.
-    pub(super) fn is_over(&self) -> bool {
-        let target = self.sampler.controls().and_then(|controls| controls.target);
-        self.interrupted.load(Ordering::Relaxed)
-            || self.remaining().is_some_and(|left| left.is_zero())
-            || target
-                .zip(self.best_cost())
-                .is_some_and(|(target, cost)| cost <= target)
+    /// When this share of the remaining time will have passed.
+    pub(super) fn deadline(&self, share: f64) -> Option<Instant> {
+        Instant::now().checked_add(share_of(self.remaining()?, share))
     }
 
-    /// Samples `qubo`. If its energy plus `offset` is the model's cost, pass that offset.
+    /// The share of the remaining time that lies before `deadline`.
+    pub(super) fn share_until(&self, deadline: Option<Instant>) -> f64 {
+        (deadline.zip(self.remaining())).map_or(1.0, |(deadline, left)| {
+            let wanted = deadline.saturating_duration_since(Instant::now());
+            wanted.div_duration_f64(left).min(1.0)
+        })
+    }
+
+    /// What is left of the user's cap on calls.
+    pub(super) fn calls_left(&self) -> Option<usize> {
+        Some(self.controls.max_calls?.saturating_sub(self.calls))
+    }
+
+    pub(super) fn can_call(&self) -> bool {
+        self.calls_left() != Some(0) && self.failure.is_none()
+    }
+
+    pub(super) fn meets_target(&self, cost: f64) -> bool {
+        self.controls.target.is_some_and(|target| cost <= target)
+    }
+
+    /// Whether the time or the calls are up, the target is met, or the observer has called a halt.
+    pub(super) fn is_over(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
+            || !self.can_call()
+            || self.remaining().is_some_and(|left| left.is_zero())
+            || self.best_cost().is_some_and(|cost| self.meets_target(cost))
+    }
+
+    /// Samples `qubo`. If its energy plus `offset` is the model's cost, pass that offset. A sampler
+    /// that wraps another may call it `max_calls` times.
     pub(super) fn sample(
         &mut self,
         qubo: &Qubo,
         effort: Effort,
+        max_calls: Option<usize>,
         start: Option<Vec<bool>>,
         offset: Option<f64>,
     ) -> Result<Samples> {
-        let Some(given) = self.sampler.controls() else {
-            return self.sampler.sample(qubo);
-        };
+        let given = self.controls;
         let time_limit = if self.interrupted.load(Ordering::Relaxed) {
             Some(Duration::ZERO)
         } else {
-            self.remaining()
-                .map(|left| left.mul_f64(effort.share / 2.0).saturating_mul(2))
+            self.remaining().map(|left| share_of(left, effort.share))
         };
         let controls = Controls {
             // Steps of the golden ratio keep the calls of neighbouring seeds apart.
             seed: given
                 .seed
-                .wrapping_add(self.calls.wrapping_mul(0x9E37_79B9_7F4A_7C15)),
+                .wrapping_add((self.calls as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15)),
             time_limit,
             time_left: self.remaining(),
             may_end_early: effort.may_end_early,
             is_brief: effort.is_brief,
             start,
+            max_calls,
             target: given
                 .target
                 .zip(offset)
@@ -158,8 +252,17 @@ impl<'a> Session<'a> {
             observer: self.observer(given, offset),
             ..given.clone()
         };
-        self.calls += 1;
-        self.sampler.sample_under(qubo, &controls)
+        let called = Instant::now();
+        let outcome = self.sampler.sample_under(qubo, &controls);
+        self.calls += outcome.as_ref().map_or(1, Samples::calls);
+        self.has_failed = outcome.is_err();
+        self.was_cut_short = controls.target.is_some()
+            || time_limit.is_some_and(|limit| called.elapsed() >= limit)
+            || self.interrupted.load(Ordering::Relaxed);
+        // A sampler of the user's could return the samples of another QUBO.
+        let samples = outcome?;
+        qubo.try_energy(samples.best().bits())?;
+        Ok(samples)
     }
 
     /// The user's observer, told of the whole solve and not of one QUBO.
@@ -183,4 +286,9 @@ impl<'a> Session<'a> {
             flow
         }))
     }
+}
+
+/// Halved first, since `Duration::MAX` overflows on its way through an `f64`.
+fn share_of(time: Duration, share: f64) -> Duration {
+    time.mul_f64(share / 2.0).saturating_mul(2)
 }

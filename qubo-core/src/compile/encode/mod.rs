@@ -1,8 +1,10 @@
 //! Domains to bits, and requirements to penalties.
 
+mod assignment_rows;
 mod base;
 mod classes;
 mod cost;
+mod duality;
 mod encoder;
 mod expand;
 mod layout;
@@ -11,6 +13,7 @@ mod pass;
 mod penalty;
 mod plain;
 mod ranged_row;
+mod repair;
 mod requirements;
 mod sensitivity;
 mod truth_table;

@@ -26,6 +26,8 @@ pub(crate) struct Legend {
     pub(crate) groups: Vec<VariableId>,
     /// For each constraint, its source and the weight that is proven to be enough.
     pub(crate) constraints: Vec<(ConstraintSource, f64)>,
+    /// For each constraint, the multiple of its form that was added to the cost.
+    pub(crate) multipliers: Vec<f64>,
     /// The requirements whose coefficients had to be rounded.
     pub(crate) inexact: Vec<usize>,
     /// Requirements that no assignment meets together. Their penalty is least where they come closest.
@@ -77,7 +79,10 @@ pub(crate) fn encode(problem: &Problem) -> Result<Encoded> {
     if !is_finite(&structure) {
         return Err(overflow().at(problem.quote(problem.objective.node, problem.objective.site)));
     }
-    weights::derive(&mut structure, &classes);
+    for (constraint, source) in structure.constraints.iter_mut().zip(&constraints.sources) {
+        constraint.is_given = matches!(*source, ConstraintSource::Requirement(index) if problem.requirements[index].weight.is_some());
+    }
+    let multipliers = weights::derive(&mut structure, &classes);
 
     let proven = structure
         .constraints
@@ -87,6 +92,7 @@ pub(crate) fn encode(problem: &Problem) -> Result<Encoded> {
         layout,
         groups: group_variables,
         constraints: constraints.sources.into_iter().zip(proven).collect(),
+        multipliers,
         inexact: constraints.inexact,
         impossible: constraints.impossible,
     };

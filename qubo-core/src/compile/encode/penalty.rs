@@ -79,6 +79,7 @@ pub(super) fn lower(row: RangedRow, classes: &Classes, first_slack: Bit) -> Lowe
         penalty,
         weight: 0.0,
         is_proven: true,
+        is_given: false,
     });
     Lowered {
         constraint,

@@ -98,6 +98,7 @@ fn rows(expander: &mut Expander, result: &mut Constraints) -> Result<Vec<Entry>>
                 penalty: Penalty::Direct,
                 weight: 0.0,
                 is_proven: true,
+                is_given: false,
             });
             result.sources.push(ConstraintSource::Requirement(index));
             continue;

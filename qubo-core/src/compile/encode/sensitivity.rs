@@ -1,101 +1,86 @@
 //! Bounds on how far the cost can move, from which the penalty weights follow.
 
 use super::classes::{Bounds, Classes};
-use crate::qubo::{Bit, Polynomial, Square, Structure, Table};
+use super::repair::Readers;
+use crate::qubo::{Bit, Polynomial, Square, Structure};
 
-/// The most that flipping each bit can add to the cost.
-pub(super) struct FlipBounds {
-    /// For turning it off, in any assignment.
-    pub(super) off: Vec<f64>,
-    /// For turning it on, wherever no one-hot number has two bits on.
-    pub(super) on: Vec<f64>,
+/// Bounds on the cost's terms other than linear ones, over valid codewords. Multipliers leave those
+/// terms as they are.
+pub(super) struct CostBounds {
+    nonlinear: (f64, f64),
 }
 
-impl FlipBounds {
+impl CostBounds {
     pub(super) fn new(structure: &Structure, classes: &Classes) -> Self {
-        let table = &structure.table;
-        let mut flips = Self {
-            off: table.linear.iter().map(|c| -c).collect(),
-            on: table.linear.clone(),
+        let mut bounds = Bounds::new(classes, structure.higher.constant);
+        (structure.table.couplings()).for_each(|(i, j, w)| bounds.add(w, &[i as Bit, j as Bit]));
+        (structure.higher.terms()).for_each(|(weight, bits)| bounds.add(weight, bits));
+        let (mut low, mut high) = bounds.total();
+        for Square { weight, form } in &structure.squares {
+            let [a, b] = nearest_and_farthest(form, classes).map(|value| weight * value * value);
+            (low, high) = (low + a.min(b), high + a.max(b));
+        }
+        Self {
+            nonlinear: (low, high),
+        }
+    }
+
+    pub(super) fn least_nonlinear(&self) -> f64 {
+        self.nonlinear.0
+    }
+
+    /// The bounds on the whole cost, widened by their own rounding error.
+    pub(super) fn range(&self, structure: &Structure, classes: &Classes) -> (f64, f64) {
+        let mut linear = Bounds::new(classes, structure.table.offset);
+        ((0..).zip(&structure.table.linear)).for_each(|(bit, &cost)| linear.add(cost, &[bit]));
+        let (low, high) = (
+            linear.total().0 + self.nonlinear.0,
+            linear.total().1 + self.nonlinear.1,
+        );
+        let is_exact = low.fract() == 0.0 && high.fract() == 0.0 && high.max(-low) < 1e15;
+        let error = if is_exact {
+            0.0
+        } else {
+            4.0 * f64::EPSILON * high.max(-low)
         };
-        flips.add_couplings(table, classes);
-        for (coefficient, bits) in structure.higher.terms() {
-            let side = if coefficient < 0.0 {
-                &mut flips.off
-            } else {
-                &mut flips.on
-            };
-            bits.iter()
-                .for_each(|&bit| side[bit as usize] += coefficient.abs());
-        }
-        let mut steps = vec![
-            0.0;
-            if structure.squares.is_empty() {
-                0
-            } else {
-                table.num_bits()
-            }
-        ];
-        for square in &structure.squares {
-            flips.add_square(square, &mut steps);
-        }
-        flips
+        (low - error, high + error)
     }
+}
 
-    /// Of a bit's positive couplings to one one-hot number, only the largest counts.
-    fn add_couplings(&mut self, table: &Table, classes: &Classes) {
-        // Rows ascend, so a number's rows come together. These are the largest coupling of each
-        // later bit to that number, and the bits that have one.
-        let (mut largest, mut coupled) = (vec![0.0; table.num_bits()], Vec::new());
-        for i in 0..table.num_bits() {
-            let (columns, weights) = table.row(i);
-            let (mut on, mut off) = (0.0, 0.0);
-            // Likewise the number last seen in this row, and the largest coupling to it.
-            let (mut number, mut top) = (Bit::MAX, 0.0);
-            for (&j, &weight) in columns.iter().zip(weights) {
-                if weight < 0.0 {
-                    off -= weight;
-                    self.off[j as usize] -= weight;
-                    continue;
-                }
-                if classes.leader(j) != number {
-                    (on, number, top) = (on + top, classes.leader(j), 0.0);
-                }
-                // `f64::max` would spend time on NaN, which no coefficient is.
-                top = if weight > top { weight } else { top };
-                let known = &mut largest[j as usize];
-                if *known == 0.0 {
-                    coupled.push(j as usize);
-                }
-                *known = if weight > *known { weight } else { *known };
-            }
-            self.on[i] += on + top;
-            self.off[i] += off;
-            if classes.leader(i as Bit + 1) != classes.leader(i as Bit) {
-                (coupled.drain(..)).for_each(|j| self.on[j] += std::mem::take(&mut largest[j]));
-            }
+/// What wrong auxiliary bits could gain: the spread of the terms that read them, or read the bits
+/// of later channels that depend on them. If they reach a constraint, they could fake feasibility.
+pub(super) fn sensitivities_of_channels(
+    structure: &Structure,
+    classes: &Classes,
+    readers: &Readers,
+) -> Vec<f64> {
+    let channels = &structure.channels;
+    let mut owner = vec![None; structure.num_bits()];
+    for (index, channel) in channels.iter().enumerate() {
+        owner[channel.quotient.bits()].fill(Some(index));
+        owner[channel.remainder.bits()].fill(Some(index));
+    }
+    let mut sensitivities = spreads(structure, classes, channels.len(), |bit| {
+        owner[bit as usize]
+    });
+    for (bit, index) in (0..).zip(&owner) {
+        if let (Some(index), 1..) = (index, readers.constraints(bit)) {
+            sensitivities[*index] = f64::INFINITY;
         }
     }
-
-    /// `|u² − v²| <= |u − v|·2·reach` for two values of the form.
-    fn add_square(&mut self, Square { weight, form }: &Square, steps: &mut [f64]) {
-        let (low, high) = form.bounds();
-        let slope = 2.0 * weight.abs() * low.abs().max(high.abs());
-        for (coefficient, bits) in form.terms() {
-            bits.iter()
-                .for_each(|&bit| steps[bit as usize] += coefficient.abs());
-        }
-        for &bit in form.bits() {
-            let change = slope * std::mem::take(&mut steps[bit as usize]);
-            self.on[bit as usize] += change;
-            self.off[bit as usize] += change;
-        }
+    for (index, channel) in channels.iter().enumerate().rev() {
+        let bits = channel.form.bits().iter();
+        let mut inputs: Vec<usize> = bits.filter_map(|&bit| owner[bit as usize]).collect();
+        inputs.sort_unstable();
+        inputs.dedup();
+        (inputs.into_iter()).for_each(|input| sensitivities[input] += sensitivities[index]);
     }
+    sensitivities
 }
 
 /// For each of `count` sets of bits, how far apart the terms that read it can be at two valid
 /// assignments. `set_of` names the set of a bit, if it is in one.
-pub(super) fn spreads(
+fn spreads(
     structure: &Structure,
     classes: &Classes,
     count: usize,
@@ -124,7 +109,8 @@ pub(super) fn spreads(
         .for_each(|(coefficient, bits)| add(coefficient, bits));
     let mut spreads: Vec<f64> = bounds.iter().map(|b| b.total().1 - b.total().0).collect();
     for Square { weight, form } in &structure.squares {
-        let spread = weight.abs() * spread_of_square(form, classes);
+        let [nearest, farthest] = nearest_and_farthest(form, classes);
+        let spread = weight.abs() * (farthest - nearest) * (farthest + nearest);
         sets_in(form.bits())
             .into_iter()
             .for_each(|set| spreads[set] += spread);
@@ -132,9 +118,8 @@ pub(super) fn spreads(
     spreads
 }
 
-fn spread_of_square(form: &Polynomial, classes: &Classes) -> f64 {
+/// Bounds on the magnitude of `form`.
+fn nearest_and_farthest(form: &Polynomial, classes: &Classes) -> [f64; 2] {
     let (low, high) = Bounds::of(classes, form);
-    let nearest = low.max(-high).max(0.0);
-    let farthest = low.abs().max(high.abs());
-    (farthest - nearest) * (farthest + nearest)
+    [low.max(-high).max(0.0), low.abs().max(high.abs())]
 }

@@ -1,228 +1,259 @@
-//! Penalty weights, each with the argument for why it is enough.
+//! Penalty weights and multipliers, each with the argument for why it is enough.
 //!
-//! Every argument shows that an assignment which incurs the penalty is worse than another one. The
-//! blunt one needs only the *spread*: the most by which the costs of two validly encoded assignments
-//! differ. A penalty above it lifts any assignment over every feasible one. The sharper ones name a
-//! repair that costs less than it saves.
-
-use std::cell::LazyCell;
-use std::ops::Range;
+//! Every argument shows that an assignment which incurs the penalty is worse than another one: a
+//! repaired one (`repair`), or a known feasible one (`duality`).
+//!
+//! An equality `r = 0` also gets a multiplier term `λ·r`, which is 0 wherever it holds. That evens
+//! out what missing it on either side could gain, so that the weight need only exceed the mean. The
+//! term goes into the cost, and the later arguments are made about that Lagrangian.
 
 use super::classes::Classes;
 use super::cost::is_linear;
-use super::sensitivity::{FlipBounds, spreads};
-use crate::qubo::{Bit, Code, Constraint, Group, Number, Structure};
+use super::duality::DualityGap;
+use super::repair::{Readers, Repairs, Slopes, largest, permutation_slopes};
+use super::sensitivity::{CostBounds, sensitivities_of_channels};
+use crate::compile::flip_bounds::FlipBounds;
+use crate::qubo::{Code, Constraint, Group, Number, Penalty, Polynomial, Structure};
 
-/// Sets the weight of every group, channel and constraint.
-pub(super) fn derive(structure: &mut Structure, classes: &Classes) {
-    let has_penalty = |group: &Group| {
-        !matches!(
-            group,
-            Group::Number(Number {
-                code: Code::Weighted(_),
-                ..
-            })
-        )
+/// A multiplier is left out if it is this many times the cost's smallest coefficient, whose last
+/// digits it would round away.
+const WIDEST_MULTIPLIER: f64 = (1 << 16) as f64;
+
+/// A weight exceeds its bound by at least this share of the mean linear cost. That is the least by
+/// which an infeasible point's energy is too high, and a device has to resolve it.
+const MARGIN: f64 = 1.0 / 32.0;
+
+/// A count's weight is at least this share of the barriers that other rows raise on its bits.
+const BALANCE: f64 = 0.25;
+
+/// Sets the weight of every group, channel and constraint, and returns the constraints' multipliers.
+pub(super) fn derive(structure: &mut Structure, classes: &Classes) -> Vec<f64> {
+    let has_penalty = |group: &Group| match group {
+        Group::Number(number) => !matches!(number.code, Code::Weighted(_)),
+        Group::Permutation(_) => true,
     };
     if structure.constraints.is_empty()
         && structure.channels.is_empty()
         && !structure.groups.iter().any(has_penalty)
     {
-        return;
+        return Vec::new();
     }
-    let (constraints, channels, groups) = Proofs::new(structure, classes).weights();
-    for (constraint, weight) in structure.constraints.iter_mut().zip(constraints) {
-        constraint.weight = weight;
-    }
-    for (channel, [weight, quotient, remainder]) in structure.channels.iter_mut().zip(channels) {
-        (
-            channel.weight,
-            channel.quotient.penalty,
-            channel.remainder.penalty,
-        ) = (weight, quotient, remainder);
-    }
-    for (group, weight) in structure.groups.iter_mut().zip(groups) {
-        match group {
-            Group::Number(number) => number.penalty = weight,
-            Group::Permutation(permutation) => permutation.penalty = weight,
-        }
-    }
-}
-
-/// How the penalties other than groups read one bit.
-#[derive(Clone, Copy, Default)]
-struct Readers {
-    constraints: u32,
-    in_channel: bool,
-    /// Whether turning the bit on, or off, can raise a penalty.
-    on_hurts: bool,
-    off_hurts: bool,
+    let mut proofs = Proofs::new(structure, classes);
+    let multipliers = proofs.weigh_constraints();
+    proofs.weigh_channels();
+    proofs.weigh_groups();
+    balance(structure);
+    multipliers
 }
 
 struct Proofs<'a> {
-    structure: &'a Structure,
+    structure: &'a mut Structure,
     classes: &'a Classes,
+    /// `on` holds wherever no one-hot number has two bits on.
     flips: FlipBounds,
-    readers: Vec<Readers>,
+    readers: Readers,
+    /// Found only where an argument needs them.
+    bounds: Option<CostBounds>,
+    /// The cost of a feasible point, or a bound above it.
+    feasible: f64,
+    /// Coefficients that cancel leave a bound this small, and rounding would drown its weight.
+    noise: f64,
+    margin: f64,
+    /// Found only for a multiplier other than 0.
+    smallest_cost: Option<f64>,
 }
 
 impl<'a> Proofs<'a> {
-    fn new(structure: &'a Structure, classes: &'a Classes) -> Self {
-        let mut readers = vec![Readers::default(); structure.num_bits()];
-        for constraint in &structure.constraints {
-            let (rise_hurts, fall_hurts) = sides(constraint);
-            for (coefficient, bits) in constraint.form.terms() {
-                for &bit in bits {
-                    let (on, off) = if coefficient > 0.0 {
-                        (rise_hurts, fall_hurts)
-                    } else {
-                        (fall_hurts, rise_hurts)
-                    };
-                    let reader = &mut readers[bit as usize];
-                    reader.constraints = reader.constraints.saturating_add(1);
-                    reader.on_hurts |= on;
-                    reader.off_hurts |= off;
-                }
-            }
-        }
-        for &bit in structure
-            .channels
-            .iter()
-            .flat_map(|channel| channel.form.bits())
-        {
-            readers[bit as usize].in_channel = true;
-        }
+    fn new(structure: &'a mut Structure, classes: &'a Classes) -> Self {
+        let mut flips = FlipBounds::without_couplings(structure);
+        flips.add_couplings(&structure.table, |bit| classes.leader(bit));
+        let linear = structure.table.linear.iter().map(|cost| cost.abs());
+        let sizes = flips.on.iter().chain(&flips.off).map(|cost| cost.abs());
         Self {
+            noise: 1e-13 * linear.clone().chain(sizes).fold(0.0, f64::max),
+            margin: MARGIN * linear.sum::<f64>() / structure.num_bits().max(1) as f64,
+            readers: Readers::new(structure),
             structure,
             classes,
-            flips: FlipBounds::new(structure, classes),
-            readers,
+            flips,
+            bounds: None,
+            feasible: f64::INFINITY,
+            smallest_cost: None,
         }
     }
 
-    fn weights(&self) -> (Vec<f64>, Vec<[f64; 3]>, Vec<f64>) {
-        let spread = LazyCell::new(|| spreads(self.structure, self.classes, 1, |_| Some(0))[0]);
-        // Coefficients that cancel leave a bound this small, and rounding would drown its weight.
-        let linear = self.structure.table.linear.iter();
-        let flips = linear.chain(&self.flips.on).chain(&self.flips.off);
-        let noise = 1e-13 * flips.fold(0.0, |size: f64, cost| size.max(cost.abs()));
-        // Any weight beats a repair that is free; this one is in scale with the cost.
-        let above = |bound: f64| {
-            if bound > noise {
-                just_above(bound)
-            } else {
-                just_above(*spread).min(1.0).max(4.0 * noise)
-            }
+    /// Bounds on the cost as it stands, over valid codewords.
+    fn range(&mut self) -> (f64, f64) {
+        let (structure, classes) = (&*self.structure, self.classes);
+        (self
+            .bounds
+            .get_or_insert_with(|| CostBounds::new(structure, classes)))
+        .range(structure, classes)
+    }
+
+    /// A weight above `bound`. Any beats a repair that is free; this one is in scale with the cost.
+    fn above(&self, bound: f64) -> f64 {
+        if bound > self.noise {
+            return just_above(bound);
+        }
+        let size = self.noise / 1e-13;
+        just_above(size).min(1.0).max(4.0 * self.noise)
+    }
+
+    /// Takes the argument that asks least of each constraint.
+    fn slopes(&mut self) -> Vec<Slopes> {
+        let Repairs { mut single, joint } =
+            Repairs::new(self.structure, self.classes, &self.flips, &self.readers);
+        // One flip mends a whole unit of a packing or covering row, and no gap does much better.
+        let is_settled = |(c, repair): (&Constraint, &Option<Slopes>)| {
+            repair.is_some() && c.form.has_unit_coefficients() && !is_equality(c)
         };
-        let constraints = (self.structure.constraints.iter())
-            .map(|constraint| above(self.repair_of_constraint(constraint).min(*spread)));
-        let channels = self
+        if self
             .structure
-            .channels
+            .constraints
             .iter()
-            .zip(self.sensitivities_of_channels())
-            .map(|(channel, sensitivity)| {
-                let sensitivity = sensitivity.min(*spread);
-                let number = |number| {
-                    self.repair_of_number(number)
-                        .map_or(0.0, |repair| above(repair + sensitivity))
-                };
-                [
-                    above(sensitivity),
-                    number(&channel.quotient),
-                    number(&channel.remainder),
-                ]
-            });
-        let groups = self.structure.groups.iter().map(|group| {
-            // A repair may break whatever else reads the group, so it must also outweigh that.
-            let sensitivity = || {
-                if self.is_read(group.bits()) {
-                    *spread
-                } else {
-                    0.0
-                }
+            .zip(&single)
+            .all(is_settled)
+        {
+            return single.into_iter().flatten().collect();
+        }
+        let range = self.range();
+        let nonlinear = self
+            .bounds
+            .as_ref()
+            .map_or(0.0, CostBounds::least_nonlinear);
+        let gap = DualityGap::new(self.structure, range, nonlinear);
+        self.feasible = gap.feasible;
+        let (structure, margin) = (&*self.structure, self.margin);
+        let size = |k: usize, slopes: Slopes| match is_equality(&structure.constraints[k]) {
+            true => slopes.high.midpoint(slopes.low),
+            false => slopes.high.max(slopes.low),
+        };
+        let least = |k: usize, repair: Option<Slopes>| {
+            let Slopes { high, low } = gap.slopes(structure, k);
+            let by_gap = Slopes {
+                high: high + margin,
+                low: low + margin,
             };
-            self.repair_of_group(group)
-                .map_or(0.0, |repair| above(repair + sensitivity()))
-        });
-        (constraints.collect(), channels.collect(), groups.collect())
-    }
-
-    fn is_read(&self, bits: Range<usize>) -> bool {
-        self.readers[bits]
+            (repair.filter(|&slopes| size(k, slopes) <= size(k, by_gap))).unwrap_or(by_gap)
+        };
+        let mut slopes: Vec<_> = (single.drain(..).enumerate())
+            .map(|(k, s)| least(k, s))
+            .collect();
+        let saving = joint
             .iter()
-            .any(|reader| reader.in_channel || reader.constraints > 0)
+            .map(|&(k, joint)| size(k, slopes[k]) - size(k, joint));
+        if saving.sum::<f64>() >= 0.0 {
+            joint.into_iter().for_each(|(k, joint)| slopes[k] = joint);
+        }
+        slopes
     }
 
-    /// The cost of one flip that brings a broken linear constraint closer and hurts no other
-    /// penalty, or infinity if there may be none. There is one if every bit can only hurt in one
-    /// direction, as in packing and covering, or if the constraint counts bits that it alone reads.
-    fn repair_of_constraint(&self, constraint: &Constraint) -> f64 {
-        let bits = constraint.form.bits();
-        let reader = |&bit: &Bit| self.readers[bit as usize];
-        let movable = |bit: &Bit| {
-            self.classes.is_free(*bit)
-                && !reader(bit).in_channel
-                && (*bit as usize) < self.structure.decision_bits
+    fn weigh_constraints(&mut self) -> Vec<f64> {
+        let slopes = self.slopes();
+        let mut constraints = std::mem::take(&mut self.structure.constraints);
+        let weigh = |(constraint, slopes): (&mut Constraint, Slopes)| {
+            // A multiplier on auxiliary bits would pay them to be wrong at feasible points.
+            let is_decided = |&bit| (bit as usize) < self.structure.decision_bits;
+            let takes_multiplier = is_equality(constraint)
+                && !constraint.is_given
+                && constraint.form.bits().iter().all(is_decided);
+            let multiplier = if takes_multiplier {
+                self.multiplier(slopes)
+            } else {
+                0.0
+            };
+            self.add_to_cost(multiplier, &constraint.form);
+            constraint.weight = self.above(slopes.beyond(multiplier));
+            multiplier
         };
-        let one_way = bits
-            .iter()
-            .map(reader)
-            .all(|reader| !(reader.on_hurts && reader.off_hurts));
-        let counts = || {
-            (constraint.form.terms())
-                .all(|(c, bits)| c.abs() == 1.0 && reader(&bits[0]).constraints == 1)
-        };
-        if !(is_linear(&constraint.form) && bits.iter().all(movable) && (one_way || counts())) {
-            return f64::INFINITY;
-        }
-        let repair = |bit: &Bit| {
-            let undo = |hurts: bool, costs: &[f64]| if hurts { costs[*bit as usize] } else { 0.0 };
-            undo(reader(bit).on_hurts, &self.flips.off)
-                .max(undo(reader(bit).off_hurts, &self.flips.on))
-        };
-        bits.iter().map(repair).fold(0.0, f64::max)
+        let multipliers = constraints.iter_mut().zip(slopes).map(weigh).collect();
+        self.structure.constraints = constraints;
+        multipliers
     }
 
-    /// What wrong auxiliary bits could gain: the spread of the terms that read them or the auxiliary bits
-    /// of later channels that depend on them. If they reach a constraint, they could fake feasibility.
-    fn sensitivities_of_channels(&self) -> Vec<f64> {
-        let channels = &self.structure.channels;
-        if channels.is_empty() {
-            return Vec::new();
+    /// A round multiplier that evens out `slopes`.
+    fn multiplier(&mut self, Slopes { high, low }: Slopes) -> f64 {
+        let (mean, ideal) = (high.midpoint(low), high.midpoint(-low));
+        let grain = (mean.max(self.margin) / 8.0).log2().floor().exp2();
+        let rounded = (ideal / grain).round() * grain;
+        if !rounded.is_normal() {
+            return 0.0;
         }
-        let mut owner = vec![None; self.structure.num_bits()];
-        for (index, channel) in channels.iter().enumerate() {
-            owner[channel.quotient.bits()].fill(Some(index));
-            owner[channel.remainder.bits()].fill(Some(index));
+        let table = &self.structure.table;
+        let smallest = *self.smallest_cost.get_or_insert_with(|| table.smallest());
+        if rounded.abs() > WIDEST_MULTIPLIER * smallest {
+            0.0
+        } else {
+            rounded
         }
-        let mut sensitivities = spreads(self.structure, self.classes, channels.len(), |bit| {
-            owner[bit as usize]
-        });
-        for (index, reader) in owner.iter().zip(&self.readers) {
-            if let (Some(index), 1..) = (index, reader.constraints) {
-                sensitivities[*index] = f64::INFINITY;
+    }
+
+    fn add_to_cost(&mut self, multiplier: f64, form: &Polynomial) {
+        if multiplier == 0.0 {
+            return;
+        }
+        self.structure.table.offset += multiplier * form.constant;
+        for (coefficient, bits) in form.terms() {
+            let change = multiplier * coefficient;
+            self.structure.table.linear[bits[0] as usize] += change;
+            self.flips.add(bits, change, change);
+        }
+    }
+
+    /// At every feasible point the lowest energy must be the cost, and not only at the best. So a
+    /// channel outweighs all that its bits could gain.
+    fn weigh_channels(&mut self) {
+        if self.structure.channels.is_empty() {
+            return;
+        }
+        let (low, high) = self.range();
+        let sensitivities = sensitivities_of_channels(self.structure, self.classes, &self.readers);
+        let mut channels = std::mem::take(&mut self.structure.channels);
+        for (channel, sensitivity) in channels.iter_mut().zip(sensitivities) {
+            let gain = sensitivity.min(high - low);
+            channel.weight = self.above(gain);
+            for number in [&mut channel.quotient, &mut channel.remainder] {
+                let repair = self.repair_of_number(number);
+                number.penalty = repair.map_or(0.0, |r| self.above(r.beyond(0.0).max(0.0) + gain));
             }
         }
-        for (index, channel) in channels.iter().enumerate().rev() {
-            let mut inputs: Vec<usize> = channel
-                .form
-                .bits()
-                .iter()
-                .filter_map(|&bit| owner[bit as usize])
-                .collect();
-            inputs.sort_unstable();
-            inputs.dedup();
-            inputs
-                .into_iter()
-                .for_each(|input| sensitivities[input] += sensitivities[index]);
+        self.structure.channels = channels;
+    }
+
+    fn weigh_groups(&mut self) {
+        let mut groups = std::mem::take(&mut self.structure.groups);
+        let is_read: Vec<bool> = groups
+            .iter()
+            .map(|g| self.readers.reads_any(g.bits()))
+            .collect();
+        // A repair may break whatever else reads the group. The repaired point still costs at least
+        // the lower bound, so the weight also covers the gap from there to a feasible point.
+        let gap = is_read.contains(&true).then(|| self.range());
+        let gap = gap.map_or(0.0, |(low, high)| high.min(self.feasible) - low);
+        for (group, is_read) in groups.iter_mut().zip(is_read) {
+            let Some(repair) = self.repair_of_group(group) else {
+                continue;
+            };
+            let is_wall =
+                matches!(group, Group::Number(n) if !matches!(n.code, Code::OneHot { .. }));
+            let multiplier = if is_wall {
+                0.0
+            } else {
+                self.multiplier(repair)
+            };
+            if multiplier != 0.0 {
+                (group.one_hot_forms().iter()).for_each(|line| self.add_to_cost(multiplier, line));
+            }
+            let bound = repair.beyond(multiplier).max(0.0) + if is_read { gap } else { 0.0 };
+            *group.penalty_mut() = self.above(bound);
         }
-        sensitivities
+        self.structure.groups = groups;
     }
 
     /// The cost of repair for each time that the penalty is incurred. All spare bits of one-hot
-    /// numbers are turned off first, as [`FlipBounds::on`] assumes.
-    fn repair_of_number(&self, number: &Number) -> Option<f64> {
+    /// numbers are turned off first, as [`Proofs::flips`] assumes.
+    fn repair_of_number(&self, number: &Number) -> Option<Slopes> {
         let (on, off) = (
             &self.flips.on[number.bits()],
             &self.flips.off[number.bits()],
@@ -231,43 +262,71 @@ impl<'a> Proofs<'a> {
             Code::Weighted(_) => None,
             // With k bits on the penalty counts (k − 1)² and the repair turns off k − 1. With
             // none on it turns on the cheapest.
-            Code::OneHot { .. } => {
-                Some(largest(off).max(on.iter().copied().fold(f64::INFINITY, f64::min)))
-            }
+            Code::OneHot { .. } => Some(Slopes {
+                high: largest(off.iter().copied()),
+                low: on.iter().copied().fold(f64::INFINITY, f64::min),
+            }),
             // Turning all bits off is a repair, and so is turning all on.
             Code::DomainWall { .. } => {
                 let total = |costs: &[f64]| costs.iter().map(|cost| cost.max(0.0)).sum::<f64>();
-                Some(total(on).min(total(off)))
+                let cost = total(on).min(total(off));
+                Some(Slopes {
+                    high: cost,
+                    low: cost,
+                })
             }
         }
     }
 
-    fn repair_of_group(&self, group: &Group) -> Option<f64> {
+    fn repair_of_group(&self, group: &Group) -> Option<Slopes> {
+        let most = |costs: &[f64]| largest(costs[group.bits()].iter().copied());
         match group {
             Group::Number(number) => self.repair_of_number(number),
-            // Keep a largest matching among the bits that are on; say it leaves m positions empty
-            // and e bits over. By König's theorem the penalty counts P >= 2m, and by the row and
-            // column totals P >= 2(e − m). So the repair turns off at most P and on at most P/2.
-            Group::Permutation(_) => Some(
-                largest(&self.flips.off[group.bits()])
-                    + largest(&self.flips.on[group.bits()]) / 2.0,
-            ),
+            Group::Permutation(_) => Some(permutation_slopes(
+                most(&self.flips.off),
+                most(&self.flips.on),
+            )),
         }
     }
 }
 
-/// Whether a rise, and a fall, of the form can raise the penalty.
-fn sides(constraint: &Constraint) -> (bool, bool) {
-    let (low, high) = constraint.form.bounds();
-    let is_linear = is_linear(&constraint.form);
-    (
-        !is_linear || high > constraint.top as f64,
-        !is_linear || low < 0.0,
-    )
+fn is_equality(constraint: &Constraint) -> bool {
+    matches!(constraint.penalty, Penalty::Squared) && is_linear(&constraint.form)
 }
 
-fn largest(costs: &[f64]) -> f64 {
-    costs.iter().copied().fold(0.0, f64::max)
+/// A row with large coefficients freezes its bits at a temperature at which a one-hot row on the
+/// same bits is still molten, so an annealer would almost never meet both. The one-hot row is
+/// raised to match, which adds no coefficient as large as the other row's.
+fn balance(structure: &mut Structure) {
+    let is_heavy = |c: &&Constraint| is_linear(&c.form) && !c.form.has_unit_coefficients();
+    let mut heavy = structure.constraints.iter().filter(is_heavy).peekable();
+    if heavy.peek().is_none() {
+        return;
+    }
+    let mut barriers = vec![0f64; structure.num_bits()];
+    for constraint in heavy.filter(|c| !matches!(c.penalty, Penalty::Direct)) {
+        for (a, bits) in constraint.form.terms() {
+            let barrier = &mut barriers[bits[0] as usize];
+            *barrier = barrier.max(BALANCE * constraint.weight * a * a);
+        }
+    }
+    let raise = |weight: &mut f64, barrier: f64| {
+        if barrier > *weight {
+            *weight = just_above(barrier);
+        }
+    };
+    for constraint in &mut structure.constraints {
+        if is_equality(constraint)
+            && constraint.form.has_unit_coefficients()
+            && !constraint.is_given
+        {
+            let bits = constraint.form.bits().iter();
+            raise(
+                &mut constraint.weight,
+                largest(bits.map(|&bit| barriers[bit as usize])),
+            );
+        }
+    }
 }
 
 /// A round number 3 to 12 percent above `bound`, or the next whole one above a small whole bound.

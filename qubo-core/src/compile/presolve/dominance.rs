@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::qubo::{Bit, Code, Constraint, Group, Number, Penalty, Structure, Table};
+use crate::compile::flip_bounds::FlipBounds;
+use crate::qubo::{Code, Constraint, Group, Number, Penalty, Structure, Table};
 
 /// Bounds on what a bit adds to the energy by being on rather than off.
 #[derive(Clone, Copy, Default)]
@@ -12,10 +13,12 @@ struct Effect {
 }
 
 impl Effect {
-    const UNKNOWN: Self = Self {
-        least: f64::NEG_INFINITY,
-        most: f64::INFINITY,
-    };
+    fn all(flips: &FlipBounds) -> Vec<Self> {
+        let bounds = flips.off.iter().zip(&flips.on);
+        bounds
+            .map(|(&off, &most)| Self { least: -off, most })
+            .collect()
+    }
 
     /// Includes an amount that is added for some values of the other bits only.
     fn may_add(&mut self, amount: f64) {
@@ -40,17 +43,10 @@ impl Effect {
 /// A value for each bit that can be fixed. The bits of a group are fixed all together or not at all.
 pub(super) fn dominated_bits(structure: &Structure) -> Vec<Option<bool>> {
     let table = &structure.table;
-    let base = base_effects(structure);
-    let mut effects = base.clone();
-    for i in 0..table.num_bits() {
-        let (columns, weights) = table.row(i);
-        let mut own = Effect::default();
-        for (&j, &weight) in columns.iter().zip(weights) {
-            own.may_add(weight);
-            effects[j as usize].may_add(weight);
-        }
-        effects[i].add(own.least, own.most);
-    }
+    let mut flips = flip_bounds(structure);
+    let base = Effect::all(&flips);
+    flips.add_couplings(table, |bit| bit);
+    let effects = Effect::all(&flips);
     let pending: Vec<usize> = (0..structure.decision_bits)
         .filter(|&bit| effects[bit].best_value().is_some())
         .collect();
@@ -69,39 +65,19 @@ pub(super) fn dominated_bits(structure: &Structure) -> Vec<Option<bool>> {
     fixing.run()
 }
 
-/// The effects through everything but the table's couplings.
-fn base_effects(structure: &Structure) -> Vec<Effect> {
-    let linear = structure.table.linear.iter();
-    let mut effects: Vec<_> = linear.map(|&w| Effect { least: w, most: w }).collect();
-    for (weight, bits) in structure.higher.terms() {
-        (bits.iter()).for_each(|&bit| effects[bit as usize].may_add(weight));
-    }
-    for square in &structure.squares {
-        let (low, high) = square.form.bounds();
-        for (c, bits) in square.form.terms() {
-            let rests = [low - c.min(0.0), high - c.max(0.0)];
-            let [a, b] = rests.map(|rest| square.weight * c * (c + 2.0 * rest));
-            // A longer term changes only while its other bits are on.
-            let idle = if bits.len() > 1 { 0.0 } else { a };
-            let (least, most) = (a.min(b).min(idle), a.max(b).max(idle));
-            (bits.iter()).for_each(|&bit| effects[bit as usize].add(least, most));
-        }
-    }
+/// The bounds through everything but the table's couplings.
+fn flip_bounds(structure: &Structure) -> FlipBounds {
+    let mut flips = FlipBounds::without_couplings(structure);
     for constraint in &structure.constraints {
-        add_constraint(constraint, &mut effects);
+        add_constraint(constraint, &mut flips);
     }
-    for &bit in structure
-        .channels
-        .iter()
-        .flat_map(|channel| channel.form.bits())
-    {
-        effects[bit as usize] = Effect::UNKNOWN;
-    }
-    for group in structure.groups.iter().filter(|group| !can_be_fixed(group)) {
-        effects[group.bits()].fill(Effect::UNKNOWN);
-    }
-    effects[structure.decision_bits..].fill(Effect::UNKNOWN);
-    effects
+    let channelled = structure.channels.iter().flat_map(|c| c.form.bits());
+    let grouped = structure.groups.iter().filter(|group| !can_be_fixed(group));
+    let unknown = (channelled.map(|&bit| bit as usize))
+        .chain(grouped.flat_map(Group::bits))
+        .chain(structure.decision_bits..structure.num_bits());
+    unknown.for_each(|bit| (flips.on[bit], flips.off[bit]) = (f64::INFINITY, f64::INFINITY));
+    flips
 }
 
 /// A group is checked whole for each of its bits, so a long unary one would take quadratic time.
@@ -110,7 +86,7 @@ fn can_be_fixed(group: &Group) -> bool {
 }
 
 /// A bit is only fixed to a value that cannot bring the constraint nearer to breaking.
-fn add_constraint(constraint: &Constraint, effects: &mut [Effect]) {
+fn add_constraint(constraint: &Constraint, flips: &mut FlipBounds) {
     let (low, high) = constraint.form.bounds();
     let can_be_low = low < 0.0 && !matches!(constraint.penalty, Penalty::Direct);
     let can_be_high = high > constraint.top as f64;
@@ -122,10 +98,10 @@ fn add_constraint(constraint: &Constraint, effects: &mut [Effect]) {
         };
         for &bit in bits {
             if on_can_harm {
-                effects[bit as usize].most = f64::INFINITY;
+                flips.on[bit as usize] = f64::INFINITY;
             }
             if off_can_harm {
-                effects[bit as usize].least = f64::NEG_INFINITY;
+                flips.off[bit as usize] = f64::INFINITY;
             }
         }
     }
@@ -172,7 +148,7 @@ impl Fixing<'_> {
 
     fn fresh_effect(&self, bit: usize) -> Effect {
         let mut effect = self.base[bit];
-        for (other, weight) in neighbours([&self.structure.table, &self.earlier], bit) {
+        for (other, weight) in self.structure.table.neighbours(&self.earlier, bit) {
             match self.values[other as usize] {
                 None => effect.may_add(weight),
                 Some(true) => effect.add(weight, weight),
@@ -184,7 +160,7 @@ impl Fixing<'_> {
 
     fn tell_neighbours(&mut self, bit: usize) {
         let on = self.values[bit] == Some(true);
-        for (other, weight) in neighbours([&self.structure.table, &self.earlier], bit) {
+        for (other, weight) in self.structure.table.neighbours(&self.earlier, bit) {
             let effect = &mut self.effects[other as usize];
             let was_open = effect.best_value().is_none();
             let certain = if on { weight } else { 0.0 };
@@ -194,11 +170,4 @@ impl Fixing<'_> {
             }
         }
     }
-}
-
-fn neighbours(tables: [&Table; 2], bit: usize) -> impl Iterator<Item = (Bit, f64)> {
-    tables.into_iter().flat_map(move |table| {
-        let (columns, weights) = table.row(bit);
-        columns.iter().copied().zip(weights.iter().copied())
-    })
 }

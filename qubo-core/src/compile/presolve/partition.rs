@@ -1,6 +1,6 @@
 //! Shares the bits that are not fixed out among independent parts.
 
-use crate::qubo::{Bit, Channel, Constraint, Penalty, Polynomial, Structure, UnionFind};
+use crate::qubo::{Bit, Channel, Polynomial, Structure, UnionFind};
 
 /// Smaller parts are packed together up to this many bits, which any sampler solves at once.
 const TINY: usize = 12;
@@ -27,7 +27,9 @@ impl Partition {
         // The slack of a constraint whose form has become constant is in no part.
         for constraint in &structure.constraints {
             if free_bits(&constraint.form, &values).next().is_none() {
-                slack_bits(constraint).for_each(|bit| values[bit as usize] = Some(false));
+                constraint
+                    .slack_bits()
+                    .for_each(|bit| values[bit as usize] = Some(false));
             }
         }
         let mut components = link(structure, &values);
@@ -55,13 +57,6 @@ impl Partition {
 pub(super) fn channel_bits(channel: &Channel) -> impl Iterator<Item = Bit> {
     let numbers = channel.quotient.bits().chain(channel.remainder.bits());
     numbers.map(|bit| bit as Bit)
-}
-
-fn slack_bits(constraint: &Constraint) -> impl Iterator<Item = Bit> {
-    match &constraint.penalty {
-        Penalty::Slack { first, weights } => *first..*first + weights.len() as Bit,
-        _ => 0..0,
-    }
 }
 
 /// The bits on which the product of `bits` still depends.
@@ -95,7 +90,7 @@ fn link(structure: &Structure, values: &[Option<bool>]) -> UnionFind {
     }
     for constraint in &structure.constraints {
         components.join(
-            free_bits(&constraint.form, values).chain(slack_bits(constraint).filter(is_free)),
+            free_bits(&constraint.form, values).chain(constraint.slack_bits().filter(is_free)),
         );
     }
     components

@@ -102,6 +102,7 @@ fn item_without_profit_leaves_the_knapsack() {
             weights: vec![],
         },
         is_proven: false,
+        is_given: false,
         weight: 5.0,
     }];
     let presolved = presolve(Structure {

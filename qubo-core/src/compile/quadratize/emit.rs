@@ -132,7 +132,7 @@ pub(super) fn emit(targets: &Targets<'_>, cover: &Cover, structure: &Structure, 
     for mut parabola in parabolas {
         // Products keep their order, so the form stays merged.
         parabola.form.to_mut().rename(bit);
-        out.quadratization.parabolas.push(parabola);
+        out.quadratization.squares.push(parabola);
     }
     emit_blocks(targets, cover, out);
 }

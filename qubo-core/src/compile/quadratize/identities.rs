@@ -94,7 +94,7 @@ impl Writer {
             rest.push(-size, &[fits]);
         }
         rest.merge();
-        self.quadratization.parabolas.push(Parabola {
+        self.quadratization.identities.push(Parabola {
             weight: weight / 2.0,
             form: Cow::Owned(rest),
             root: 1.0,

@@ -17,4 +17,4 @@ mod targets;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use search::quadratize;
+pub(crate) use search::{quadratize, quadratize_apart};

@@ -28,6 +28,16 @@ const GREEDY_EXPANSION: usize = 1 << 15;
 /// groups and of the channels and constraints whose forms are linear, plus the weight of each other
 /// broken channel, plus the largest weight of another broken constraint.
 pub(crate) fn quadratize(structure: Structure) -> Result<Qubo> {
+    reduce(structure, true)
+}
+
+/// As [`quadratize`], but no squared penalty is multiplied out and mixed with other terms, so that
+/// each can still be given another weight. That may take more bits.
+pub(crate) fn quadratize_apart(structure: Structure) -> Result<Qubo> {
+    reduce(structure, false)
+}
+
+fn reduce(structure: Structure, expands_penalties: bool) -> Result<Qubo> {
     let first = structure.num_bits() as Bit;
     let quadratization = Quadratization {
         offset: structure.higher.constant,
@@ -42,6 +52,7 @@ pub(crate) fn quadratize(structure: Structure) -> Result<Qubo> {
         first,
         places,
         budget: EXPANSION_BUDGET,
+        expands_penalties,
     };
     for cluster in clusters {
         let (targets, cover) = search.best_plan(&cluster);
@@ -55,6 +66,7 @@ struct Search {
     /// The place of each bit in its cluster.
     places: Vec<u32>,
     budget: usize,
+    expands_penalties: bool,
 }
 
 impl Search {
@@ -93,6 +105,7 @@ impl Search {
         let in_cost = (all.iter().zip(&cluster.parabolas))
             .map(|(&expand, parabola)| expand && parabola.origin == Origin::Cost);
         let mut sets = vec![in_cost.collect(), all];
+        sets.truncate(1 + usize::from(self.expands_penalties));
         sets.dedup();
         sets.retain(|set| set.contains(&true));
         sets

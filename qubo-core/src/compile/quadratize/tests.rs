@@ -192,6 +192,7 @@ fn product_in_a_constraint_costs_only_the_constraints_weight() {
             penalty: Penalty::Squared,
             weight: 11.0,
             is_proven: false,
+            is_given: false,
         }],
         ..unconstrained(4, &Polynomial::default())
     };

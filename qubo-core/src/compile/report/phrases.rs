@@ -26,7 +26,7 @@ pub(super) fn cited(quote: &Quote) -> String {
 pub(super) fn span(values: impl Iterator<Item = f64> + Clone) -> String {
     let (low, high) = (
         values.clone().fold(f64::INFINITY, f64::min),
-        values.fold(0.0, f64::max),
+        values.fold(f64::NEG_INFINITY, f64::max),
     );
     if low == high {
         number(low)

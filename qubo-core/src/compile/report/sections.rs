@@ -2,49 +2,62 @@
 
 use foldhash::HashMap;
 
+use super::penalties::{PenaltyTable, RequirementReport};
 use super::phrases::{cause, cited, counted, grouped, source, span, statements};
 use crate::compile::encode::Encoder;
 use crate::compile::pipeline::Compilation;
+use crate::compile::tune::Tuner;
 use crate::digits::number;
 use crate::model::{Declaration, Encoding, VariableId};
-use crate::qubo::{Code, CoefficientRange, Group, Penalty};
+use crate::qubo::{Code, CoefficientRange, Origin};
 
 pub(super) fn bits_by_role(compiled: &Compilation) -> String {
-    let (layout, qubo) = (&compiled.legend.layout, &compiled.qubo);
+    let (layout, bits) = (&compiled.legend.layout, compiled.qubo.num_bits());
+    let products = compiled.proven().quadratization().helpers.len();
     let roles = [
         (layout.decision_bits, "decision"),
         (layout.num_bits - layout.decision_bits, "for inner terms"),
-        (qubo.structure().num_bits() - layout.num_bits, "slack"),
-        (
-            qubo.num_bits() - qubo.structure().num_bits(),
-            "for products",
-        ),
+        (bits - layout.num_bits - products, "slack"),
+        (products, "for products"),
     ];
     let roles = roles.map(|(count, role)| format!("{count} {role}"));
-    format!("{}: {}", counted(qubo.num_bits(), "bit"), roles.join(", "))
+    format!("{}: {}", counted(bits, "bit"), roles.join(", "))
+}
+
+/// What is known of the table's minimum.
+pub(super) fn guarantee(compiled: &Compilation, is_proven: bool) -> String {
+    match compiled.tuner.as_ref().map(Tuner::forecast) {
+        None if is_proven => "weights: proven, so every minimum is feasible".into(),
+        None => "weights: not all proven; see the warnings".into(),
+        Some((feasible, best)) => format!(
+            "weights: tuned and not proven; feasible points keep their energies, but the minimum may be infeasible\n\
+             pilot reads: {:.0}% feasible, {:.0}% at the best point found",
+            100.0 * feasible,
+            100.0 * best
+        ),
+    }
 }
 
 pub(super) fn coefficients(compiled: &Compilation, range: CoefficientRange) -> String {
-    format!(
-        "coefficients: {} to {}, a ratio of {}; the largest comes from {}",
+    let line = format!(
+        "coefficients: {} to {}, a ratio of {}",
         number(range.smallest),
         number(range.largest),
         number(range.largest / range.smallest),
-        cause(compiled, range.cause)
-    )
+    );
+    // A tuned table no longer knows where its terms come from.
+    match compiled.tuner {
+        Some(_) => line,
+        None => format!(
+            "{line}; the largest comes from {}",
+            cause(compiled, range.cause)
+        ),
+    }
 }
 
-pub(super) fn variables(compiled: &Compilation) -> Vec<String> {
+pub(super) fn variables(compiled: &Compilation, table: &PenaltyTable) -> Vec<String> {
     let (problem, legend) = (&compiled.problem, &compiled.legend);
-    let penalty = |group: &Group| match group {
-        Group::Number(number) => number.penalty,
-        Group::Permutation(permutation) => permutation.penalty,
-    };
-    let penalties: HashMap<_, _> = legend
-        .groups
-        .iter()
-        .zip(compiled.qubo.structure().groups.iter().map(penalty))
-        .collect();
+    let groups: HashMap<_, _> = legend.groups.iter().zip((0..).map(Origin::Group)).collect();
     let first_defined = problem
         .definitions
         .first()
@@ -74,7 +87,9 @@ pub(super) fn variables(compiled: &Compilation) -> Vec<String> {
             counted(bits, "bit")
         );
         let weights = ids
-            .filter_map(|id| penalties.get(&id).copied())
+            .filter_map(|id| groups.get(&id))
+            .flat_map(|&origin| table.of(origin))
+            .map(|pair| pair.0)
             .filter(|&weight| weight > 0.0);
         if weights.clone().next().is_some() {
             line += &format!(", weight {}", span(weights));
@@ -156,24 +171,25 @@ pub(super) fn terms(compiled: &Compilation) -> Vec<String> {
     groups.into_iter().map(line).collect()
 }
 
-pub(super) fn requirements(compiled: &Compilation) -> Vec<String> {
-    let line = |indices: Vec<usize>| {
-        let constraints = indices
+pub(super) fn requirements(compiled: &Compilation, table: &PenaltyTable) -> Vec<RequirementReport> {
+    let constraints = &compiled.proven().structure().constraints;
+    let tuned = compiled.tuner.iter();
+    let added: HashMap<_, _> = tuned
+        .flat_map(|tuner| tuner.template().added_slack())
+        .collect();
+    let entry = |indices: Vec<usize>| {
+        let slack =
+            |index: &usize| constraints[*index].slack_bits().len() + added.get(index).unwrap_or(&0);
+        let pairs = indices
             .iter()
-            .map(|&index| &compiled.qubo.structure().constraints[index]);
-        let slack = constraints
-            .clone()
-            .map(|constraint| match &constraint.penalty {
-                Penalty::Slack { weights, .. } => weights.len(),
-                _ => 0,
-            });
-        format!(
-            "{}: {}, {}, weight {}",
-            source(compiled, compiled.legend.constraints[indices[0]].0),
-            counted(indices.len(), "constraint"),
-            counted(slack.sum(), "slack bit"),
-            span(constraints.map(|constraint| constraint.weight))
-        )
+            .flat_map(|&index| table.of(Origin::Constraint(index as u32)));
+        let (weights, multipliers) = pairs.unzip();
+        RequirementReport {
+            text: source(compiled, compiled.legend.constraints[indices[0]].0),
+            slack_bits: indices.iter().map(slack).sum(),
+            weights,
+            multipliers,
+        }
     };
-    statements(compiled).into_iter().map(line).collect()
+    statements(compiled).into_iter().map(entry).collect()
 }

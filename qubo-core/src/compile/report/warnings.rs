@@ -11,7 +11,7 @@ const EXACT_RATIO: f64 = (1u64 << 53) as f64;
 
 pub(super) fn warnings(compiled: &Compilation, range: Option<CoefficientRange>) -> Vec<String> {
     let legend = &compiled.legend;
-    let weight = |index: usize| compiled.qubo.structure().constraints[index].weight;
+    let weight = |index: usize| compiled.proven().structure().constraints[index].weight;
     let too_light = statements(compiled).into_iter().filter_map(|indices| {
         let light = indices
             .into_iter()
@@ -45,7 +45,12 @@ pub(super) fn warnings(compiled: &Compilation, range: Option<CoefficientRange>) 
         )
     });
     let is_too_wide = |range: &CoefficientRange| {
-        range.largest / range.smallest.min(smallest_cost(compiled)) > EXACT_RATIO
+        // A penalty on the same bits may have swallowed the smallest cost.
+        range.largest
+            / range
+                .smallest
+                .min(compiled.proven().structure().table.smallest())
+            > EXACT_RATIO
     };
     let too_wide = range.filter(is_too_wide).map(|range| {
         format!(
@@ -55,18 +60,4 @@ pub(super) fn warnings(compiled: &Compilation, range: Option<CoefficientRange>) 
         )
     });
     too_light.chain(inexact).chain(too_wide).collect()
-}
-
-/// The smallest coefficient of the objective alone. A penalty on the same bits may have swallowed it.
-fn smallest_cost(compiled: &Compilation) -> f64 {
-    let table = &compiled.qubo.structure().table;
-    let coefficients = table
-        .linear
-        .iter()
-        .copied()
-        .chain(table.couplings().map(|term| term.2));
-    coefficients
-        .filter(|&c| c != 0.0)
-        .map(f64::abs)
-        .fold(f64::INFINITY, f64::min)
 }

@@ -110,6 +110,25 @@ impl Table {
         Self::by_row(self.num_bits(), self.num_couplings(), swapped)
     }
 
+    /// The couplings of `bit` to later bits and then, from the `transposed` table, to earlier ones.
+    pub(crate) fn neighbours<'a>(
+        &'a self,
+        transposed: &'a Self,
+        bit: usize,
+    ) -> impl Iterator<Item = (Bit, f64)> {
+        let entries = |(columns, weights): (&'a [Bit], &'a [f64])| {
+            columns.iter().copied().zip(weights.iter().copied())
+        };
+        entries(self.row(bit)).chain(entries(transposed.row(bit)))
+    }
+
+    /// The least magnitude of a coefficient other than 0; infinite without any.
+    pub(crate) fn smallest(&self) -> f64 {
+        let couplings = self.couplings().map(|term| term.2);
+        let coefficients = self.linear.iter().copied().chain(couplings);
+        (coefficients.filter(|&c| c != 0.0).map(f64::abs)).fold(f64::INFINITY, f64::min)
+    }
+
     /// Puts `count` couplings into their rows, keeping their order within each.
     fn by_row(
         num_bits: usize,

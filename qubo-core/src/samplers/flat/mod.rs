@@ -7,6 +7,7 @@ pub(super) mod descent;
 pub(super) mod eliminate;
 pub(super) mod enumerate;
 pub(super) mod merge;
+pub(super) mod pilot;
 pub(super) mod rounds;
 pub(super) mod tabu;
 pub(super) mod temper;
