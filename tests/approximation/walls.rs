@@ -55,6 +55,28 @@ fn terms_in_the_same_two_variables_are_one_table_without_helpers() -> Outcome {
 }
 
 #[test]
+fn wall_weight_is_just_above_the_highest_barrier() -> Outcome {
+    let heights = [9.0, 2.0, 5.0, 1.0, 40.0, 90.0];
+    let model = qubo!({
+        let x: Int<0, 5>;
+        minimize(apply(move |x| heights[x as usize], x));
+    })?;
+    let couplings = model.qubo()?.terms().filter(|term| term.0 != term.1);
+    // From the valley at 2 the way to the lower one leads over 5.
+    assert_eq!(couplings.map(|term| -term.2).collect::<Vec<_>>(), [4.0; 4]);
+    Ok(())
+}
+
+#[test]
+fn plain_annealer_solves_the_tuned_tables_of_sums() -> Outcome {
+    for curve in &DESIGNED_ON[5..] {
+        let hits = hits(curve, Weights::Tuned)?;
+        assert!(hits >= 0.15, "{}: {hits}", curve.name);
+    }
+    Ok(())
+}
+
+#[test]
 fn coarser_grid_keeps_the_optimum_within_the_bound() -> Outcome {
     let forrester = |x: f64| (6.0 * x - 2.0).powi(2) * (12.0 * x - 4.0).sin();
     let best = (0..=255)

@@ -1,5 +1,8 @@
 //! One round of `solve`: lower a problem, sample its parts, and score the points that come back.
 
+use std::borrow::Cow;
+use std::cell::Cell;
+
 use super::calls::{Answer, Request, SIMULATED_BITS, call};
 use super::session::{Effort, Session};
 use super::solution::Source;
@@ -17,6 +20,10 @@ use crate::samplers::Sight;
 /// Samples are scored until this many graph nodes have been evaluated, or they run out.
 const SCORING_WORK: usize = 1 << 19;
 
+/// The steps of lowering before the first look at the clock. A small model gets its table, and so
+/// an answer, however little time there is.
+const UNTIMED_STEPS: usize = 256;
+
 /// A problem that is ready for the sampler.
 pub(super) struct Round<'a> {
     approximation: Approximation<'a>,
@@ -26,11 +33,16 @@ pub(super) struct Round<'a> {
 impl<'a> Round<'a> {
     /// Lowers `problem`, taking any series about `centre`.
     pub(super) fn new(problem: &'a Problem, centre: Option<&[f64]>) -> Result<Self> {
-        Self::lowered(problem, centre, true)
+        let purpose = Purpose {
+            centre,
+            without_walls: true,
+            ..Purpose::default()
+        };
+        Self::lowered(problem, purpose)
     }
 
     /// As [`Round::new`], but over domain walls if the sampler has to flip single bits. A table
-    /// that is small enough for a simulator stays so.
+    /// that is small enough for a simulator stays so. There is none if the solve ends meanwhile.
     pub(super) fn for_sampler(
         session: &Session,
         problem: &'a Problem,

@@ -5,7 +5,8 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::encoder::Encoder;
-use crate::qubo::{Bit, Polynomial};
+use crate::compile::flip_bounds::FlipBounds;
+use crate::qubo::{Bit, Code, Group, Number, Polynomial, Structure};
 
 /// Differences below this share of a table's largest entry, and below the second figure, are
 /// rounding errors. As coefficients they would stretch an annealer's schedule for nothing.
@@ -74,8 +75,47 @@ pub(super) fn make_nonnegative(form: &mut Polynomial, walls: impl Iterator<Item 
     form.merge();
 }
 
+/// For each wall of `structure`, by its first bit, the most that mending one fault adds to the cost.
+pub(super) fn repair_costs(structure: &Structure) -> HashMap<Bit, f64> {
+    let grouped = structure.groups.iter().filter_map(|group| match group {
+        Group::Number(number) => Some(number),
+        Group::Permutation(_) => None,
+    });
+    let auxiliary = structure
+        .channels
+        .iter()
+        .flat_map(|c| [&c.quotient, &c.remainder]);
+    let is_wall = |number: &&Number| matches!(number.code, Code::DomainWall { .. });
+    let numbers: Vec<&Number> = grouped.chain(auxiliary).filter(is_wall).collect();
+    if numbers.is_empty() {
+        return HashMap::default();
+    }
+    let flips = FlipBounds::without_couplings(structure);
+    let (mut walls, mut owners) = (Vec::new(), vec![None; structure.num_bits()]);
+    for bits in numbers.iter().map(|number| number.bits()) {
+        owners[bits.clone()].fill(Some(walls.len()));
+        walls.push(WallTerms::with_bounds(
+            bits.clone(),
+            &flips.on[bits.clone()],
+            &flips.off[bits],
+        ));
+    }
+    for (i, j, coupling) in structure.table.couplings() {
+        let second = owners[j].filter(|_| owners[j] != owners[i]);
+        for wall in owners[i].into_iter().chain(second) {
+            walls[wall].add(coupling, &[i as Bit, j as Bit]);
+        }
+    }
+    let costs = walls.into_iter().map(WallTerms::repair_cost);
+    numbers
+        .iter()
+        .map(|number| number.first)
+        .zip(costs)
+        .collect()
+}
+
 /// The terms of a function that hold the bits of one wall.
-pub(super) struct WallTerms {
+struct WallTerms {
     bits: Range<usize>,
     /// The most that turning each bit on, and off, adds through terms other than `couplings`.
     on: Vec<f64>,
@@ -89,7 +129,7 @@ impl WallTerms {
         Self::with_bounds(bits.clone(), &vec![0.0; bits.len()], &vec![0.0; bits.len()])
     }
 
-    pub(super) fn with_bounds(bits: Range<usize>, on: &[f64], off: &[f64]) -> Self {
+    fn with_bounds(bits: Range<usize>, on: &[f64], off: &[f64]) -> Self {
         Self {
             bits,
             on: on.to_vec(),
@@ -99,7 +139,7 @@ impl WallTerms {
     }
 
     /// Takes in a term of one or two bits.
-    pub(super) fn add(&mut self, coefficient: f64, term: &[Bit]) {
+    fn add(&mut self, coefficient: f64, term: &[Bit]) {
         let bits = self.bits.clone();
         let place = |bit: Bit| {
             bits.contains(&(bit as usize))
@@ -127,7 +167,7 @@ impl WallTerms {
     /// Turning on the run of 0s before that place mends it, and so does turning off the run of 1s
     /// after it. For a function of the wall alone, the cheaper of the two costs at most the height
     /// of its highest barrier.
-    pub(super) fn repair_cost(mut self) -> f64 {
+    fn repair_cost(mut self) -> f64 {
         let len = self.bits.len();
         let mut places = HashMap::<Bit, usize>::default();
         for &(_, other, _) in &self.couplings {

@@ -7,13 +7,16 @@
 //! out what missing it on either side could gain, so that the weight need only exceed the mean. The
 //! term goes into the cost, and the later arguments are made about that Lagrangian.
 
+use foldhash::HashMap;
+
 use super::classes::Classes;
 use super::cost::is_linear;
 use super::duality::DualityGap;
 use super::repair::{Readers, Repairs, Slopes, largest, permutation_slopes};
 use super::sensitivity::{CostBounds, sensitivities_of_channels};
+use super::walls;
 use crate::compile::flip_bounds::FlipBounds;
-use crate::qubo::{Code, Constraint, Group, Number, Penalty, Polynomial, Structure};
+use crate::qubo::{Bit, Code, Constraint, Group, Number, Penalty, Polynomial, Structure};
 
 /// A multiplier is left out if it is this many times the cost's smallest coefficient, whose last
 /// digits it would round away.
@@ -40,6 +43,7 @@ pub(super) fn derive(structure: &mut Structure, classes: &Classes) -> Vec<f64> {
     }
     let mut proofs = Proofs::new(structure, classes);
     let multipliers = proofs.weigh_constraints();
+    proofs.wall_repairs = walls::repair_costs(proofs.structure);
     proofs.weigh_channels();
     proofs.weigh_groups();
     balance(structure);
@@ -52,6 +56,8 @@ struct Proofs<'a> {
     /// `on` holds wherever no one-hot number has two bits on.
     flips: FlipBounds,
     readers: Readers,
+    /// By first bit. They are found once the cost has its multipliers.
+    wall_repairs: HashMap<Bit, f64>,
     /// Found only where an argument needs them.
     bounds: Option<CostBounds>,
     /// The cost of a feasible point, or a bound above it.
@@ -76,6 +82,7 @@ impl<'a> Proofs<'a> {
             structure,
             classes,
             flips,
+            wall_repairs: HashMap::default(),
             bounds: None,
             feasible: f64::INFINITY,
             smallest_cost: None,
@@ -266,10 +273,8 @@ impl<'a> Proofs<'a> {
                 high: largest(off.iter().copied()),
                 low: on.iter().copied().fold(f64::INFINITY, f64::min),
             }),
-            // Turning all bits off is a repair, and so is turning all on.
             Code::DomainWall { .. } => {
-                let total = |costs: &[f64]| costs.iter().map(|cost| cost.max(0.0)).sum::<f64>();
-                let cost = total(on).min(total(off));
+                let cost = self.wall_repairs[&number.first];
                 Some(Slopes {
                     high: cost,
                     low: cost,
