@@ -80,8 +80,13 @@ fn anneal(weights: Weights, tasks: &[&str]) -> Outcome<()> {
     println!("\nThe slowest compile with {weights:?} weights takes {slowest:.4} s");
     for task in tasks {
         let points = reads(task, &tables)?;
-        let shares = (cases.iter().zip(&points)).map(|(case, points)| share(points, case.optimum, 1e-6));
-        print_shares(&format!("{weights:?} weights, {task}"), &cases, &shares.collect::<Vec<_>>());
+        let shares =
+            (cases.iter().zip(&points)).map(|(case, points)| share(points, case.optimum, 1e-6));
+        print_shares(
+            &format!("{weights:?} weights, {task}"),
+            &cases,
+            &shares.collect::<Vec<_>>(),
+        );
     }
     Ok(())
 }

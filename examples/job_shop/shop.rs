@@ -49,7 +49,7 @@ impl Shop {
         let expected = "expected the numbers of jobs and machines, such as `10 5`";
         let (line, sizes) = (rows.find(|(_, cells)| cells.len() > 1 && is_numeric(cells)))
             .ok_or((0, expected.to_owned()))?;
-        let [count @ 1.., machines @ 1..] = numbers(line, &sizes)?[..] else {
+        let [count @ (1..), machines @ (1..)] = numbers(line, &sizes)?[..] else {
             return Err((line, expected.into()));
         };
         if count.saturating_mul(count + 1).saturating_mul(machines) / 2 > MOST_PAIRS {

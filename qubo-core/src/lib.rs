@@ -15,7 +15,6 @@ mod qubo;
 mod random;
 mod run;
 pub mod samplers;
-#[allow(dead_code)]
 mod search;
 mod solve;
 

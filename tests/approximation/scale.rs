@@ -110,7 +110,7 @@ fn product_of_many_curves_is_one_function_of_a_sum() -> Outcome {
 
 #[test]
 fn product_of_many_positive_factors_takes_no_helper_bits() -> Outcome {
-    let rate = |t: usize| if t % 3 == 0 { -0.02 } else { 0.01 } * (1 + t % 7) as f64;
+    let rate = |t: usize| if t.is_multiple_of(3) { -0.02 } else { 0.01 } * (1 + t % 7) as f64;
     let model = qubo!({
         let x: [Binary; 40];
         maximize((0..40).map(|t| 1 + rate(t) * x[t]).product());

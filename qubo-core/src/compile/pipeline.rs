@@ -10,7 +10,7 @@ use super::{CompileOptions, Weights, check_possible, names, with_finite_bounds};
 use crate::compile::approximate::{Choice, Purpose, approximate};
 use crate::compile::encode::{Encoded, Legend, Reading, encode};
 use crate::compile::quadratize::quadratize;
-use crate::compile::tune::{Budget, Template, Tuner, tune};
+use crate::compile::tune::{Template, Tuner, tune};
 use crate::error::{Error, Quote, Result};
 use crate::limits;
 use crate::model::Problem;
@@ -108,7 +108,7 @@ impl Compilation {
                 limits::TUNED_COUPLINGS
             )));
         }
-        let tuner = tune(template, options.seed, Budget::FULL)?;
+        let tuner = tune(template, options.seed, None)?;
         (self.qubo, self.tuner) = (tuner.table()?, Some(tuner));
         Ok(())
     }

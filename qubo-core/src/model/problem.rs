@@ -324,9 +324,11 @@ impl Problem {
         let names = self.declarations.iter().flat_map(move |declaration| {
             let count = seen.entry(&declaration.name).or_default();
             *count += 1;
-            let suffix = (*count > 1)
-                .then(|| format!("#{count}"))
-                .unwrap_or_default();
+            let suffix = if *count > 1 {
+                format!("#{count}")
+            } else {
+                String::new()
+            };
             let ids = (declaration.first..).take(declaration.len());
             ids.map(move |id| declaration.name_of(id) + &suffix)
         });

@@ -21,8 +21,6 @@ pub struct Controls {
     /// Whether the run may end before its time limit once it has converged. `solve` sets it on the
     /// rounds that only prepare another.
     pub(crate) may_end_early: bool,
-    /// Whether the run is one of many small steps, and so worth only a little work.
-    pub(crate) is_brief: bool,
     pub(crate) start: Option<Vec<bool>>,
     pub(crate) target: Option<f64>,
     pub(crate) max_calls: Option<usize>,

@@ -8,23 +8,20 @@ use std::time::Instant;
 
 use super::session::{Effort, Session};
 use crate::compile::quadratize::quadratize;
-use crate::compile::tune::{Budget, Template, Tuner, feasible_cost, is_below, tune};
+use crate::compile::tune::{Template, Tuner, feasible_cost, is_below, tune};
 use crate::error::Result;
 use crate::order::Order;
 use crate::qubo::{Qubo, Structure};
 use crate::samplers::{Samples, Sight};
 
-/// The calls for a table when the user sets no cap, and for one of many small steps. They may cost
-/// money, so they are few.
+/// The calls for a table when the user sets no cap. They may cost money, so they are few.
 const CALLS: usize = 4;
-const BRIEF_CALLS: usize = 2;
 
 /// Under a cap, calls end once this many in a row have matched the pilot runs' best and no more.
 const PATIENCE: usize = 5;
 
-/// The share of a table's time that tuning may take, and of its usual work in a small step.
+/// The share of a table's time that tuning may take.
 const TUNING_TIME: f64 = 0.25;
-const BRIEF_TUNING: f64 = 0.1;
 
 /// Tables up to this size may go to a simulator, whose time doubles with each bit of slack added.
 pub(super) const SIMULATED_BITS: usize = 24;
@@ -126,13 +123,8 @@ struct Adaptive<'a, 'b> {
 
 impl<'a, 'b> Adaptive<'a, 'b> {
     fn new(session: &'a mut Session<'b>, request: &'a Request<'a>, proven: &'a Qubo) -> Self {
-        let usual = if request.effort.is_brief {
-            BRIEF_CALLS
-        } else {
-            CALLS
-        };
         Self {
-            calls_left: request.calls.unwrap_or(usual),
+            calls_left: request.calls.unwrap_or(CALLS),
             deadline: session.deadline(request.effort.share),
             session,
             request,
@@ -142,12 +134,8 @@ impl<'a, 'b> Adaptive<'a, 'b> {
     }
 
     fn run(mut self, template: Template) -> Result<Answer> {
-        let effort = self.request.effort;
-        let budget = Budget {
-            share: if effort.is_brief { BRIEF_TUNING } else { 1.0 },
-            deadline: self.session.deadline(effort.share * TUNING_TIME),
-        };
-        let mut tuner = tune(template, self.session.seed(), budget)?;
+        let deadline = (self.session).deadline(self.request.effort.share * TUNING_TIME);
+        let mut tuner = tune(template, self.session.seed(), deadline)?;
         if let Err(error) = self.converse(&mut tuner) {
             if self.reads.is_empty() {
                 return Err(error);

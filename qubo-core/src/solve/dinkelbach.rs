@@ -28,7 +28,7 @@ pub(super) fn iterate(session: &mut Session, fraction: Fraction) -> Result<()> {
             .graph
             .add(numerator, denominator.scaled(-before.unwrap_or(0.0)));
         problem.objective.node = problem.graph.node(gap);
-        let round = Round::new(&problem, start.as_deref())?;
+        let round = Round::new(session, &problem, start.as_deref())?;
         round.check_possible()?;
         // A round without a ratio to beat only has to find one.
         let allowed = if before.is_some() {

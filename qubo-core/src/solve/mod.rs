@@ -1,6 +1,5 @@
-//! The short list of passes, the refinement loop, and decoding.
+//! `Solver` and `Solution`, the choice of road, and the rounds that a sampler is handed.
 
-mod axis;
 mod calls;
 mod compiled;
 mod decoded;
@@ -8,23 +7,18 @@ mod dinkelbach;
 mod display;
 mod faults;
 mod fraction;
-mod intervals;
+mod grid;
 mod model;
-mod polish;
 mod pool;
-mod projection;
 mod road;
 mod round;
-mod search;
+mod rounds;
 mod session;
 mod shape;
 mod solution;
 mod solver;
 mod start;
-mod tighten;
 mod values;
-mod viewport;
-mod zoom;
 
 pub use compiled::Compiled;
 pub use model::Model;

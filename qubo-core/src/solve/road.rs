@@ -1,6 +1,6 @@
 //! The choice between handing QUBOs to a sampler and searching the model itself.
 
-use super::search::search;
+use super::rounds;
 use super::session::Session;
 use super::shape::suits_tables;
 use super::solution::Source;
@@ -71,7 +71,7 @@ fn sample_tables(job: Job) -> Result<Found> {
     for start in job.starts {
         session.consider(start)?;
     }
-    let mut outcome = search(&mut session);
+    let mut outcome = rounds::run(&mut session);
     // A weight of the user's that proves too low must not cost them the answer.
     if let Some(proven) = &proven
         && outcome.is_ok()
@@ -80,7 +80,7 @@ fn sample_tables(job: Job) -> Result<Found> {
         && !session.is_over()
     {
         session.problem = proven;
-        outcome = search(&mut session);
+        outcome = rounds::run(&mut session);
     }
     Ok(Found {
         bound: session.bound,

@@ -1,6 +1,5 @@
 //! One round of `solve`: lower a problem, sample its parts, and score the points that come back.
 
-use std::borrow::Cow;
 use std::cell::Cell;
 
 use super::calls::{Answer, Request, SIMULATED_BITS, call};
@@ -20,7 +19,7 @@ use crate::samplers::Sight;
 /// Samples are scored until this many graph nodes have been evaluated, or they run out.
 const SCORING_WORK: usize = 1 << 19;
 
-/// The steps of lowering before the first look at the clock. A small model gets its table, and so
+/// The steps of lowering between looks at the clock. A small model gets its table, and so
 /// an answer, however little time there is.
 const UNTIMED_STEPS: usize = 256;
 
@@ -31,41 +30,49 @@ pub(super) struct Round<'a> {
 }
 
 impl<'a> Round<'a> {
-    /// Lowers `problem`, taking any series about `centre`.
-    pub(super) fn new(problem: &'a Problem, centre: Option<&[f64]>) -> Result<Self> {
-        let purpose = Purpose {
-            centre,
-            without_walls: true,
-            ..Purpose::default()
-        };
-        Self::lowered(problem, purpose)
+    /// Lowers `problem` in few bits, taking any series about `centre`.
+    pub(super) fn new(
+        session: &Session,
+        problem: &'a Problem,
+        centre: Option<&[f64]>,
+    ) -> Result<Self> {
+        Self::lowered(session, problem, centre, true)
     }
 
     /// As [`Round::new`], but over domain walls if the sampler has to flip single bits. A table
-    /// that is small enough for a simulator stays so. There is none if the solve ends meanwhile.
+    /// that is small enough for a simulator stays so.
     pub(super) fn for_sampler(
         session: &Session,
         problem: &'a Problem,
         centre: Option<&[f64]>,
     ) -> Result<Self> {
-        let compact = Self::new(problem, centre)?;
+        let compact = Self::new(session, problem, centre)?;
         let is_small = compact.encoded.structure.num_bits() <= SIMULATED_BITS;
         if session.sight() != Sight::Terms || is_small || compact.approximation.choices.is_empty() {
             return Ok(compact);
         }
-        Self::lowered(problem, centre, false)
+        Self::lowered(session, problem, centre, false)
     }
 
-    fn lowered(problem: &'a Problem, centre: Option<&[f64]>, without_walls: bool) -> Result<Self> {
-        let approximation = approximate(
-            problem,
-            Purpose {
-                is_round: true,
-                centre,
-                without_walls,
-                ..Purpose::default()
-            },
-        )?;
+    fn lowered(
+        session: &Session,
+        problem: &'a Problem,
+        centre: Option<&[f64]>,
+        without_walls: bool,
+    ) -> Result<Self> {
+        let steps = Cell::new(0usize);
+        let is_over = || {
+            steps.set(steps.get() + 1);
+            steps.get().is_multiple_of(UNTIMED_STEPS) && session.is_halted()
+        };
+        let purpose = Purpose {
+            is_round: true,
+            centre,
+            without_walls,
+            is_over: Some(&is_over),
+            ..Purpose::default()
+        };
+        let approximation = approximate(problem, purpose)?;
         let encoded = encode(&approximation.problem)?;
         Ok(Self {
             approximation,

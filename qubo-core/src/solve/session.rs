@@ -11,7 +11,9 @@ use crate::error::{Error, Result};
 use crate::model::Problem;
 use crate::model::{Candidate, Score};
 use crate::qubo::Qubo;
+use crate::run::Run;
 use crate::samplers::{Controls, Progress, Sampler, Samples, Sight};
+use crate::search::{self, Request};
 
 pub(super) struct Session<'a> {
     /// The user's own problem, on which every point is scored.
@@ -44,7 +46,6 @@ pub(super) struct Session<'a> {
 pub(super) struct Effort {
     pub(super) share: f64,
     pub(super) may_end_early: bool,
-    pub(super) is_brief: bool,
 }
 
 impl Effort {
@@ -54,7 +55,6 @@ impl Effort {
         Self {
             share,
             may_end_early: false,
-            is_brief: false,
         }
     }
 
@@ -62,14 +62,6 @@ impl Effort {
         Self {
             share,
             may_end_early: true,
-            is_brief: false,
-        }
-    }
-
-    pub(super) const fn brief(share: f64) -> Self {
-        Self {
-            is_brief: true,
-            ..Self::up_to(share)
         }
     }
 }
@@ -111,7 +103,7 @@ impl<'a> Session<'a> {
         mut point: Vec<f64>,
         source: Source,
     ) -> Result<Candidate> {
-        // A zoomed grid computes its values in another way, and may round them off the domain.
+        // A narrowed grid computes its values in another way, and may round them off the domain.
         for (id, value) in (0..).zip(&mut point) {
             *value = self.problem.nearest_value(id, *value);
         }
@@ -124,6 +116,30 @@ impl<'a> Session<'a> {
             sampled.add(&candidate, source);
         }
         Ok(candidate)
+    }
+
+    /// Makes up for the error of the tables by a search on the model, from the best point.
+    pub(super) fn search_the_model(&mut self) -> Result<()> {
+        if !self.allows_classical() || self.has_ended() {
+            return Ok(());
+        }
+        let controls = Controls {
+            time_limit: self.remaining(),
+            may_end_early: true,
+            observer: self.observer(self.controls, Some(0.0)),
+            ..self.controls.clone()
+        };
+        let request = Request {
+            problem: self.problem,
+            starts: Vec::from_iter(self.best_point()),
+            wanted: 1,
+        };
+        let outcome = search::search(request, &Run::new(&controls))?;
+        self.bound = self.bound.max(outcome.bound);
+        for found in outcome.ranked {
+            self.consider(found.point)?;
+        }
+        Ok(())
     }
 
     /// The points that may be the answer, best first. `outcome` is how the rounds ended: a call
@@ -212,10 +228,28 @@ impl<'a> Session<'a> {
 
     /// Whether the time or the calls are up, the target is met, or the observer has called a halt.
     pub(super) fn is_over(&self) -> bool {
+        !self.can_call() || self.has_ended()
+    }
+
+    /// As [`Session::is_over`], but for steps that call no sampler.
+    fn has_ended(&self) -> bool {
         self.interrupted.load(Ordering::Relaxed)
-            || !self.can_call()
             || self.remaining().is_some_and(|left| left.is_zero())
             || self.best_cost().is_some_and(|cost| self.meets_target(cost))
+    }
+
+    /// Whether to give up building a table: the time is up, or the observer calls a halt.
+    pub(super) fn is_halted(&self) -> bool {
+        if let Some(observer) = self.observer(self.controls, None) {
+            let progress = Progress {
+                elapsed: self.began.elapsed(),
+                fraction: 0.0,
+                best_energy: None,
+            };
+            // Its answer is kept in `interrupted`.
+            _ = observer(&progress);
+        }
+        self.interrupted.load(Ordering::Relaxed) || self.remaining().is_some_and(|t| t.is_zero())
     }
 
     /// Samples `qubo`. If its energy plus `offset` is the model's cost, pass that offset. A sampler
@@ -242,7 +276,6 @@ impl<'a> Session<'a> {
             time_limit,
             time_left: self.remaining(),
             may_end_early: effort.may_end_early,
-            is_brief: effort.is_brief,
             start,
             max_calls,
             target: given

@@ -13,6 +13,6 @@ mod template;
 mod tuner;
 
 pub(crate) use observation::{feasible_cost, is_below};
-pub(crate) use pilots::{Budget, tune};
+pub(crate) use pilots::tune;
 pub(crate) use template::Template;
 pub(crate) use tuner::Tuner;

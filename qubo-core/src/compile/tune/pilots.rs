@@ -13,26 +13,11 @@ use super::tuner::Tuner;
 use crate::error::Result;
 use crate::samplers::pilot;
 
-/// How long tuning may take.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Budget {
-    /// The share of the usual work.
-    pub(crate) share: f64,
-    pub(crate) deadline: Option<Instant>,
-}
-
-impl Budget {
-    pub(crate) const FULL: Self = Self {
-        share: 1.0,
-        deadline: None,
-    };
-}
-
 /// Finds the weights with which pilot runs most often end at the best feasible point among them.
-pub(crate) fn tune(template: Template, seed: u64, budget: Budget) -> Result<Tuner> {
+pub(crate) fn tune(template: Template, seed: u64, deadline: Option<Instant>) -> Result<Tuner> {
     let mut pilots = Pilots {
         tuner: Tuner::new(template, seed),
-        budget,
+        deadline,
         began: Instant::now(),
         work: 0,
         count: 0,
@@ -51,7 +36,7 @@ pub(crate) fn tune(template: Template, seed: u64, budget: Budget) -> Result<Tune
 
 struct Pilots {
     tuner: Tuner,
-    budget: Budget,
+    deadline: Option<Instant>,
     began: Instant,
     work: usize,
     count: usize,
@@ -68,14 +53,14 @@ impl Pilots {
     /// The share of the budget that is spent.
     fn progress(&self) -> f64 {
         let share_of = |count: usize| self.count as f64 / count as f64;
-        let spent = (self.work as f64 / WORK).max(share_of(*PILOTS.end())) / self.budget.share;
+        let spent = (self.work as f64 / WORK).max(share_of(*PILOTS.end()));
         spent
             .min(share_of(*PILOTS.start()))
             .max(self.share_of_time())
     }
 
     fn share_of_time(&self) -> f64 {
-        self.budget.deadline.map_or(0.0, |deadline| {
+        self.deadline.map_or(0.0, |deadline| {
             let allowed = deadline.saturating_duration_since(self.began);
             self.began.elapsed().div_duration_f64(allowed).min(1.0)
         })
@@ -84,7 +69,7 @@ impl Pilots {
     fn run(&mut self, weights: &[Weight]) -> Result<Observation> {
         let qubo = self.tuner.table_with(weights)?;
         // A unit of work takes about a nanosecond.
-        let allowed = self.budget.deadline.map_or(u128::MAX, |deadline| {
+        let allowed = self.deadline.map_or(u128::MAX, |deadline| {
             deadline.saturating_duration_since(self.began).as_nanos() / *PILOTS.start() as u128
         });
         let most_work = allowed.min(PILOT_WORK as u128) as usize;

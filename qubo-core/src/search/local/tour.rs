@@ -301,7 +301,7 @@ impl Worker for TourSearch<'_> {
                 (self.lowest, self.idle_kicks) = (self.cost, 0);
                 best = Some(self.order.clone());
             }
-            if self.work >= end || self.idle_kicks % 16 == 0 && self.task.run.is_over() {
+            if self.work >= end || self.idle_kicks.is_multiple_of(16) && self.task.run.is_over() {
                 break;
             }
             self.kick();

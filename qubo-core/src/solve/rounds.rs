@@ -1,28 +1,24 @@
-//! Which rounds a problem needs.
+//! Which rounds a problem needs, and whether a search on the model has to finish them.
 
 use super::fraction::Fraction;
-use super::polish::polish;
 use super::round::Round;
 use super::session::{Effort, Session};
-use super::tighten::{self, Plateau};
-use super::viewport::Viewport;
-use super::{dinkelbach, intervals, zoom};
+use super::{dinkelbach, grid};
 use crate::error::{ErrorKind, Result};
 
 /// The most times that series are re-centred on a discrete problem.
 const RECENTRINGS: usize = 50;
 
+/// The sampler's share of the time where its table is not exact. The search on the model that
+/// follows starts from a good point, and needs little.
+const INEXACT_SHARE: f64 = 0.8;
+
 /// Fills the session's pool.
-pub(super) fn search(session: &mut Session) -> Result<()> {
+pub(super) fn run(session: &mut Session) -> Result<()> {
     let problem = session.problem;
-    if Viewport::has_intervals(problem) {
-        intervals::search(session)?;
-        // Only users' functions are so coarsely lowered there that the discrete part may be wrong.
-        return if problem.graph.calls.is_empty() {
-            Ok(())
-        } else {
-            finish(session)
-        };
+    if grid::has_reals(problem) {
+        grid::sample(session, Effort::up_to(INEXACT_SHARE))?;
+        return session.search_the_model();
     }
     if let Some(fraction) = Fraction::of(problem) {
         match dinkelbach::iterate(session, fraction) {
@@ -35,36 +31,21 @@ pub(super) fn search(session: &mut Session) -> Result<()> {
     let round = Round::for_sampler(session, problem, start.as_deref())?;
     round.check_possible()?;
     if round.is_exact() {
-        if let Some(plateaus) = Plateau::all(problem) {
-            round.run(session, Effort::up_to(0.4), start.as_deref(), true)?;
-            return tighten::iterate(session, &plateaus);
-        }
         let is_plain = problem.objective.transformed.is_none();
         return round
             .run(session, Effort::ALL, start.as_deref(), is_plain)
             .map(drop);
     }
-    let follows_centre = round.follows_centre();
-    let can_zoom = Viewport::has_long_grids(problem);
-    let effort = if follows_centre || can_zoom {
-        Effort::up_to(0.5)
-    } else {
-        Effort::all_of(0.8)
-    };
-    let found = round.run(session, effort, start.as_deref(), false)?;
-    if can_zoom {
-        zoom::over_grids(session, found, follows_centre)?;
-    }
-    if follows_centre {
+    if round.follows_centre() {
+        round.run(session, Effort::up_to(0.5), start.as_deref(), false)?;
         recentre(session)?;
+    } else {
+        let effort = Effort::all_of(INEXACT_SHARE);
+        round.run(session, effort, start.as_deref(), false)?;
     }
-    finish(session)
-}
-
-/// Makes up for the error of the QUBOs, unless the user has chosen how they are approximated.
-fn finish(session: &mut Session) -> Result<()> {
-    if session.problem.graph.wrappers.is_empty() {
-        polish(session)?;
+    // A user who has chosen an approximation gets its answer.
+    if problem.graph.wrappers.is_empty() {
+        session.search_the_model()?;
     }
     Ok(())
 }
@@ -75,7 +56,7 @@ fn recentre(session: &mut Session) -> Result<()> {
         let Some(best) = session.pool.best.clone().filter(|_| !session.is_over()) else {
             break;
         };
-        let round = Round::new(session.problem, Some(&best.point))?;
+        let round = Round::new(session, session.problem, Some(&best.point))?;
         let found = round.run(session, Effort::up_to(0.5), Some(&best.point), false)?;
         if !found.iter().any(|candidate| candidate.score < best.score) {
             break;
