@@ -14,7 +14,7 @@ use crate::read::{self, Format, NlHeader};
 use crate::{Answer, Result, Search, invalid, solve};
 
 const VERSION: &str = concat!("qubo ", env!("CARGO_PKG_VERSION"));
-const OPTIONS: &str = "time_limit, threads, seed, sampler, part, parameter and max_calls";
+const OPTIONS: &str = "time_limit, target, threads, seed, sampler, part, parameter and max_calls";
 
 /// Callers pass these to every solver. The `.sol` file is always written, and there is no log.
 const IGNORED_OPTIONS: [&str; 2] = ["wantsol", "outlev"];

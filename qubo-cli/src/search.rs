@@ -3,10 +3,12 @@
 use std::num::NonZero;
 use std::time::Duration;
 
+use qubo_core::formats::Instance;
 use qubo_core::samplers::{
-    Annealer, Auto, Bifurcation, Decompose, Dimod, Exact, Qaoa, QuantumAnnealer, Sampler, Tabu,
-    Tempering,
+    Annealer, Auto, Bifurcation, Decompose, Dimod, Exact, Qaoa, QuantumAnnealer, Sampler, Samples,
+    Tabu, Tempering,
 };
+use qubo_core::{Assignment, Model, Solution};
 use serde_json::Value;
 
 use crate::{Result, invalid, progress};
@@ -35,10 +37,13 @@ pub struct Search {
     parameter: Vec<(String, Value)>,
     /// Call the sampler at most this often
     #[arg(long, value_name = "CALLS")]
-    pub(crate) max_calls: Option<NonZero<usize>>,
+    max_calls: Option<NonZero<usize>>,
     /// Search for this long, unless there is a proof sooner
     #[arg(long, visible_alias = "seconds", alias = "timelimit", value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
+    /// Stop at a point whose objective is this or better
+    #[arg(long, value_name = "OBJECTIVE", allow_negative_numbers = true, value_parser = objective)]
+    target: Option<f64>,
     /// Use at most this many threads [default: every core]
     #[arg(long)]
     threads: Option<usize>,
@@ -101,6 +106,11 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("expected a number of seconds above 0 and up to one year, such as 2.5")
 }
 
+fn objective(text: &str) -> Result<f64, &'static str> {
+    let value = text.trim().parse::<f64>().ok();
+    (value.filter(|value| value.is_finite())).ok_or("expected a finite number, such as -2.5")
+}
+
 impl Search {
     /// The same search, once this much of its time is `spent`.
     pub(crate) fn after(&self, spent: Duration) -> Self {
@@ -113,11 +123,31 @@ impl Search {
 
     /// Whether the sampler looks at every assignment of a table.
     pub(crate) fn is_exhaustive(&self) -> bool {
-        matches!(self.sampler, Kind::Exact) && self.part.is_none() && self.time_limit.is_none()
+        let may_stop = self.time_limit.is_some() || self.target.is_some();
+        matches!(self.sampler, Kind::Exact) && self.part.is_none() && !may_stop
     }
 
-    /// The sampler, which begins at `start` if there is one. It shows a bar, and Ctrl-C stops it.
-    pub fn sampler(&self, start: Option<&[bool]>) -> Result<Box<dyn Sampler>> {
+    /// Samples a table, beginning at `start` if there is one. It shows a bar, and Ctrl-C stops it.
+    pub fn sample(&self, table: &Instance, start: Option<&[bool]>) -> Result<Samples> {
+        let sign = if table.is_maximized() { -1.0 } else { 1.0 };
+        let energy = self.target.map(|objective| sign * objective);
+        self.sampler(start, energy)?.sample(table.qubo())
+    }
+
+    /// The same for a model.
+    pub(crate) fn solve<T>(&self, model: &Model<T>, start: &Assignment) -> Result<Solution<T>> {
+        let sampler = self.sampler(None, None)?;
+        let mut solver = model.solver().sampler(&*sampler).start(start);
+        if let Some(calls) = self.max_calls {
+            solver = solver.max_calls(calls.get());
+        }
+        if let Some(objective) = self.target {
+            solver = solver.target(objective);
+        }
+        solver.solve()
+    }
+
+    fn sampler(&self, start: Option<&[bool]>, energy: Option<f64>) -> Result<Box<dyn Sampler>> {
         if !self.parameter.is_empty() && !matches!(self.sampler, Kind::Dimod(_)) {
             return Err(invalid("--parameter is for --sampler dimod:CLASS only"));
         }
@@ -127,6 +157,9 @@ impl Search {
                 let mut sampler = $sampler.seed(self.seed).threads(self.threads.unwrap_or(0));
                 if let Some(limit) = self.time_limit {
                     sampler = sampler.time_limit(limit);
+                }
+                if let Some(energy) = energy {
+                    sampler = sampler.target(energy);
                 }
                 if let Some(bits) = start {
                     sampler = sampler.start(bits);

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use qubo_core::formats::{Instance, Program};
+use qubo_core::formats::Instance;
 use qubo_core::{Assignment, CompileOptions};
 
 use crate::file::Meaning;
@@ -79,7 +79,9 @@ pub(crate) fn solve(
     let search = search.after(began.elapsed());
     let answer = match &input.problem {
         Problem::Table(table) => solve_table(table, &search, start, input),
-        Problem::Model(program) => solve_model(program, &search, start, input),
+        Problem::Model(program) => {
+            (search.solve(program.model(), start)).map(|best| Answer::of_solution(best, input))
+        }
     };
     if progress::is_interrupted() {
         eprintln!("interrupted");
@@ -96,7 +98,7 @@ fn solve_table(
     let start = (!start.is_empty())
         .then(|| start::bits(start, table))
         .transpose()?;
-    let samples = search.sampler(start.as_deref())?.sample(table.qubo())?;
+    let samples = search.sample(table, start.as_deref())?;
     let is_optimal = search.is_exhaustive() && !progress::is_interrupted();
     Ok(Answer::of_bits(
         table,
@@ -104,18 +106,4 @@ fn solve_table(
         is_optimal,
         input,
     ))
-}
-
-fn solve_model(
-    program: &Program,
-    search: &Search,
-    start: &Assignment,
-    input: &Input,
-) -> Result<Answer> {
-    let sampler = search.sampler(None)?;
-    let mut solver = program.model().solver().sampler(&*sampler).start(start);
-    if let Some(calls) = search.max_calls {
-        solver = solver.max_calls(calls.get());
-    }
-    Ok(Answer::of_solution(solver.solve()?, input))
 }

@@ -37,7 +37,7 @@ fn run(args: &Args) -> Result<String, qubo_core::Error> {
         None => formats::parse(PETERSEN, Format::Gset)?,
     };
     let began = Instant::now();
-    let samples = args.search.sampler(None)?.sample(graph.qubo())?;
+    let samples = args.search.sample(&graph, None)?;
     let seconds = began.elapsed().as_secs_f64();
 
     let bits = samples.best().bits();

@@ -19,6 +19,29 @@ fn solve_prints_status_bound_and_gap() {
 }
 
 #[test]
+fn a_target_ends_the_search_in_the_sense_of_the_file() {
+    let folder = Folder::new();
+    // The largest cut of a ring of 301 vertices is 300. Only the target ends these runs in time.
+    let edges = (1..=301).map(|vertex| format!("{vertex} {} 1\n", vertex % 301 + 1));
+    folder.write("ring", format!("301 301\n{}", edges.collect::<String>()));
+    let flags = "--time-limit 1000000 --target";
+    let cut = folder.solve(&format!(
+        "ring --format gset --sampler annealer {flags} 290"
+    ));
+    assert!(cut["objective"].as_f64().unwrap() >= 290.0, "{cut}");
+    let best = folder.solve(&format!("small.nl {flags} {}", SMALL_NL_OPTIMUM + 1e-6));
+    assert_close(
+        best["objective"].as_f64().unwrap(),
+        SMALL_NL_OPTIMUM,
+        2e-6,
+        "small.nl",
+    );
+    folder
+        .run("solve small.nl --target nan")
+        .ends(2, &["finite number"]);
+}
+
+#[test]
 fn standard_input_may_be_gzipped_and_in_any_format() {
     let folder = Folder::new();
     for (name, optimum) in [
