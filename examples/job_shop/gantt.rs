@@ -53,7 +53,8 @@ fn draw(
         .margin_left(110)
         .x_label_area_size(50)
         .build_cartesian_2d(0..makespan.max(1), 0.0..rows)?;
-    (chart.configure_mesh().disable_y_mesh().max_light_lines(0))
+    (chart.configure_mesh().disable_y_mesh().disable_y_axis())
+        .light_line_style(TRANSPARENT)
         .x_desc("time (each bar shows its job)")
         .label_style(("sans-serif", 18))
         .draw()?;

@@ -1,8 +1,6 @@
 use std::path::PathBuf;
 
 use nalgebra::{DMatrix, DVector};
-use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
 use crate::dataset::{Dataset, dot};
 use crate::{experiment, series_model, table, text, true_model};
@@ -194,16 +192,21 @@ fn row_and_column_numbers_are_no_data() {
     }
 }
 
-proptest! {
-    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
-
-    #[test]
-    fn mutated_file_is_refused_or_rectangular(edits in prop::collection::vec((0..CLEAN.len(), "[,;\t\n\"?.é0-9a-]?"), 1..6)) {
-        let mut pieces: Vec<String> = CLEAN.chars().map(String::from).collect();
-        edits.into_iter().for_each(|(place, text)| pieces[place] = text);
-        if let Ok(table) = table::parse(&pieces.concat(), None) {
-            prop_assert!(table.features.iter().all(|row| row.len() == table.features[0].len()));
-            prop_assert_eq!(table.features.len(), table.labels.len());
+#[test]
+fn mutated_file_is_refused_or_rectangular() {
+    let edits = ["", ",", ";", "\t", "\n", "\"", "?", ".", "é", "0", "a", "-"];
+    let pairs = edits.into_iter().flat_map(|a| edits.map(|b| (a, b)));
+    for (turn, (first, second)) in pairs.enumerate() {
+        for place in 0..CLEAN.len() {
+            let mut pieces: Vec<_> = (0..CLEAN.len()).map(|at| &CLEAN[at..=at]).collect();
+            pieces[place] = first;
+            pieces[(place + turn) % CLEAN.len()] = second;
+            let text = pieces.concat();
+            if let Ok(table) = table::parse(&text, None) {
+                let is_full = |row: &Vec<f64>| row.len() == table.features[0].len();
+                assert!(table.features.iter().all(is_full), "{text:?}");
+                assert_eq!(table.features.len(), table.labels.len(), "{text:?}");
+            }
         }
     }
 }

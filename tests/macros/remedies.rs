@@ -56,7 +56,8 @@ fn for_operators_and_methods() {
         require(1 <= x && x <= 5 && a + b == 1 && a + b >= 1 && a != b && x - 5 != 0);
         let powers = (x - 3).powi(2) + x.powf(0.5) + x * 4 + a * b + a.max(b) + x.clamp(0, 9);
         let own = apply(cost, x) + apply(|v| v.cosh(), x) + apply(|a, b| a.atan2(b), (x, x - 2));
-        let whole = x.div_euclid(2) + (x as f64 / 2 as f64 == 1) as i64 + (x > 2) as i64;
+        let two = 2;
+        let whole = x.div_euclid(2) + (x as f64 / two as f64 == 1) as i64 + (x > 2) as i64;
         let chosen = if x > 3 { x } else { 0 } + (a - b).abs() + [3, 1][(x > 1) as usize];
         minimize(powers + own + whole + chosen + x.ln() + x.log2() + taylor(x.exp(), order = 2));
     });
@@ -118,8 +119,8 @@ fn for_effects_and_loops() {
                 total += i + 1;
             }
         }
-        let flags = vec![Flags(x > 1)];
-        for flag in flags.iter().skip(0) {
+        let flags = [Flags(x > 0), Flags(x > 1)];
+        for flag in flags.iter().skip(1) {
             let c: qubo::Condition = flag.0;
             if c {
                 total += 1;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::budget::within_bits;
 use super::released::Codebook;
-use super::rounding::rounding_error;
+use super::rounding::{NEGLIGIBLE, rounding_error};
 use super::{CompileOptions, Weights, check_possible, names, with_finite_bounds};
 use crate::compile::approximate::{Choice, Purpose, approximate};
 use crate::compile::encode::{Encoded, Legend, Reading, encode};
@@ -28,6 +28,7 @@ pub(crate) struct Compilation {
     pub(crate) choices: Vec<Choice>,
     /// The bound on the error of approximation alone.
     pub(crate) error_bound: Option<f64>,
+    has_splines: bool,
     pub(crate) inexact_requirements: Vec<Quote>,
 }
 
@@ -72,6 +73,7 @@ fn build(declared: &Arc<Problem>, coarseness: f64) -> Result<Compilation> {
         legend,
         choices: approximation.choices,
         error_bound: approximation.error_bound,
+        has_splines: approximation.has_splines,
         inexact_requirements: approximation.inexact_requirements,
     })
 }
@@ -85,6 +87,11 @@ impl Compilation {
     pub(crate) fn total_error_bound(&self) -> (Option<f64>, f64) {
         let rounding = rounding_error(&self.problem, &self.qubo);
         let (bound, left_out) = match self.error_bound.filter(|_| self.legend.inexact.is_empty()) {
+            // A spline counts as a fit even if it meets every value, or one more piece would make
+            // the bound jump. A bound of 0 would claim that a sum of the terms is exact too.
+            Some(0.0) if self.has_splines && rounding.of_terms > NEGLIGIBLE => {
+                (rounding.of_energy.max(NEGLIGIBLE), rounding.of_terms)
+            }
             Some(0.0) => (rounding.of_terms, 0.0),
             Some(bound) => (bound + rounding.of_energy, rounding.of_terms),
             None => return (None, 0.0),

@@ -8,7 +8,7 @@ use crate::qubo::Qubo;
 
 /// Rounding is not counted while one rounding of the largest possible energy is below this share
 /// of the objective's smallest coefficient, and of 1. A table with a 0.1 in it is then exact.
-const NEGLIGIBLE: f64 = 1e-6;
+pub(super) const NEGLIGIBLE: f64 = 1e-6;
 
 /// A smaller coefficient than this counts as this, or a term of 1e-40 would make any table inexact.
 const LEAST_COEFFICIENT: f64 = 1e-6;

@@ -51,6 +51,14 @@ impl Node {
     /// `1 == 0`: a condition that is false from its data alone.
     pub(crate) const NEVER: Self = Self::Compare(Relation::Eq, ONE);
 
+    /// Whether it is a polynomial in its operands.
+    pub(crate) fn is_polynomial(self) -> bool {
+        matches!(
+            self,
+            Self::One | Self::Variable(_) | Self::Sum { .. } | Self::Product(..) | Self::Power(..)
+        )
+    }
+
     /// The same operation on the `image` of each operand. Those of a sum or a call are stored in
     /// the graph, and stay as they are.
     pub(crate) fn with_operands(self, image: impl Fn(NodeId) -> NodeId) -> Self {

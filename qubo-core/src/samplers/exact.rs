@@ -103,5 +103,8 @@ impl_sampler!(
     Exact,
     fn sight(&self) -> Sight {
         Sight::EveryState
+    },
+    fn capacity(&self) -> Option<usize> {
+        Some(limits::EXACT_BITS)
     }
 );

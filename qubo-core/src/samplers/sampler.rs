@@ -27,6 +27,12 @@ pub trait Sampler {
         Sight::Terms
     }
 
+    /// The most bits that it takes, if that is few enough to decide the grids of a solve.
+    #[doc(hidden)]
+    fn capacity(&self) -> Option<usize> {
+        None
+    }
+
     /// Samples `qubo` with the time limit, seed and start in `controls`. A solve calls this method,
     /// so implement it to receive them. By default it ignores them and calls [`Sampler::sample`].
     fn sample_under(&self, qubo: &Qubo, controls: &Controls) -> Result<Samples> {
@@ -61,6 +67,10 @@ macro_rules! forward_sampler {
 
             fn sight(&self) -> Sight {
                 S::sight(self)
+            }
+
+            fn capacity(&self) -> Option<usize> {
+                S::capacity(self)
             }
 
             fn is_auto(&self) -> bool {

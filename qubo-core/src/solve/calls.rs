@@ -70,7 +70,9 @@ pub(super) fn call(
     }
     if sight == Sight::Terms && Template::suits(&proven) {
         let bits = proven.num_bits();
-        let most_bits = (bits <= SIMULATED_BITS).then_some(bits + SPARE_BITS);
+        let most_bits = (bits <= SIMULATED_BITS)
+            .then_some(bits + SPARE_BITS)
+            .or(session.capacity());
         let template = Template::new(&proven, most_bits)?;
         if template.has_penalties() {
             return Adaptive::new(session, request, &proven).run(template);

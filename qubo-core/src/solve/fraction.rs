@@ -1,6 +1,7 @@
 //! An objective made of fractions, brought to one positive denominator.
 
-use crate::model::{Affine, Graph, Node, NodeId, ONE, Problem, Ranges};
+use crate::compile::approximate::can_multiply_out;
+use crate::model::{Affine, FlatSum, Graph, Node, NodeId, ONE, Problem, Ranges};
 
 /// More distinct divisors than this raise the degree too far; they are approximated one by one.
 const MOST_DIVISORS: usize = 3;
@@ -50,6 +51,10 @@ impl Fraction {
         if !rewriter.divides_variables || variables < 2 {
             return None;
         }
+        // One denominator can raise the degree past the limits, where a fit of each reciprocal does not.
+        if !can_multiply_out(&copy, [numerator.node, denominator.node].into_iter()) {
+            return None;
+        }
         let ranges = Ranges::new(problem);
         let sign = divisors.iter().try_fold(1.0, |sign, &divisor| {
             let range = ranges.of(divisor);
@@ -67,15 +72,7 @@ impl Fraction {
 fn polynomial_nodes(graph: &Graph) -> Vec<bool> {
     let mut is_polynomial = vec![false; graph.len()];
     for (id, node) in graph.nodes() {
-        let mut is = matches!(
-            node,
-            Node::One
-                | Node::Variable(_)
-                | Node::Sum { .. }
-                | Node::Product(..)
-                | Node::Power(..)
-                | Node::Lookup(..)
-        );
+        let mut is = node.is_polynomial() || matches!(node, Node::Lookup(..));
         graph.for_operands(id, |operand| is &= is_polynomial[operand as usize]);
         is_polynomial[id as usize] = is;
     }
@@ -174,6 +171,7 @@ impl Rewriter<'_> {
             cofactors
                 .into_iter()
                 .fold(Affine::constant(0.0), |sum, (shared, cofactor)| {
+                    let cofactor = self.folded(cofactor);
                     let product = self.graph.mul(shared, cofactor);
                     self.graph.add(sum, product)
                 });
@@ -182,6 +180,15 @@ impl Rewriter<'_> {
             numerator,
             divisors: common,
         })
+    }
+
+    /// `term`, or the constant that is left of it if its summands cancel.
+    fn folded(&self, term: Affine) -> Affine {
+        let sum = FlatSum::new(self.graph, term.node, |node| node);
+        if sum.terms.iter().any(|summand| summand.1 != 0.0) {
+            return term;
+        }
+        Affine::constant(term.scale * sum.constant + term.offset)
     }
 
     fn product(&mut self, factors: &[NodeId]) -> Affine {

@@ -2,7 +2,8 @@
 
 use super::round::Round;
 use super::session::{Effort, Session};
-use crate::error::{ErrorKind, Result};
+use crate::compile::approximate::can_multiply_out;
+use crate::error::Result;
 use crate::model::{
     Affine, Encoding, Evaluation, Levels, Node, NodeId, Problem, Ranges, Relation, Requirement,
     VariableId,
@@ -23,18 +24,25 @@ pub(super) fn has_reals(problem: &Problem) -> bool {
     reals(problem).next().is_some()
 }
 
-pub(super) fn sample(session: &mut Session, effort: Effort) -> Result<()> {
+/// Hands the sampler the finest grid whose table can be built, and fits it. Returns the problem on
+/// that grid, if it has series that could be taken about a better point.
+pub(super) fn sample(session: &mut Session, effort: Effort) -> Result<Option<Problem>> {
     let (start, ranges) = (session.best_point(), Ranges::new(session.problem));
-    let mut depth = FINEST;
-    loop {
+    for depth in (COARSEST..=FINEST).rev() {
         let gridded = on_grid(session.problem, &ranges, 1 << depth);
-        let outcome = Round::for_sampler(session, &gridded, start.as_deref())
-            .and_then(|round| round.run(session, effort, start.as_deref(), false));
-        match outcome {
-            Err(error) if error.kind() == ErrorKind::TooLarge && depth > COARSEST => depth -= 1,
-            outcome => return outcome.map(drop),
+        // The coarsest grid is always tried, so that its error names the limit.
+        let is_last = depth == COARSEST;
+        if !is_last && !can_multiply_out(&gridded, gridded.roots()) {
+            continue;
+        }
+        let round = Round::for_sampler(session, &gridded, start.as_deref())?;
+        if is_last || round.fits(session, effort)? {
+            let follows_centre = round.follows_centre();
+            round.run(session, effort, start.as_deref(), false)?;
+            return Ok(follows_centre.then_some(gridded));
         }
     }
+    Ok(None)
 }
 
 /// The problem with `steps` steps over what the requirements leave of each interval. A grid all

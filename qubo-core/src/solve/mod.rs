@@ -13,6 +13,7 @@ mod pool;
 mod road;
 mod round;
 mod rounds;
+mod series;
 mod session;
 mod shape;
 mod solution;

@@ -1,10 +1,10 @@
 //! The choice between handing QUBOs to a sampler and searching the model itself.
 
-use super::rounds;
 use super::session::Session;
 use super::shape::suits_tables;
 use super::solution::Source;
 use super::solver::Wanted;
+use super::{rounds, series};
 use crate::compile::with_finite_bounds;
 use crate::error::Result;
 use crate::model::{Candidate, Problem};
@@ -71,7 +71,13 @@ fn sample_tables(job: Job) -> Result<Found> {
     for start in job.starts {
         session.consider(start)?;
     }
-    let mut outcome = rounds::run(&mut session);
+    let may_search = job.sampler.is_auto() && job.classical && job.wanted != Wanted::All;
+    let is_searched =
+        may_search && !problem.graph.wrappers.is_empty() && series::search(&mut session)?;
+    let mut outcome = match is_searched {
+        true => Ok(()),
+        false => rounds::run(&mut session),
+    };
     // A weight of the user's that proves too low must not cost them the answer.
     if let Some(proven) = &proven
         && outcome.is_ok()

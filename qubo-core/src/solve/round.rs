@@ -9,9 +9,9 @@ use crate::compile::approximate::{Approximation, Purpose, approximate};
 use crate::compile::check_possible;
 use crate::compile::encode::{Encoded, Reading, encode};
 use crate::compile::presolve::{Part, Presolved, presolve, summary};
+use crate::compile::quadratize::quadratize;
 use crate::error::Result;
-use crate::model::Candidate;
-use crate::model::Problem;
+use crate::model::{Candidate, Problem};
 use crate::order::Order;
 use crate::qubo::{Bit, Qubo, Structure};
 use crate::samplers::Sight;
@@ -47,7 +47,8 @@ impl<'a> Round<'a> {
         centre: Option<&[f64]>,
     ) -> Result<Self> {
         let compact = Self::new(session, problem, centre)?;
-        let is_small = compact.encoded.structure.num_bits() <= SIMULATED_BITS;
+        let is_small =
+            compact.encoded.structure.num_bits() <= SIMULATED_BITS || session.capacity().is_some();
         if session.sight() != Sight::Terms || is_small || compact.approximation.choices.is_empty() {
             return Ok(compact);
         }
@@ -87,6 +88,21 @@ impl<'a> Round<'a> {
             && self.encoded.legend.inexact.is_empty()
     }
 
+    /// Whether the sampler can hold each table that [`Round::run`] would hand it with this `effort`.
+    pub(super) fn fits(&self, session: &Session, effort: Effort) -> Result<bool> {
+        let Some(capacity) = session.capacity() else {
+            return Ok(true);
+        };
+        let structure = self.encoded.structure.clone();
+        for Part { structure, .. } in divided(structure, session, calls_for(session, effort)).parts
+        {
+            if structure.num_bits() > capacity || quadratize(structure)?.num_bits() > capacity {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     pub(super) fn follows_centre(&self) -> bool {
         self.approximation.follows_centre
     }
@@ -116,8 +132,7 @@ impl<'a> Round<'a> {
         let Encoded { structure, legend } = self.encoded;
         let (problem, layout) = (&*self.approximation.problem, &legend.layout);
         let keep_all = session.pool.all.is_some();
-        let calls = (session.calls_left())
-            .map(|left| (left as f64 * effort.share).ceil().max(1.0) as usize);
+        let calls = calls_for(session, effort);
         let start = start.map(|point| layout.write(problem, point));
         let request = Request {
             effort,
@@ -158,6 +173,11 @@ impl<'a> Round<'a> {
         }
         Ok(candidates)
     }
+}
+
+/// A round's share of the user's cap on calls.
+fn calls_for(session: &Session, effort: Effort) -> Option<usize> {
+    (session.calls_left()).map(|left| (left as f64 * effort.share).ceil().max(1.0) as usize)
 }
 
 /// The parts to sample. Presolve keeps one optimum only, and is a classical step.

@@ -2,12 +2,11 @@
 
 use super::fraction::Fraction;
 use super::round::Round;
+use super::series::RECENTRINGS;
 use super::session::{Effort, Session};
 use super::{dinkelbach, grid};
-use crate::error::{ErrorKind, Result};
-
-/// The most times that series are re-centred on a discrete problem.
-const RECENTRINGS: usize = 50;
+use crate::error::Result;
+use crate::model::Problem;
 
 /// The sampler's share of the time where its table is not exact. The search on the model that
 /// follows starts from a good point, and needs little.
@@ -17,15 +16,15 @@ const INEXACT_SHARE: f64 = 0.8;
 pub(super) fn run(session: &mut Session) -> Result<()> {
     let problem = session.problem;
     if grid::has_reals(problem) {
-        grid::sample(session, Effort::up_to(INEXACT_SHARE))?;
+        let with_series = grid::sample(session, Effort::up_to(INEXACT_SHARE))?;
+        // More rounds cost calls, so they only stand in for the search.
+        if let Some(gridded) = with_series.filter(|_| !session.allows_classical()) {
+            recentre(session, &gridded)?;
+        }
         return session.search_the_model();
     }
     if let Some(fraction) = Fraction::of(problem) {
-        match dinkelbach::iterate(session, fraction) {
-            // One denominator can raise the degree past the limits, where approximation does not.
-            Err(error) if error.kind() == ErrorKind::TooLarge => {}
-            outcome => return outcome,
-        }
+        return dinkelbach::iterate(session, fraction);
     }
     let start = session.best_point();
     let round = Round::for_sampler(session, problem, start.as_deref())?;
@@ -38,7 +37,7 @@ pub(super) fn run(session: &mut Session) -> Result<()> {
     }
     if round.follows_centre() {
         round.run(session, Effort::up_to(0.5), start.as_deref(), false)?;
-        recentre(session)?;
+        recentre(session, problem)?;
     } else {
         let effort = Effort::all_of(INEXACT_SHARE);
         round.run(session, effort, start.as_deref(), false)?;
@@ -51,12 +50,12 @@ pub(super) fn run(session: &mut Session) -> Result<()> {
 }
 
 /// Takes the series about the best point, for as long as that finds a better one.
-fn recentre(session: &mut Session) -> Result<()> {
+fn recentre(session: &mut Session, problem: &Problem) -> Result<()> {
     for _ in 0..RECENTRINGS {
         let Some(best) = session.pool.best.clone().filter(|_| !session.is_over()) else {
             break;
         };
-        let round = Round::new(session, session.problem, Some(&best.point))?;
+        let round = Round::new(session, problem, Some(&best.point))?;
         let found = round.run(session, Effort::up_to(0.5), Some(&best.point), false)?;
         if !found.iter().any(|candidate| candidate.score < best.score) {
             break;

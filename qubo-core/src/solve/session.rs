@@ -123,23 +123,30 @@ impl<'a> Session<'a> {
         if !self.allows_classical() || self.has_ended() {
             return Ok(());
         }
+        self.bound = self.search(self.problem)?.max(self.bound);
+        Ok(())
+    }
+
+    /// Searches `problem`, which has the variables of the user's, and returns the bound on it.
+    pub(super) fn search(&mut self, problem: &Problem) -> Result<f64> {
+        let is_own = std::ptr::eq(problem, self.problem);
         let controls = Controls {
             time_limit: self.remaining(),
             may_end_early: true,
-            observer: self.observer(self.controls, Some(0.0)),
+            target: self.controls.target.filter(|_| is_own),
+            observer: self.observer(self.controls, is_own.then_some(0.0)),
             ..self.controls.clone()
         };
         let request = Request {
-            problem: self.problem,
+            problem,
             starts: Vec::from_iter(self.best_point()),
             wanted: 1,
         };
         let outcome = search::search(request, &Run::new(&controls))?;
-        self.bound = self.bound.max(outcome.bound);
         for found in outcome.ranked {
             self.consider(found.point)?;
         }
-        Ok(())
+        Ok(outcome.bound)
     }
 
     /// The points that may be the answer, best first. `outcome` is how the rounds ended: a call
@@ -175,6 +182,11 @@ impl<'a> Session<'a> {
 
     pub(super) fn sight(&self) -> Sight {
         self.sampler.sight()
+    }
+
+    /// The most bits that the sampler takes, if they are few.
+    pub(super) fn capacity(&self) -> Option<usize> {
+        self.sampler.capacity()
     }
 
     /// Whether the answer may be a point that the sampler did not return.

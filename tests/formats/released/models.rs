@@ -5,7 +5,9 @@ use qubo::{Error, Model, qubo};
 /// A model that decodes to the values of all its variables.
 type Listed = Result<Model<Vec<f64>>, Error>;
 
-pub(crate) const MODELS: [(&str, fn() -> Listed); 4] = [
+type Named = (&'static str, fn() -> Listed);
+
+pub(crate) const MODELS: [Named; 4] = [
     ("curve", curve),
     ("distance", distance),
     ("mixed", mixed),

@@ -54,6 +54,8 @@ pub(crate) struct Approximation<'a> {
     pub(crate) inexact_requirements: Vec<Quote>,
     /// Whether another `centre` would give another result.
     pub(crate) follows_centre: bool,
+    /// Whether a term is a spline, which may pass through every value and so have no error.
+    pub(crate) has_splines: bool,
 }
 
 /// What was done with one term.
@@ -76,6 +78,7 @@ impl<'a> Approximation<'a> {
             error_bound: Some(0.0),
             inexact_requirements: Vec::new(),
             follows_centre: false,
+            has_splines: false,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! For a round of `solve`: replaces smooth terms in several fine variables by their second-order
 //! series about the best point, where that is accurate or anything better would be too big.
 
-use super::analysis::{Kinds, Support, Supports, levels_of};
+use super::analysis::{Kinds, Support, Supports, count_operations, levels_of};
 use super::lowering::pair_limit;
 use super::numerics::Expansion;
 use super::quadratic::collect;
@@ -22,14 +22,21 @@ pub(super) fn take_series(
 ) -> bool {
     let mut supports = Supports::default();
     supports.extend(problem);
+    let most_entries = pair_limit(count_operations(&problem.graph));
     let mut is_taken = false;
-    if let Some(root) = with_series(problem, &supports, problem.objective.node, centre) {
+    if let Some(root) = with_series(
+        problem,
+        &supports,
+        problem.objective.node,
+        centre,
+        most_entries,
+    ) {
         (problem.objective.node, is_taken) = (root, true);
     }
     for index in 0..problem.requirements.len() {
         if let Node::Compare(relation, difference) =
             problem.graph[problem.requirements[index].condition]
-            && let Some(series) = with_series(problem, &supports, difference, centre)
+            && let Some(series) = with_series(problem, &supports, difference, centre, most_entries)
         {
             let requirement = &problem.requirements[index];
             inexact.push(problem.quote_requirement(requirement));
@@ -46,6 +53,7 @@ fn with_series(
     supports: &Supports,
     root: NodeId,
     centre: Option<&[f64]>,
+    most_entries: f64,
 ) -> Option<NodeId> {
     if supports[root].is_polynomial() {
         return None;
@@ -54,7 +62,7 @@ fn with_series(
     let (smooth, rest): (Vec<_>, Vec<_>) = sum
         .terms
         .into_iter()
-        .partition(|term| suits_series(problem, &supports[term.0]));
+        .partition(|term| suits_series(problem, &supports[term.0], most_entries));
     let total = |measure: fn(&Support) -> f32| {
         smooth
             .iter()
@@ -84,14 +92,11 @@ fn with_series(
     (is_too_big || is_accurate(problem, root, whole)).then(|| collect(problem, whole))
 }
 
-/// Whether a term is smooth, and has too many joint values for a table.
-fn suits_series(problem: &Problem, support: &Support) -> bool {
+/// Whether a term is smooth, and has more joint values than a table may have entries.
+fn suits_series(problem: &Problem, support: &Support, most_entries: f64) -> bool {
     let is_small = match support.variables() {
         Some([] | [_]) => true,
-        Some(&[a, b]) => {
-            levels_of(problem, a) * levels_of(problem, b)
-                <= pair_limit(problem.graph.sites.len().max(1))
-        }
+        Some(&[a, b]) => levels_of(problem, a) * levels_of(problem, b) <= most_entries,
         _ => false,
     };
     support.kinds == Kinds::CURVE && !support.has_coarse && !is_small

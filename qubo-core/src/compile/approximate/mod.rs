@@ -23,6 +23,7 @@ mod tests;
 mod tolerance;
 mod walls;
 
+pub(crate) use analysis::can_multiply_out;
 pub(crate) use approximation::{Approximation, Choice, Purpose};
 pub(crate) use checks::{check, exclude_undefined};
 pub(crate) use pass::approximate;

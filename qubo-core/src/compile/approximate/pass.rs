@@ -81,15 +81,10 @@ fn choose_grids(problem: &mut Cow<Problem>, purpose: Purpose) -> (bool, Vec<Choi
 }
 
 fn is_plainly_polynomial(problem: &Problem) -> bool {
-    let is_plain = |(_, node)| match node {
+    let is_plain = |(_, node): (_, Node)| match node {
         Node::Compare(relation, _) => relation != Relation::Ne,
-        Node::One
-        | Node::Variable(_)
-        | Node::Sum { .. }
-        | Node::Product(..)
-        | Node::Power(..)
-        | Node::And(..) => true,
-        _ => false,
+        Node::And(..) => true,
+        _ => node.is_polynomial(),
     };
     problem.objective.transformed.is_none()
         && problem.graph.nodes().all(is_plain)
@@ -108,17 +103,7 @@ fn are_comparisons(problem: &Problem) -> bool {
 /// Whether all that is not polynomial in `problem` is out of use.
 fn is_polynomial(problem: &Problem) -> bool {
     let reached = problem.graph.reached_from(problem.roots());
-    let is_plain = |node| {
-        matches!(
-            node,
-            Node::One
-                | Node::Variable(_)
-                | Node::Sum { .. }
-                | Node::Product(..)
-                | Node::Power(..)
-                | Node::Compare(..)
-        )
-    };
+    let is_plain = |node: Node| node.is_polynomial() || matches!(node, Node::Compare(..));
     are_comparisons(problem)
         && problem
             .graph
@@ -222,6 +207,7 @@ fn lower(
             .filter(|error| error.is_finite() && !lowering.may_cut_points),
         inexact_requirements: lowering.inexact_requirements,
         follows_centre: lowering.follows_centre,
+        has_splines: lowering.has_splines,
     };
     Ok((approximation, tolerance))
 }

@@ -29,6 +29,10 @@ const MARGIN: f64 = 1.0 / 32.0;
 /// A count's weight is at least this share of the barriers that other rows raise on its bits.
 const BALANCE: f64 = 0.25;
 
+/// A wall's weight is this many times the cost of a repair. With less, a second wall is so cheap
+/// at the temperature where the first still crosses its barriers that reads freeze with several.
+const WALL_STIFFNESS: f64 = 4.0;
+
 /// Sets the weight of every group, channel and constraint, and returns the constraints' multipliers.
 pub(super) fn derive(structure: &mut Structure, classes: &Classes) -> Vec<f64> {
     let has_penalty = |group: &Group| match group {
@@ -252,7 +256,11 @@ impl<'a> Proofs<'a> {
             if multiplier != 0.0 {
                 (group.one_hot_forms().iter()).for_each(|line| self.add_to_cost(multiplier, line));
             }
-            let bound = repair.beyond(multiplier).max(0.0) + if is_read { gap } else { 0.0 };
+            let repair = repair.beyond(multiplier).max(0.0);
+            let mut bound = repair + if is_read { gap } else { 0.0 };
+            if is_wall {
+                bound = bound.max(WALL_STIFFNESS * repair);
+            }
             *group.penalty_mut() = self.above(bound);
         }
         self.structure.groups = groups;

@@ -222,4 +222,9 @@ fn typical_field(table: &Table) -> f64 {
     }
 }
 
-impl_sampler!(Qaoa);
+impl_sampler!(
+    Qaoa,
+    fn capacity(&self) -> Option<usize> {
+        Some(limits::QUBITS)
+    }
+);

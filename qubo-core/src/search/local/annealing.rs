@@ -41,6 +41,9 @@ const WEIGHT_KEPT: f64 = 0.85;
 const AGREEMENTS: usize = 5;
 /// Agreement counts only after this much work, which makes it hard to miss a narrow basin.
 const LEAST_WORK: u64 = 20_000_000;
+/// The search has also converged once this much work, and twice as much as came before, has not
+/// improved the incumbent.
+const IDLE_WORK: u64 = 100_000_000;
 /// The work between two looks at the clock.
 pub(super) const WORK_PER_CHECK: u64 = 300_000;
 
@@ -78,6 +81,8 @@ pub(super) struct Annealing<'a> {
     adjustments: usize,
     /// The lowest cost that a fresh anneal has ended at, and how many have.
     agreement: (f64, usize),
+    /// The cutoff, and the work at which it last fell.
+    progressed: (f64, u64),
     /// The time that was left at the first turn.
     allowed: Option<Duration>,
 }
@@ -114,6 +119,7 @@ impl<'a> Annealing<'a> {
             length: FIRST_LENGTH * (network.size() + 100) as f64,
             adjustments: 0,
             agreement: (f64::INFINITY, 0),
+            progressed: (f64::INFINITY, 0),
             allowed: task.run.remaining(),
         }
     }
@@ -299,6 +305,9 @@ impl<'a> Annealing<'a> {
 impl Worker for Annealing<'_> {
     fn advance(&mut self, turn: &Turn) -> Result<Findings> {
         self.record.begin(turn);
+        if improves(turn.cutoff, self.progressed.0) {
+            self.progressed = (turn.cutoff, self.state.work);
+        }
         let (end, mut check) = (
             self.state.work + turn.work,
             self.state.work + WORK_PER_CHECK,
@@ -333,10 +342,15 @@ impl Worker for Annealing<'_> {
         debug_assert!(self.moves.violation() > 0.0 || self.state.agrees_with_reference());
         let (lowest, hits) = self.agreement;
         let is_settled = hits >= AGREEMENTS && lowest.is_finite() && self.state.work >= LEAST_WORK;
+        let (cutoff, since) = self.progressed;
+        // Under a time limit the long anneal finds nothing until its end, and must not lose its share.
+        let is_idle = cutoff.is_finite()
+            && !self.task.run.fills_time()
+            && self.state.work - since > IDLE_WORK.max(2 * since);
         Ok(Findings {
             points: self.record.points(&self.state),
             bound: None,
-            outlook: match is_settled {
+            outlook: match is_settled || is_idle {
                 _ if self.state.network.unknowns.all.is_empty() => Outlook::Retired,
                 true => Outlook::Converged,
                 false => Outlook::Promising,

@@ -4,4 +4,5 @@ mod compositions;
 mod support;
 
 pub(super) use compositions::{Composition, Compositions};
-pub(super) use support::{Kinds, Support, Supports, levels_of};
+pub(crate) use support::can_multiply_out;
+pub(super) use support::{Kinds, Support, Supports, count_operations, levels_of};

@@ -4,6 +4,7 @@ use std::ops::{BitOr, Index};
 
 use smallvec::SmallVec;
 
+use crate::limits;
 use crate::model::{Binary, Graph, Node, NodeId, Problem, Relation, Unary, VariableId};
 
 /// The variables of a node are listed up to this many.
@@ -128,6 +129,34 @@ impl Support {
         self.size += operand.size;
         self.degree = self.degree.max(operand.degree);
     }
+}
+
+/// The operations in `graph` that are not polynomial, and at least 1. They share the tables' entries.
+pub(crate) fn count_operations(graph: &Graph) -> usize {
+    let is_counted = |&(id, _): &(NodeId, Node)| !Kinds::of(graph, id).is_empty();
+    graph.nodes().filter(is_counted).count().max(1)
+}
+
+/// Whether each product and power below `roots` is within the limits once it is multiplied out
+/// into bits, by a rough count. One of degree two always is, since long sums stay in their squares.
+pub(crate) fn can_multiply_out(problem: &Problem, roots: impl Iterator<Item = NodeId>) -> bool {
+    let mut supports = Supports::default();
+    supports.extend(problem);
+    let reached = problem.graph.reached_from(roots);
+    problem.graph.nodes().all(|(id, node)| {
+        let support = &supports[id];
+        let is_product = matches!(node, Node::Product(..) | Node::Power(..));
+        if !reached[id as usize] || !is_product || support.degree <= 2.0 {
+            return true;
+        }
+        // However high the degree, there is at most one term for each set of bits.
+        let bits = support.variables().map_or(f64::INFINITY, |variables| {
+            let own = |&variable| levels_of(problem, variable).log2().ceil();
+            variables.iter().map(own).sum()
+        });
+        f64::from(support.size).min(bits.exp2()) <= limits::PRODUCT_TERMS as f64
+            && f64::from(support.degree).min(bits) <= limits::DEGREE as f64
+    })
 }
 
 /// The number of values of a variable.

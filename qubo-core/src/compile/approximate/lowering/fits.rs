@@ -212,6 +212,7 @@ impl Lowering<'_> {
             self.note(id, error, || format!("polynomial of degree {degree}"));
             return Ok(self.polynomial(piece, argument.1, error));
         }
+        self.has_splines = true;
         let ([selector, offset], _) = self.selector(whole, spline.width);
         let middles: Vec<f64> = spline
             .pieces

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::compile::approximate::analysis::{Compositions, Kinds, Supports};
+use crate::compile::approximate::analysis::{Compositions, Kinds, Supports, count_operations};
 use crate::compile::approximate::approximation::{Choice, Purpose};
 use crate::compile::approximate::numerics::{Function, Region, Span};
 use crate::error::{Error, Quote, Site};
@@ -51,6 +51,7 @@ pub(crate) struct Lowering<'a> {
     pub(crate) follows_centre: bool,
     /// Whether fits were built into the graph as powers of their arguments.
     pub(crate) has_fits: bool,
+    pub(crate) has_splines: bool,
     /// Whether a feasible point may break a lowered requirement, which voids the error bound.
     pub(crate) may_cut_points: bool,
     pub(super) purpose: Purpose<'a>,
@@ -92,11 +93,12 @@ impl<'a> Lowering<'a> {
             inexact_requirements: Vec::new(),
             follows_centre: false,
             has_fits: false,
+            has_splines: false,
             may_cut_points: false,
             purpose,
             statement: problem.objective.site,
             is_requirement: false,
-            operations: problem.graph.sites.len().max(1),
+            operations: count_operations(&problem.graph),
             equalities: problem.graph.nodes().filter(is_equality).count(),
             ranges: Ranges::on_grid(&problem),
             supports: Supports::default(),
