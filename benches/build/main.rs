@@ -6,6 +6,8 @@
 //! 2 GiB on the large workloads, so it runs on those only with `--all-peers`.
 
 mod measure;
+#[path = "../support/memory.rs"]
+mod memory;
 #[expect(dead_code, reason = "these workloads read no data")]
 #[path = "../support/mod.rs"]
 mod support;

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
+use crate::memory;
 use crate::support::{self, Outcome};
 use crate::workloads::{self, Built};
 
@@ -49,19 +50,13 @@ fn walk(began: Instant, model: Built<impl Sized>) -> Outcome<()> {
     let seconds = began.elapsed().as_secs_f64();
     let line = json!({
         "seconds": seconds,
-        "peak_mib": peak_mib(),
+        "peak_mib": memory::peak_mib(),
         "bits": qubo.num_bits(),
         "terms": qubo.terms().count(),
         "largest": qubo.terms().map(|term| term.2.abs()).fold(0.0, f64::max),
     });
     println!("{line}");
     Ok(())
-}
-
-fn peak_mib() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find(|line| line.starts_with("VmHWM:"))?;
-    Some(line.split_whitespace().nth(1)?.parse::<f64>().ok()? / 1024.0)
 }
 
 /// Who builds which workload, and at what size.

@@ -5,6 +5,7 @@
 //! `QUBO_THREADS` the threads (2). A run ends early once it has the best-known value.
 
 mod models;
+mod read;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -55,15 +55,15 @@ fn terms_in_the_same_two_variables_are_one_table_without_helpers() -> Outcome {
 }
 
 #[test]
-fn wall_weight_is_just_above_the_highest_barrier() -> Outcome {
+fn wall_weight_follows_the_highest_barrier_and_not_the_range() -> Outcome {
     let heights = [9.0, 2.0, 5.0, 1.0, 40.0, 90.0];
     let model = qubo!({
         let x: Int<0, 5>;
         minimize(apply(move |x| heights[x as usize], x));
     })?;
     let couplings = model.qubo()?.terms().filter(|term| term.0 != term.1);
-    // From the valley at 2 the way to the lower one leads over 5.
-    assert_eq!(couplings.map(|term| -term.2).collect::<Vec<_>>(), [4.0; 4]);
+    // From the valley at 2 the way to the lower one leads over 5. A wall takes four times that.
+    assert_eq!(couplings.map(|term| -term.2).collect::<Vec<_>>(), [13.0; 4]);
     Ok(())
 }
 

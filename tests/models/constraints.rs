@@ -141,7 +141,7 @@ fn light_weight_is_used_and_warned_of() -> Outcome {
         "{report}"
     );
     assert!(
-        report.warnings()[0].contains("below the proven 4"),
+        report.warnings()[0].contains("below the proven 3"),
         "{report}"
     );
     Ok(())

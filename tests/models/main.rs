@@ -18,6 +18,7 @@ mod random_models;
 mod ratios;
 mod reals;
 mod rounding;
+mod solver;
 mod solving;
 mod support;
 mod tuning;

@@ -35,21 +35,23 @@ pub(crate) struct Compilation {
 pub(crate) fn compile(problem: &Arc<Problem>, options: &CompileOptions) -> Result<Compilation> {
     let bounded = with_finite_bounds(problem)?.map(Arc::new);
     let problem = bounded.as_ref().unwrap_or(problem);
-    let mut compilation = match options.max_bits {
-        Some(most) => within_bits(problem, most, |coarseness| build(problem, coarseness))?,
-        None => build(problem, 0.0)?,
+    let is_tuned = options.weights == Weights::Tuned;
+    let purpose = |coarseness| Purpose {
+        is_tuned,
+        coarseness,
+        ..Purpose::default()
     };
-    if options.weights == Weights::Tuned {
+    let mut compilation = match options.max_bits {
+        Some(most) => within_bits(problem, most, |coarse| build(problem, purpose(coarse)))?,
+        None => build(problem, purpose(0.0))?,
+    };
+    if is_tuned {
         compilation.tune(options)?;
     }
     Ok(compilation)
 }
 
-fn build(declared: &Arc<Problem>, coarseness: f64) -> Result<Compilation> {
-    let purpose = Purpose {
-        coarseness,
-        ..Purpose::default()
-    };
+fn build(declared: &Arc<Problem>, purpose: Purpose) -> Result<Compilation> {
     let approximation = approximate(declared, purpose)?;
     let Encoded { structure, legend } = encode(&approximation.problem)?;
     check_possible(&approximation.problem, &legend)?;

@@ -14,6 +14,8 @@ pub(crate) struct Purpose<'a> {
     /// The best point so far, with a value for each variable. Series without a fixed centre are
     /// taken about it.
     pub(crate) centre: Option<&'a [f64]>,
+    /// Whether the weights will be tuned for an annealer, so that smoothness counts for more than bits.
+    pub(crate) is_tuned: bool,
     /// Each unit halves the grids and tables, and allows fits four times the error.
     pub(crate) coarseness: f64,
     /// Whether to lower in the fewest bits, for a sampler that moves whole variables and so gains

@@ -78,6 +78,10 @@ pub(super) const KINKED_WALL: f64 = 56.0;
 /// A polynomial in variables with up to this many values needs few product bits, and gets no walls.
 pub(super) const SMALL_POLYNOMIAL: f64 = 16.0;
 
+/// Nor does one of up to this degree in discrete variables with up to this many values, unless the
+/// table is for an annealer. Its few product bits keep the proven table within reach of exact solvers.
+pub(super) const COMPACT_POLYNOMIAL: (u8, f64) = (4, 64.0);
+
 /// A wall with up to this many values has about as many bits as a spline would take.
 pub(super) const SHORT_WALL: f64 = 32.0;
 

@@ -261,7 +261,7 @@ impl<'a> Proofs<'a> {
             if is_wall {
                 bound = bound.max(WALL_STIFFNESS * repair);
             }
-            *group.penalty_mut() = self.above(bound);
+            *group.penalty_mut() = self.above(bound.max(self.margin));
         }
         self.structure.groups = groups;
     }

@@ -44,6 +44,27 @@ impl State<'_> {
         self.blame(node, self.values[id] - step.copysign(scale), random)
     }
 
+    /// For each node, how fast the cost rises with it here, as far as sums, products and
+    /// quotients tell.
+    pub(in crate::search) fn cost_slopes(&self) -> Vec<f64> {
+        let (network, mut slopes) = (self.network, vec![0.0; self.values.len()]);
+        slopes[network.cost.node as usize] = network.cost.scale;
+        for id in network.live.iter().rev().map(|&id| id as usize) {
+            let operands = &network.nodes.operands[id];
+            for (place, term) in operands.iter().enumerate() {
+                let own = match (network.nodes.ops[id], place) {
+                    (Op::Product, _) => self.of(operands[1 - place]),
+                    (Op::Quotient, 0) => 1.0 / self.of(operands[1]),
+                    (Op::Quotient, _) => -self.values[id] / self.of(operands[1]),
+                    _ => 1.0,
+                };
+                slopes[term.node as usize] +=
+                    slopes[id] * term.scale * if own.is_finite() { own } else { 1.0 };
+            }
+        }
+        slopes
+    }
+
     /// An unknown that could take `node` towards `target`, along a random path of operands that
     /// have a say in it.
     fn blame(&mut self, mut node: NodeId, mut target: f64, random: &mut Random) -> Option<Suspect> {

@@ -11,6 +11,8 @@ mod draft;
 mod lower;
 mod operation;
 mod plateaus;
+mod queue;
+mod starts;
 mod state;
 mod unknowns;
 mod violations;

@@ -1,10 +1,10 @@
 //! A point of the network, on which a move is assigned, propagated, and committed or reverted.
 
 use super::operation::{Op, PairKind};
+use super::queue::Queue;
 use super::unknowns::UnknownId;
 use super::{Coupling, NONE, Network, Reader, Row};
 use crate::model::{Affine, Evaluation, NodeId, Score};
-use crate::random::Random;
 use crate::search::lists::Lists;
 
 /// The work of visiting a node, beside one unit for each of its edges.
@@ -52,46 +52,6 @@ pub(in crate::search) struct Mark {
     broken: isize,
 }
 
-/// A set of nodes that gives up its lowest first: a bit for each, and a bit for each 64 of those.
-#[derive(Clone)]
-struct Queue {
-    words: Vec<u64>,
-    groups: Vec<u64>,
-    lowest_group: usize,
-    len: usize,
-}
-
-impl Queue {
-    /// Returns whether `id` is new.
-    #[inline(always)]
-    fn insert(&mut self, id: usize) -> bool {
-        let (word, bit) = (&mut self.words[id / 64], 1 << (id % 64));
-        if *word & bit != 0 {
-            return false;
-        }
-        *word |= bit;
-        self.groups[id / 4096] |= 1 << (id / 64 % 64);
-        self.lowest_group = self.lowest_group.min(id / 4096);
-        self.len += 1;
-        true
-    }
-
-    #[inline(always)]
-    fn pop(&mut self) -> Option<usize> {
-        self.len = self.len.checked_sub(1)?;
-        while self.groups[self.lowest_group] == 0 {
-            self.lowest_group += 1;
-        }
-        let group = &mut self.groups[self.lowest_group];
-        let index = self.lowest_group * 64 + group.trailing_zeros() as usize;
-        let word = &mut self.words[index];
-        let id = index * 64 + word.trailing_zeros() as usize;
-        *word &= *word - 1;
-        *group &= *group - u64::from(*word == 0);
-        Some(id)
-    }
-}
-
 impl<'a> State<'a> {
     /// The state with these values of the unknowns.
     pub(in crate::search) fn new(network: &'a Network<'a>, unknowns: &[f64]) -> Self {
@@ -109,12 +69,7 @@ impl<'a> State<'a> {
             violated: Vec::new(),
             places: vec![NONE; network.rows.len()],
             positions: items.map(|items| vec![NONE; items]).collect(),
-            dirty: Queue {
-                words: vec![0; count.div_ceil(64)],
-                groups: vec![0; count.div_ceil(4096)],
-                lowest_group: 0,
-                len: 0,
-            },
+            dirty: Queue::new(count),
             before: vec![0.0; count],
             trail: Vec::new(),
             commits: 0,
@@ -438,27 +393,6 @@ impl<'a> State<'a> {
         }
     }
 
-    /// For each node, how fast the cost rises with it here, as far as sums, products and
-    /// quotients tell.
-    pub(in crate::search) fn cost_slopes(&self) -> Vec<f64> {
-        let (network, mut slopes) = (self.network, vec![0.0; self.values.len()]);
-        slopes[network.cost.node as usize] = network.cost.scale;
-        for id in network.live.iter().rev().map(|&id| id as usize) {
-            let operands = &network.nodes.operands[id];
-            for (place, term) in operands.iter().enumerate() {
-                let own = match (network.nodes.ops[id], place) {
-                    (Op::Product, _) => self.of(operands[1 - place]),
-                    (Op::Quotient, 0) => 1.0 / self.of(operands[1]),
-                    (Op::Quotient, _) => -self.values[id] / self.of(operands[1]),
-                    _ => 1.0,
-                };
-                slopes[term.node as usize] +=
-                    slopes[id] * term.scale * if own.is_finite() { own } else { 1.0 };
-            }
-        }
-        slopes
-    }
-
     /// This state with other edges out of its leaves.
     pub(in crate::search) fn rewired<'b>(
         &self,
@@ -498,40 +432,5 @@ impl<'a> State<'a> {
         let agrees =
             |score: Score| (score.cost - self.cost()).abs() <= 1e-6 * (1.0 + score.cost.abs());
         Score::of(network.problem, &evaluation).map_or(true, |s| !s.is_feasible() || agrees(s))
-    }
-}
-
-impl Network<'_> {
-    /// The values of the unknowns at `point`, or close to it.
-    pub(in crate::search) fn unknowns_at(&self, point: &[f64]) -> Vec<f64> {
-        let mut values: Vec<f64> = self.unknowns.all.iter().map(|u| u.read(point)).collect();
-        for permutation in &self.unknowns.permutations {
-            let mut left: std::collections::BTreeSet<u32> =
-                permutation.items.iter().copied().collect();
-            let mut open = permutation.positions.clone();
-            open.retain(|&id| !left.remove(&(values[id as usize] as u32)));
-            for (id, item) in open.into_iter().zip(left) {
-                values[id as usize] = item.into();
-            }
-        }
-        values
-    }
-
-    /// Random values of the unknowns. An unknown with no end in sight starts near 0.
-    pub(in crate::search) fn random_unknowns(&self, random: &mut Random) -> Vec<f64> {
-        const WIDE: u64 = 1 << 32;
-        let mut draw = |unknown: &super::Unknown| match unknown.steps() {
-            WIDE.. => unknown.snapped(20.0 * random.unit() - 10.0, 0.0),
-            steps => unknown.levels.value(unknown.span[0] + random.up_to(steps)),
-        };
-        let mut values: Vec<f64> = self.unknowns.all.iter().map(&mut draw).collect();
-        for permutation in &self.unknowns.permutations {
-            let mut items = permutation.items.clone();
-            random.shuffle(&mut items);
-            for (&id, item) in permutation.positions.iter().zip(items) {
-                values[id as usize] = item.into();
-            }
-        }
-        values
     }
 }

@@ -8,8 +8,8 @@ use super::parts::{Gathered, Probe, TermGroup};
 use crate::compile::approximate::analysis::{Kinds, Supports, levels_of};
 use crate::compile::approximate::approximation::Purpose;
 use crate::compile::approximate::settings::{
-    COUPLED_WALL_BITS, DISCRETE_WALL, KINKED_WALL, SHORT_WALL, SMALL_POLYNOMIAL, TABULATED_ENTRIES,
-    WALL_DYNAMIC_RANGE,
+    COMPACT_POLYNOMIAL, COUPLED_WALL_BITS, DISCRETE_WALL, KINKED_WALL, SHORT_WALL,
+    SMALL_POLYNOMIAL, TABULATED_ENTRIES, WALL_DYNAMIC_RANGE,
 };
 use crate::model::{FlatSum, Graph, Node, NodeId, Problem, Relation, VariableId};
 use crate::qubo::UnionFind;
@@ -57,7 +57,7 @@ impl Walls {
         supports.extend(problem);
         let objective = Gathered::new(problem, &supports, problem.objective.node);
         let mut selection = Selection::new(problem, &supports, degrees, is_candidate);
-        selection.read_objective(&objective);
+        selection.read_objective(&objective, purpose);
         selection.read_requirements();
         selection.spread_marks();
         selection.keep_affordable(&objective, purpose);
@@ -191,9 +191,9 @@ impl<'a> Selection<'a> {
         }
     }
 
-    fn read_objective(&mut self, objective: &Gathered) {
+    fn read_objective(&mut self, objective: &Gathered, purpose: Purpose) {
         for &(term, _) in objective.parts.iter().flat_map(|part| &part.terms) {
-            self.marks[term as usize].is_wanted |= self.gains_from_walls(term);
+            self.marks[term as usize].is_wanted |= self.gains_from_walls(term, purpose);
             if self.degrees[term as usize] > 2 {
                 self.join(term);
             }
@@ -232,13 +232,17 @@ impl<'a> Selection<'a> {
     }
 
     /// Whether a term in one or two variables would otherwise take a fit or many helper bits.
-    fn gains_from_walls(&self, term: NodeId) -> bool {
+    fn gains_from_walls(&self, term: NodeId, purpose: Purpose) -> bool {
         let support = &self.supports[term];
         let variables = support.variables().unwrap_or_default();
         let levels = variables.iter().map(|&id| levels_of(self.problem, id));
         let longest = levels.fold(0.0, f64::max);
         if support.is_polynomial() {
-            return self.degrees[term as usize] > 2 && longest > SMALL_POLYNOMIAL;
+            let degree = self.degrees[term as usize];
+            let is_compact = !(purpose.is_tuned || purpose.is_round || support.has_interval)
+                && degree <= COMPACT_POLYNOMIAL.0
+                && longest <= COMPACT_POLYNOMIAL.1;
+            return degree > 2 && longest > SMALL_POLYNOMIAL && !is_compact;
         }
         support.kinds.has(Kinds::CURVE) || support.has_interval || longest <= KINKED_WALL
     }
