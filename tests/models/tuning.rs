@@ -104,7 +104,8 @@ fn one_seed_gives_one_table_and_the_report_says_what_is_proven() -> Outcome {
     assert_eq!(report.num_bits(), 10 + capacity.slack_bits());
     assert!(capacity.multipliers()[0] > 0.0);
     assert!(capacity.weights()[0] < proven.requirements()[0].weights()[0]);
-    assert!(report.precision_bits() < proven.precision_bits());
+    let largest = |qubo: &Qubo| qubo.terms().map(|term| term.2.abs()).fold(0.0, f64::max);
+    assert!(largest(table.qubo()) < largest(model.qubo()?));
     Ok(())
 }
 

@@ -21,14 +21,14 @@ fn solve_prints_status_bound_and_gap() {
 #[test]
 fn a_target_ends_the_search_in_the_sense_of_the_file() {
     let folder = Folder::new();
-    // The largest cut of a ring of 301 vertices is 300. Only the target ends these runs in time.
-    let edges = (1..=301).map(|vertex| format!("{vertex} {} 1\n", vertex % 301 + 1));
-    folder.write("ring", format!("301 301\n{}", edges.collect::<String>()));
+    // The largest cut of this ring has all 600 of its weight. Only the target ends these runs in time.
+    let edges = (1..=300).map(|v| format!("{v} {} {}\n", v % 300 + 1, 1 + v % 3));
+    folder.write("ring", format!("300 300\n{}", edges.collect::<String>()));
     let flags = "--time-limit 1000000 --target";
     let cut = folder.solve(&format!(
-        "ring --format gset --sampler annealer {flags} 290"
+        "ring --format gset --sampler annealer {flags} 560"
     ));
-    assert!(cut["objective"].as_f64().unwrap() >= 290.0, "{cut}");
+    assert!(cut["objective"].as_f64().unwrap() >= 560.0, "{cut}");
     let best = folder.solve(&format!("small.nl {flags} {}", SMALL_NL_OPTIMUM + 1e-6));
     assert_close(
         best["objective"].as_f64().unwrap(),

@@ -3,7 +3,7 @@
 
 use super::session::Session;
 use crate::compile::approximate::{Purpose, approximate};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::model::{Node, Problem};
 
 /// The most times that series are taken again about the best point.
@@ -23,7 +23,11 @@ pub(super) fn search(session: &mut Session) -> Result<bool> {
         if !is_model(&approximation.problem, session.problem) {
             return Ok(false);
         }
-        session.search(&approximation.problem)?;
+        match session.search(&approximation.problem) {
+            // That a series leaves no feasible point proves nothing of the user's model.
+            Err(error) if error.kind() == ErrorKind::Infeasible => break,
+            outcome => outcome?,
+        };
         session.rounds += 1;
         let after = session.pool.best.as_ref().map(|best| best.score);
         let has_improved = before.is_none_or(|before| after.is_some_and(|a| a < before.score));

@@ -104,11 +104,14 @@ impl<'a> Proofs<'a> {
 
     /// A weight above `bound`. Any beats a repair that is free; this one is in scale with the cost.
     fn above(&self, bound: f64) -> f64 {
-        if bound > self.noise {
-            return just_above(bound);
-        }
         let size = self.noise / 1e-13;
-        just_above(size).min(1.0).max(4.0 * self.noise)
+        let in_scale = just_above(size).min(1.0).max(4.0 * self.noise);
+        if bound <= self.noise {
+            return in_scale;
+        }
+        // A gap between two costs allows for their rounding, even if the cost is constant.
+        let is_allowance = bound <= 1e-11 * self.structure.table.offset.abs();
+        just_above(bound).max(if is_allowance { in_scale } else { 0.0 })
     }
 
     /// Takes the argument that asks least of each constraint.
