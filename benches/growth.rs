@@ -33,7 +33,7 @@ const SIZES: [(&str, [usize; 2]); 3] = [
 const SIDE: f64 = 1e6;
 
 /// A model, and when its statement began.
-type Stated = Outcome<(Model<()>, Instant)>;
+type Stated = Outcome<(Model<u8>, Instant)>;
 
 /// Random numbers below the argument.
 fn draws() -> impl FnMut(usize) -> usize {
@@ -51,7 +51,7 @@ fn tour(n: usize) -> Stated {
     let model = qubo!({
         let p: Permutation<n>;
         minimize((0..n).map(|t| d[p[t]][p[(t + 1) % n]]).sum());
-        ()
+        0
     })?;
     Ok((model, began))
 }
@@ -66,7 +66,7 @@ fn colouring(n: usize) -> Stated {
             require(colour[u] != colour[v]);
         }
         minimize(colour.iter().max().unwrap());
-        ()
+        0
     })?;
     Ok((model, began))
 }
@@ -82,7 +82,7 @@ fn cover(n: usize) -> Stated {
             require(row.iter().map(|&k| x[k]).sum() >= 1);
         }
         minimize((0..n).map(|k| costs[k] * x[k]).sum());
-        ()
+        0
     })?;
     Ok((model, began))
 }
