@@ -83,3 +83,37 @@ fn the_report_gathers_the_terms_of_a_loop_under_the_users_line() -> Outcome {
     assert!(!report.contains("expansion"), "{report}");
     Ok(())
 }
+
+#[test]
+fn a_planted_stable_set_is_found() -> Outcome {
+    // Each run of five vertices is a clique, so at most one in five is stable. The multiples of 5 are.
+    let is_edge = |&(u, v): &(usize, usize)| {
+        u / 5 == v / 5 || (u % 5 + v % 5 > 0 && (u * u * 31 + v * v * 17 + u * v) % 101 < 9)
+    };
+    let pairs = (0..150).flat_map(|u| (0..u).map(move |v| (u, v)));
+    let edges: Vec<_> = pairs.filter(is_edge).collect();
+    let model = qubo!({
+        let spin: [Spin; 150];
+        require(edges.iter().all(|&(u, v)| spin[u] + spin[v] <= 0));
+        maximize(spin.iter().map(|&s| (s + 1) / 2).sum());
+    })?;
+    assert_eq!(model.solver().target(30.0).solve()?.objective(), 30.0);
+    Ok(())
+}
+
+#[test]
+fn items_that_fill_their_bins_exactly_are_packed_so() -> Outcome {
+    let triple = |k: usize| [40 + k, 25 + k * 7 % 10, 35 - k - k * 7 % 10];
+    let sizes: Vec<usize> = (0..10).flat_map(triple).collect();
+    let model = qubo!({
+        let bin: [Int<0, 14>; 30];
+        let mut load = vec![0; 15];
+        for (item, size) in sizes.iter().enumerate() {
+            load[bin[item]] += size;
+        }
+        require(load.iter().all(|&load| load <= 100));
+        minimize(load.iter().filter(|&&load| load > 0).count());
+    })?;
+    assert_eq!(model.solver().target(10.0).solve()?.objective(), 10.0);
+    Ok(())
+}

@@ -13,6 +13,7 @@ mod portfolio;
 pub(crate) mod presolve;
 mod reals;
 mod scheduler;
+mod sparse_set;
 mod worker;
 
 pub(crate) use portfolio::{Outcome, Request, search, with_anneals};

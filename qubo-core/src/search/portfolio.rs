@@ -1,5 +1,7 @@
 //! The way into the search: presolve, the choice of workers, and what they have proven.
 
+use std::time::Duration;
+
 use super::exact;
 use super::local::LocalSearch;
 use super::presolve::{Reduction, presolve};
@@ -7,8 +9,13 @@ use super::reals::Reals;
 use super::scheduler::Scheduler;
 use super::worker::{Task, Worker};
 use crate::error::Result;
-use crate::model::{Candidate, Interval, Problem, VariableId};
+use crate::model::{Candidate, Problem};
 use crate::run::Run;
+
+/// A graph with more nodes than this is presolved only if there is this much time for each, which is
+/// ten times what presolve takes. Its system would be too large for a tree search anyway.
+const ALWAYS_PRESOLVED: usize = 1 << 20;
+const TIME_PER_NODE: Duration = Duration::from_micros(5);
 
 /// What to search for.
 pub(crate) struct Request<'a> {
@@ -35,7 +42,10 @@ pub(crate) fn search(request: Request, run: &Run) -> Result<Outcome> {
         starts,
         wanted,
     } = request;
-    let Reduction { domains, system } = presolve(problem, &|| run.is_over())?;
+    let Reduction { domains, system } = match affords_presolve(problem, run) {
+        true => presolve(problem, &|| run.is_over())?,
+        false => Reduction::none(problem),
+    };
     let task = Task {
         problem,
         domains: &domains,
@@ -53,6 +63,14 @@ pub(crate) fn search(request: Request, run: &Run) -> Result<Outcome> {
     Scheduler::new(task, workers, starts)?.run()
 }
 
+/// Reals need the presolved system for their LP, whatever it costs.
+fn affords_presolve(problem: &Problem, run: &Run) -> bool {
+    let nodes = problem.graph.len();
+    nodes <= ALWAYS_PRESOLVED
+        || problem.declarations.iter().any(|d| d.interval.is_some())
+        || (run.remaining()).is_none_or(|left| left >= TIME_PER_NODE * nodes as u32)
+}
+
 /// A function from the number of a read, and perhaps a start, to the best point of one anneal.
 type Anneal<'a> = &'a (dyn Fn(u64, Option<&[f64]>) -> Vec<f64> + Sync);
 
@@ -63,8 +81,7 @@ pub(crate) fn with_anneals<T>(
     sweeps: usize,
     sample: &dyn Fn(Anneal) -> T,
 ) -> T {
-    let variables = 0..problem.variables.len() as VariableId;
-    let domains: Vec<Interval> = variables.map(|id| problem.bounds(id)).collect();
+    let domains = Reduction::none(problem).domains;
     let local = LocalSearch::new(Task {
         problem,
         domains: &domains,

@@ -30,6 +30,9 @@ const LEAST_PERIOD: usize = 40;
 /// The factors on the pressure at an adjustment, which keep about a third of the points feasible.
 const PRESSURE_UP: f64 = 1.015;
 const PRESSURE_DOWN: f64 = 0.97;
+/// Until an anneal is feasible, the logarithm of the pressure rises at least this much over its whole
+/// length. A large model has too few adjustments to get there by [`PRESSURE_UP`] alone.
+const PRESSURE_CLIMB: f64 = 100.0;
 /// The pressure stays within these multiples of the temperature.
 const PRESSURES: [f64; 2] = [1e-3, 1e9];
 /// The factor on the weight of each row that is violated at an adjustment.
@@ -95,6 +98,8 @@ struct Anneal {
     length: f64,
     /// The shares of the time limit at which it began, and by which it ends.
     times: [f64; 2],
+    /// How far it had come at the last adjustment.
+    progress: f64,
     lowest: f64,
 }
 
@@ -183,6 +188,7 @@ impl<'a> Annealing<'a> {
                     |&end| if self.task.run.fills_time() { end } else { 1.0 },
                 ),
             ],
+            progress: 0.0,
             lowest: f64::INFINITY,
         });
         self.anneals += 1;
@@ -260,7 +266,7 @@ impl<'a> Annealing<'a> {
                 break;
             }
         }
-        self.adjust_weights();
+        self.adjust_weights(progress);
     }
 
     #[inline]
@@ -272,13 +278,17 @@ impl<'a> Annealing<'a> {
         }
     }
 
-    fn adjust_weights(&mut self) {
+    fn adjust_weights(&mut self, progress: f64) {
+        let infeasible = self.anneal.as_mut().filter(|a| a.lowest == f64::INFINITY);
+        let advance = infeasible.map_or(0.0, |anneal| {
+            progress - std::mem::replace(&mut anneal.progress, progress)
+        });
         let (state, judge) = (&mut self.state, &mut self.judge);
         let is_feasible = state.broken() == 0 && self.moves.violation() == 0.0;
         judge.pressure *= if is_feasible {
             PRESSURE_DOWN
         } else {
-            PRESSURE_UP
+            PRESSURE_UP.max((PRESSURE_CLIMB * advance).exp())
         };
         let [least, most] = PRESSURES.map(|factor| factor * judge.temperature);
         judge.pressure = judge.pressure.max(least).min(most);

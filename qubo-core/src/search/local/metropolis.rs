@@ -100,7 +100,9 @@ impl Metropolis {
     pub(super) fn accepts(&mut self, state: &State, outside: f64) -> bool {
         let (objective, penalty) = (self.objective(state), state.penalty() + outside);
         let noise = 1e-13 * objective.abs();
-        let is_uphill = objective > self.objective + noise && penalty <= self.penalty;
+        // A move that pays for itself by mending a row is taken at any temperature.
+        let saving = self.pressure * (self.penalty - penalty);
+        let is_uphill = saving >= 0.0 && objective > self.objective + noise + saving;
         self.delta = if is_uphill {
             objective - self.objective
         } else {

@@ -2,9 +2,11 @@
 //!
 //! [`annealing`] and [`weighting`] suit any model. The others use structure that they find in the
 //! network, whatever problem it came from: a sum along a permutation ([`path`], [`tour`]),
-//! either-or precedences ([`schedule`]), or sparsely coupled bits ([`multilevel`]).
+//! either-or precedences ([`schedule`]), sparsely coupled bits ([`multilevel`]), or linear rows
+//! over bits ([`flips`]).
 
 mod annealing;
+mod flips;
 mod metropolis;
 mod moves;
 mod multilevel;
@@ -17,6 +19,7 @@ mod tour;
 mod weighting;
 
 use self::annealing::Annealing;
+use self::flips::Flips;
 use self::moves::Moves;
 use self::multilevel::Multilevel;
 use self::path::Path;
@@ -33,6 +36,8 @@ use crate::random::Random;
 const BACKUP_SHARE: f64 = 0.08;
 /// Moves take real variables in crude steps, so other workers should have most of the time.
 const REALS_SHARE: f64 = 0.25;
+/// Where scores can be kept, weighting makes several times the progress of annealing.
+const FLIPS_SHARE: f64 = 3.0;
 /// Random streams from this number on are those of the local search.
 const FIRST_STREAM: u64 = 1 << 32;
 
@@ -119,13 +124,13 @@ impl<'a> LocalSearch<'a> {
         if network.is_constrained() || network.goals.len() > 1 {
             let share = if path.is_some() { BACKUP_SHARE } else { share };
             for _ in 0..if has_cost { copies.div_ceil(2) } else { copies } {
-                workers.push(Box::new(Weighting::new(
-                    task,
-                    network,
-                    path,
-                    random(),
-                    share,
-                )));
+                let mut random = random();
+                workers.push(
+                    match Flips::new(task, network, random.fork(), FLIPS_SHARE) {
+                        Some(flips) => Box::new(flips),
+                        None => Box::new(Weighting::new(task, network, path, random, share)),
+                    },
+                );
             }
         }
         workers

@@ -1,5 +1,7 @@
 //! The moves that suit any model, and the choice among them.
 
+use std::ops::Range;
+
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
@@ -7,6 +9,7 @@ use super::annealing::Neighbourhood;
 use super::metropolis::Metropolis;
 use super::path::Path;
 use super::reorder::{Reorder, Shape};
+use crate::order::Order;
 use crate::random::Random;
 use crate::search::network::{Mark, NONE, Network, Op, State, UnknownId};
 
@@ -29,6 +32,8 @@ enum Kind {
     Jump,
     /// Two unknowns with one domain trade values, which keeps every count of values.
     Swap,
+    /// A swap of two that weigh about as much in the sums that read them, so that full rows allow it.
+    CloseSwap,
     /// A jump, followed by changes that mend what it breaks.
     Chain,
     /// A chain that begins at a violated row, or at a term that holds up the cost.
@@ -50,9 +55,11 @@ pub(super) struct Moves<'a> {
     /// The unknowns outside permutations, and those inside.
     singles: Vec<UnknownId>,
     ordered: Vec<UnknownId>,
-    /// For each unknown, its list of those with the same domain.
+    /// For each unknown, its list of those with the same domain. The lightest come first.
     class_of: Vec<u32>,
     classes: Vec<Vec<UnknownId>>,
+    /// For each unknown, the places in its class of those that weigh as much.
+    equals: Vec<Range<u32>>,
     arms: Vec<Arm>,
     attempts: usize,
 }
@@ -137,6 +144,8 @@ impl<'a> Moves<'a> {
             classes[class].push(id);
             class_of[id as usize] = class as u32;
         }
+        let equals = order_by_mass(network, &mut classes);
+        let has_masses = equals.iter().any(|places| places.start > 0);
         let (has_singles, is_all) = (
             !singles.is_empty(),
             singles.len() + ordered.len() == unknowns.all.len(),
@@ -145,6 +154,7 @@ impl<'a> Moves<'a> {
         let kinds = [
             (Kind::Jump, has_singles),
             (Kind::Swap, classes.len() < singles.len()),
+            (Kind::CloseSwap, has_masses && is_constrained),
             (
                 Kind::Chain,
                 is_all && has_singles && unknowns.len() > 1 && is_constrained,
@@ -169,6 +179,7 @@ impl<'a> Moves<'a> {
             ordered,
             class_of,
             classes,
+            equals,
             arms: kinds.zip(1..).map(arm).collect(),
             attempts: 0,
         }
@@ -183,6 +194,7 @@ impl<'a> Moves<'a> {
         &self,
         state: &mut State,
         id: UnknownId,
+        is_close: bool,
         random: &mut Random,
     ) -> bool {
         let Some(class) = self.classes.get(self.class_of[id as usize] as usize) else {
@@ -190,7 +202,19 @@ impl<'a> Moves<'a> {
         };
         let takes = |id, value: f64| state.network.unknowns[id].snapped(value, 0.0) == value;
         let own = state.value(id);
-        let mut draws = (0..PARTNER_DRAWS).map(|_| class[random.below(class.len())]);
+        let equals = &self.equals[id as usize];
+        let mut draws = (0..PARTNER_DRAWS).filter_map(|_| {
+            if !is_close {
+                return Some(class[random.below(class.len())]);
+            }
+            let reach = random.any_size(class.len() as u64).max(equals.len() as u64);
+            let distance = random.below(reach as usize);
+            let place = match random.one_in(2) {
+                true => equals.end as usize + distance,
+                false => (equals.start as usize).checked_sub(distance + 1)?,
+            };
+            class.get(place).copied()
+        });
         let fits = |&other: &UnknownId| {
             state.value(other) != own && takes(id, state.value(other)) && takes(other, own)
         };
@@ -222,8 +246,11 @@ impl<'a> Moves<'a> {
         };
         match kind {
             Kind::Jump | Kind::Chain => jump(state, id, f64::NAN, random),
-            Kind::Swap if self.swap_within_class(state, id, random) => {}
-            Kind::Swap => return false,
+            Kind::Swap | Kind::CloseSwap => {
+                if !self.swap_within_class(state, id, kind == Kind::CloseSwap, random) {
+                    return false;
+                }
+            }
             Kind::Repair => {
                 let suspect = match state.violated() {
                     [] => state.blame_cost(random),
@@ -274,6 +301,23 @@ impl<'a> Moves<'a> {
             arm.work = arm.work * STATISTICS_KEPT + 100.0;
         }
     }
+}
+
+/// Sorts each class by [`Network::mass`]. Returns for each unknown the places of its equals.
+fn order_by_mass(network: &Network, classes: &mut [Vec<UnknownId>]) -> Vec<Range<u32>> {
+    let masses = Vec::from_iter((0..network.unknowns.len()).map(|id| network.mass(id)));
+    let mass = |id: &UnknownId| masses[*id as usize];
+    let mut equals = vec![0..0; masses.len()];
+    for class in classes {
+        class.order_by(|a, b| mass(a).total_cmp(&mass(b)));
+        let mut start = 0;
+        for run in class.chunk_by(|a, b| mass(a) == mass(b)) {
+            let places = start..start + run.len() as u32;
+            start = places.end;
+            (run.iter()).for_each(|&id| equals[id as usize] = places.clone());
+        }
+    }
+    equals
 }
 
 /// Mends the rows that the changes since `start` have made worse, one at a time, until the judge

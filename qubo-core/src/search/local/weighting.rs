@@ -26,7 +26,7 @@ const WEIGHT_KEPT: f64 = 0.7;
 /// Conflicts are counted for every value of an unknown with up to this many.
 const COUNTED_LEVELS: u64 = 1 << 10;
 /// The search has converged once this much work, and as much as came before, has found nothing.
-const IDLE_WORK: u64 = 30_000_000;
+pub(super) const IDLE_WORK: u64 = 30_000_000;
 
 type Changes = SmallVec<[(UnknownId, f64); 4]>;
 
@@ -167,7 +167,7 @@ impl<'a> Weighting<'a> {
             _ if has_conflicts(state, id) && !random.one_in(8) => return false,
             1 if unknown.steps() > 1 => jump(state, id, f64::NAN, random),
             2 if unknown.steps() > 1 || random.one_in(4) => {
-                return self.moves.swap_within_class(state, id, random);
+                return self.moves.swap_within_class(state, id, false, random);
             }
             _ => return false,
         }

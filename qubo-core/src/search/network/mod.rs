@@ -28,6 +28,9 @@ use crate::model::{Affine, Interval, NodeId, Problem};
 /// The index of nothing.
 pub(super) const NONE: u32 = u32::MAX;
 
+/// The indicators of an unknown that count towards its mass.
+const WEIGHED_INDICATORS: usize = 8;
+
 /// Nodes come after their operands. They are numbered apart from those of the problem's graph.
 pub(super) struct Network<'a> {
     pub(super) problem: &'a Problem,
@@ -100,6 +103,11 @@ impl Row {
     /// The violation where the value is undefined.
     const UNDEFINED: f64 = 1e3;
 
+    /// Whether it asks for more than that the value be defined.
+    pub(super) fn is_bounded(&self) -> bool {
+        self.low > f64::MIN || self.high < f64::MAX
+    }
+
     #[inline]
     pub(super) fn violation(&self, value: f64) -> f64 {
         if value >= self.low && value <= self.high {
@@ -116,6 +124,20 @@ impl Network<'_> {
     /// A measure of the work of evaluating everything.
     pub(super) fn size(&self) -> usize {
         self.live.len() + self.readers.total() + self.couplings.total()
+    }
+
+    /// The sum of an unknown's coefficients in bounded rows, as a size is for an item to be packed.
+    /// A few of its indicators stand for all.
+    pub(super) fn mass(&self, id: UnknownId) -> f64 {
+        let unknown = &self.unknowns[id];
+        let indicators = unknown.indicators.iter().filter(|&&leaf| leaf != NONE);
+        let leaves = indicators.take(WEIGHED_INDICATORS).chain([&unknown.leaf]);
+        let weight = |reader: &Reader| {
+            let row = self.rows.get(self.row_of[reader.to as usize] as usize)?;
+            row.is_bounded().then(|| (reader.scale * row.scale).abs())
+        };
+        let readers = leaves.flat_map(|&leaf| &self.readers[leaf as usize]);
+        readers.filter_map(weight).sum()
     }
 
     /// Whether any point of the domains can break a row.

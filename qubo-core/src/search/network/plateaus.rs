@@ -1,7 +1,7 @@
 //! A slope for costs that few single moves change: the largest of many terms, or a count of the
 //! things in use.
 
-use super::draft::{Draft, composed};
+use super::draft::{Draft, composed, not};
 use super::operation::Op;
 use super::violations::Rows;
 use crate::model::{Affine, Binary, ONE};
@@ -32,10 +32,12 @@ pub(super) fn smoothing(draft: &mut Draft, rows: &Rows, cost: Affine) -> Affine 
         }
     }
     if fillings.len() >= FEWEST_TERMS {
-        // 2u − u² is concave, so it pays to move load from an emptier thing to a fuller one.
+        // 1 − room² is concave, so it pays to move load from an emptier thing to a fuller one. It
+        // must not pay to overload one, or all load would end there.
         for (charge, share) in fillings {
-            let square = draft.node(Op::Power(2), &[share]);
-            slopes.extend([share.scaled(2.0 * charge), square.scaled(-charge)]);
+            let room = draft.max(vec![not(share), Affine::constant(0.0)]);
+            let square = draft.node(Op::Power(2), &[room]);
+            slopes.push(not(square).scaled(charge));
         }
     }
     draft.sum(slopes, Vec::new())

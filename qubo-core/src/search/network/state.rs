@@ -6,6 +6,7 @@ use super::unknowns::UnknownId;
 use super::{Coupling, NONE, Network, Reader, Row};
 use crate::model::{Affine, Evaluation, NodeId, Score};
 use crate::search::lists::Lists;
+use crate::search::sparse_set::SparseSet;
 
 /// The work of visiting a node, beside one unit for each of its edges.
 const NODE_WORK: u64 = 12;
@@ -28,9 +29,8 @@ pub(in crate::search) struct State<'a> {
     /// The weighted sum of the violations, and the number of rows that have one.
     penalty: f64,
     broken: isize,
-    /// The rows that were violated at the last commit, and the place of each row among them.
-    violated: Vec<u32>,
-    places: Vec<u32>,
+    /// The rows that were violated at the last commit.
+    violated: SparseSet,
     /// For each permutation, the position of each item at the last commit.
     positions: Vec<Vec<u32>>,
     /// The nodes that await propagation, and the value that each had before.
@@ -66,8 +66,7 @@ impl<'a> State<'a> {
             rows: network.rows.clone(),
             penalty: 0.0,
             broken: 0,
-            violated: Vec::new(),
-            places: vec![NONE; network.rows.len()],
+            violated: SparseSet::new(network.rows.len()),
             positions: items.map(|items| vec![NONE; items]).collect(),
             dirty: Queue::new(count),
             before: vec![0.0; count],
@@ -380,17 +379,7 @@ impl<'a> State<'a> {
 
     #[inline]
     fn enlist(&mut self, row: u32) {
-        let (is_violated, place) = (self.violation(row) > 0.0, self.places[row as usize]);
-        if is_violated && place == NONE {
-            self.places[row as usize] = self.violated.len() as u32;
-            self.violated.push(row);
-        } else if !is_violated && place != NONE {
-            self.violated.swap_remove(place as usize);
-            self.places[row as usize] = NONE;
-            if let Some(&last) = self.violated.get(place as usize) {
-                self.places[last as usize] = place;
-            }
-        }
+        self.violated.set(row, self.violation(row) > 0.0);
     }
 
     /// This state with other edges out of its leaves.

@@ -26,8 +26,19 @@ use crate::search::meter::Meter;
 pub(crate) struct Reduction<'a> {
     /// Every feasible point lies within these bounds, one for each variable.
     pub(crate) domains: Vec<Interval>,
-    /// What is left of the model; `None` if presolve was interrupted.
+    /// What is left of the model; `None` if presolve was interrupted or left out.
     pub(crate) system: Option<System<'a>>,
+}
+
+impl Reduction<'_> {
+    /// The bounds as they were declared.
+    pub(crate) fn none(problem: &Problem) -> Self {
+        let variables = 0..problem.variables.len() as VariableId;
+        Self {
+            domains: variables.map(|id| problem.bounds(id)).collect(),
+            system: None,
+        }
+    }
 }
 
 /// Tightens the variables' bounds, or proves that no point is feasible.
@@ -38,10 +49,7 @@ pub(crate) fn presolve<'a>(
     let meter = &mut Meter::new(u64::MAX, interrupts);
     let variables = 0..problem.variables.len() as VariableId;
     let Some(system) = translate::translate(problem, meter) else {
-        return Ok(Reduction {
-            domains: variables.map(|id| problem.bounds(id)).collect(),
-            system: None,
-        });
+        return Ok(Reduction::none(problem));
     };
     let mut propagator = Propagator::new(&system, meter);
     if propagator.propagate(&system, meter).is_err() {
