@@ -65,7 +65,7 @@ pub(crate) fn unit_commitment(draws: &mut Draws) -> Instance<impl Sized + use<>>
         let on: [[Binary; hours]; units];
         let power: [[Real<0.0, 450.0>; hours]; units];
         let mut cost = 0;
-        for u in 0..units {
+        for (u, &up) in up_time.iter().enumerate() {
             for t in 0..hours {
                 let output = power[u][t];
                 require(output >= least[u] * on[u][t] && output <= most[u] * on[u][t]);
@@ -74,7 +74,7 @@ pub(crate) fn unit_commitment(draws: &mut Draws) -> Instance<impl Sized + use<>>
             for t in 1..hours {
                 let rise = on[u][t] - on[u][t - 1];
                 cost += startup[u] * rise.max(0);
-                for later in t + 1..hours.min(t + up_time[u]) {
+                for later in t + 1..hours.min(t + up) {
                     require(on[u][later] >= rise);
                 }
             }

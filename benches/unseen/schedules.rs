@@ -28,12 +28,12 @@ pub(crate) fn roster(draws: &mut Draws) -> Instance<impl Sized + use<>> {
                 require(works[n][d - 1][2] + works[n][d][0] + works[n][d][1] <= 1);
             }
             for d in 0..days - 5 {
-                require((d..d + 6).map(|d| on(d)).sum() <= 5);
+                require((d..d + 6).map(&on).sum() <= 5);
             }
             for d in 1..days - 1 {
                 require(on(d) <= on(d - 1) + on(d + 1));
             }
-            cost += 5 * ((0..days).map(|d| on(d)).sum() - target).abs();
+            cost += 5 * ((0..days).map(on).sum() - target).abs();
         }
         minimize(cost);
     })?;
