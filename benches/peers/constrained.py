@@ -59,57 +59,96 @@ def knapsack(r: random.Random) -> CQM:
 def three_knapsacks(r: random.Random) -> CQM:
     x = bits(20)
     rows = [[r.randint(1, 30) for _ in x] for _ in range(3)]
-    return model(-dot([r.randint(10, 60) for _ in x], x), [dot(w, x) <= sum(w) // 2 for w in rows])
+    return model(
+        -dot([r.randint(10, 60) for _ in x], x),
+        [dot(w, x) <= sum(w) // 2 for w in rows],
+    )
 
 
 def cover(r: random.Random) -> CQM:
     x = bits(30)
-    return model(dot([r.randint(1, 20) for _ in x], x), [total(r.sample(x, 5)) >= 1 for _ in range(25)])
+    return model(
+        dot([r.randint(1, 20) for _ in x], x),
+        [total(r.sample(x, 5)) >= 1 for _ in range(25)],
+    )
 
 
 def assignment(r: random.Random) -> CQM:
     x = grid(3, 9)
     size = [[r.randint(5, 25) for _ in row] for row in x]
     room = [dot(s, row) <= int(0.8 * sum(s) / 3) for s, row in zip(size, x)]
-    return model(total(r.randint(10, 50) * v for row in x for v in row), once_each(x) + room)
+    return model(
+        total(r.randint(10, 50) * v for row in x for v in row), once_each(x) + room
+    )
 
 
 def tour(r: random.Random) -> CQM:
     n, x = 8, grid(8, 8)
     p = [(r.random() * 100, r.random() * 100) for _ in x]
-    legs = [(round(math.dist(p[i], p[j])), i, j) for i in range(n) for j in range(n) if i != j]
-    return model(total(d * x[t][i] * x[(t + 1) % n][j] for t in range(n) for d, i, j in legs), permutation(x))
+    legs = [
+        (round(math.dist(p[i], p[j])), i, j)
+        for i in range(n)
+        for j in range(n)
+        if i != j
+    ]
+    return model(
+        total(d * x[t][i] * x[(t + 1) % n][j] for t in range(n) for d, i, j in legs),
+        permutation(x),
+    )
 
 
 def layout(r: random.Random) -> CQM:
     n, x = 7, grid(7, 7)
     flows = [(r.choice([0, 0, 1, 2, 5, 10]), i, j) for i in range(n) for j in range(i)]
-    ways = [(abs(a // 3 - b // 3) + abs(a % 3 - b % 3), a, b) for a in range(n) for b in range(n) if a != b]
-    return model(total(f * d * x[i][a] * x[j][b] for f, i, j in flows if f for d, a, b in ways), permutation(x))
+    ways = [
+        (abs(a // 3 - b // 3) + abs(a % 3 - b % 3), a, b)
+        for a in range(n)
+        for b in range(n)
+        if a != b
+    ]
+    return model(
+        total(f * d * x[i][a] * x[j][b] for f, i, j in flows if f for d, a, b in ways),
+        permutation(x),
+    )
 
 
 def choose(r: random.Random) -> CQM:
     x = bits(30)
-    risk = total(r.randint(-5, 20) * x[i] * x[j] for i in range(30) for j in range(i) if r.random() < 0.3)
+    risk = total(
+        r.randint(-5, 20) * x[i] * x[j]
+        for i in range(30)
+        for j in range(i)
+        if r.random() < 0.3
+    )
     return model(risk - dot([r.randint(0, 30) for _ in x], x), [total(x) == 8])
 
 
 def facility(r: random.Random) -> CQM:
     x, y = grid(4, 8), bits(4, "y")
-    cost = dot([r.randint(30, 60) for _ in y], y) + total(r.randint(1, 40) * v for row in x for v in row)
-    return model(cost, once_each(x) + [v - site <= 0 for row, site in zip(x, y) for v in row])
+    cost = dot([r.randint(30, 60) for _ in y], y) + total(
+        r.randint(1, 40) * v for row in x for v in row
+    )
+    return model(
+        cost, once_each(x) + [v - site <= 0 for row, site in zip(x, y) for v in row]
+    )
 
 
 def bins(r: random.Random) -> CQM:
     x, y = grid(4, 7), bits(4, "y")
     size = [r.randint(4, 13) for _ in range(7)]
-    return model(total(y), once_each(x) + [dot(size, row) - 22 * used <= 0 for row, used in zip(x, y)])
+    return model(
+        total(y),
+        once_each(x) + [dot(size, row) - 22 * used <= 0 for row, used in zip(x, y)],
+    )
 
 
 def stable_set(r: random.Random) -> CQM:
     x = bits(40)
     value = dot([r.randint(1, 20) for _ in x], x)
-    return model(-value, [x[i] + x[j] <= 1 for i in range(40) for j in range(i) if r.random() < 0.12])
+    return model(
+        -value,
+        [x[i] + x[j] <= 1 for i in range(40) for j in range(i) if r.random() < 0.12],
+    )
 
 
 def optimum(cqm: CQM) -> float | None:
@@ -121,8 +160,12 @@ def optimum(cqm: CQM) -> float | None:
         exact.add_min_equality(both, [x[a], x[b]])
         cost += int(w) * both
     for row in cqm.constraints.values():
-        excess = sum(int(w) * x[name] for name, w in row.lhs.linear.items()) + int(row.lhs.offset - row.rhs)
-        exact.add({"==": excess == 0, "<=": excess <= 0, ">=": excess >= 0}[row.sense.value])
+        excess = sum(int(w) * x[name] for name, w in row.lhs.linear.items()) + int(
+            row.lhs.offset - row.rhs
+        )
+        exact.add(
+            {"==": excess == 0, "<=": excess <= 0, ">=": excess >= 0}[row.sense.value]
+        )
     exact.minimize(cost)
     solver = cp_model.CpSolver()
     return solver.objective_value if solver.solve(exact) == cp_model.OPTIMAL else None
@@ -130,9 +173,13 @@ def optimum(cqm: CQM) -> float | None:
 
 def optimal_share(cqm: CQM, weight: float, best: float) -> float:
     table, _ = dimod.cqm_to_bqm(cqm, weight)
-    reads = SimulatedAnnealingSampler().sample(table, num_reads=READS, num_sweeps=SWEEPS, seed=1)
+    reads = SimulatedAnnealingSampler().sample(
+        table, num_reads=READS, num_sweeps=SWEEPS, seed=1
+    )
     columns = [reads.variables.index(name) for name in cqm.variables]
-    points = dimod.SampleSet.from_samples_cqm((reads.record.sample[:, columns], list(cqm.variables)), cqm).record
+    points = dimod.SampleSet.from_samples_cqm(
+        (reads.record.sample[:, columns], list(cqm.variables)), cqm
+    ).record
     return float((points.is_feasible & (points.energy < best + 1e-6)).mean())
 
 
@@ -142,7 +189,18 @@ def main() -> None:
     parser.add_argument("seeds", type=int, nargs="+")
     parser.add_argument("--peer", action="store_true")
     arguments = parser.parse_args()
-    makers = knapsack, three_knapsacks, cover, assignment, tour, layout, choose, facility, bins, stable_set
+    makers = (
+        knapsack,
+        three_knapsacks,
+        cover,
+        assignment,
+        tour,
+        layout,
+        choose,
+        facility,
+        bins,
+        stable_set,
+    )
     rows = []
     for make in makers:
         for seed in arguments.seeds:
@@ -150,11 +208,24 @@ def main() -> None:
             while best is None:
                 cqm = make(draws)
                 best = optimum(cqm)
-            (arguments.folder / f"{make.__name__}-{seed}.lp").write_text(dimod.lp.dumps(cqm))
+            (arguments.folder / f"{make.__name__}-{seed}.lp").write_text(
+                dimod.lp.dumps(cqm)
+            )
             row: dict[str, Any] = {"name": make.__name__, "seed": seed, "optimum": best}
             if arguments.peer:
-                top = max(map(abs, [*cqm.objective.linear.values(), *cqm.objective.quadratic.values()]))
-                shares = [optimal_share(cqm, top * k, best) for k in (10, 2, 1, 0.5, 0.2, 0.05, 0.01, 0.002)]
+                top = max(
+                    map(
+                        abs,
+                        [
+                            *cqm.objective.linear.values(),
+                            *cqm.objective.quadratic.values(),
+                        ],
+                    )
+                )
+                shares = [
+                    optimal_share(cqm, top * k, best)
+                    for k in (10, 2, 1, 0.5, 0.2, 0.05, 0.01, 0.002)
+                ]
                 row |= {"default": shares[0], "best": max(shares)}
             rows.append(row)
     print(json.dumps(rows))

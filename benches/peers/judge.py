@@ -36,22 +36,38 @@ def read(table: dict[str, Any]) -> Any:
 
 
 def anneal(model: Any) -> list[str]:
-    reads = SimulatedAnnealingSampler().sample(model, num_reads=READS, num_sweeps=SWEEPS, seed=1)
+    reads = SimulatedAnnealingSampler().sample(
+        model, num_reads=READS, num_sweeps=SWEEPS, seed=1
+    )
     columns = [reads.variables.index(bit) for bit in range(model.num_variables)]
-    return ["".join("01"[int(value > 0)] for value in row) for row in reads.record.sample[:, columns]]
+    return [
+        "".join("01"[int(value > 0)] for value in row)
+        for row in reads.record.sample[:, columns]
+    ]
 
 
 def noisy(model: Any) -> list[str]:
     fields, (rows, columns, couplings), _ = model.spin.to_numpy_vectors()
-    scale = max(np.abs(couplings).max(initial=0), np.abs(fields).max(initial=0) / FIELD_RANGE)
+    scale = max(
+        np.abs(couplings).max(initial=0), np.abs(fields).max(initial=0) / FIELD_RANGE
+    )
     draws = np.random.default_rng(1)
-    fields, couplings = (exact + draws.normal(0, NOISE * scale, len(exact)) for exact in (fields, couplings))
-    return anneal(dimod.BinaryQuadraticModel.from_numpy_vectors(fields, (rows, columns, couplings), 0, "SPIN"))
+    fields, couplings = (
+        exact + draws.normal(0, NOISE * scale, len(exact))
+        for exact in (fields, couplings)
+    )
+    return anneal(
+        dimod.BinaryQuadraticModel.from_numpy_vectors(
+            fields, (rows, columns, couplings), 0, "SPIN"
+        )
+    )
 
 
 def embed(model: Any) -> int | None:
     device = zephyr_graph(ZEPHYR_SIZE)
-    chains = minorminer.find_embedding(list(model.quadratic), device.edges, random_seed=1, chainlength_patience=3)
+    chains = minorminer.find_embedding(
+        list(model.quadratic), device.edges, random_seed=1, chainlength_patience=3
+    )
     if not chains:
         return None
     return sum(len(chains.get(bit, [bit])) for bit in model.variables)
@@ -63,7 +79,14 @@ def main() -> None:
     parser.add_argument("task", choices=tasks)
     parser.add_argument("file", type=Path)
     arguments = parser.parse_args()
-    print(json.dumps([tasks[arguments.task](read(table)) for table in json.loads(arguments.file.read_text())]))
+    print(
+        json.dumps(
+            [
+                tasks[arguments.task](read(table))
+                for table in json.loads(arguments.file.read_text())
+            ]
+        )
+    )
 
 
 if __name__ == "__main__":
