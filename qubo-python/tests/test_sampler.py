@@ -92,6 +92,8 @@ def test_a_target_ends_a_long_search():
 
 
 def test_ctrl_c_ends_a_search_while_other_threads_run():
+    # A process that was started in the background inherits an ignored SIGINT.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer is a Python thread, so it can fire only if the search has released the GIL.
     bqm = frustrated(100)
     threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()

@@ -114,7 +114,7 @@ impl Domain {
         self
     }
 
-    /// The bounds, if this is a real interval with room to zoom into.
+    /// The bounds, if this is a real interval that is wider than a point.
     pub(crate) fn interval(&self) -> Option<(f64, f64)> {
         match self.shape {
             Shape::Real(low, high) if low < high => Some((low, high)),

@@ -114,6 +114,12 @@ impl Binary {
     /// As [`Unary::value_within`], with `slack` on `x`.
     pub(crate) fn value_within(self, x: f64, y: f64, slack: f64) -> f64 {
         let wrapped = |rest: f64| {
+            // A fractional divisor has a rounding error of its own, once for each time that it fits.
+            let slack = slack.max(if y.fract() == 0.0 {
+                0.0
+            } else {
+                rounding(x.abs())
+            });
             let on_jump = rest.abs().min(y.abs() - rest.abs()) <= slack;
             if on_jump { 0.0 } else { rest }
         };

@@ -109,8 +109,8 @@ impl<'a> Proofs<'a> {
         if bound <= self.noise {
             return in_scale;
         }
-        // A gap between two costs allows for their rounding, even if the cost is constant.
-        let is_allowance = bound <= 1e-11 * self.structure.table.offset.abs();
+        // A gap between two costs allows for their rounding, so it is never quite 0.
+        let is_allowance = bound <= 1e-11 * (size + self.structure.table.offset.abs());
         just_above(bound).max(if is_allowance { in_scale } else { 0.0 })
     }
 

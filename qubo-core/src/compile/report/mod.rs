@@ -125,7 +125,7 @@ impl Report {
             }),
             (fixed > 0 || parts > 1).then(|| {
                 format!(
-                    "presolve: `solve` fixes {} and samples {}",
+                    "presolve: a solve with a sampler fixes {} and samples {}",
                     counted(fixed, "bit"),
                     counted(parts, "independent part")
                 )
