@@ -205,9 +205,9 @@ def main() -> None:
     is_order = request["kind"] == "tardiness"
     reply = solve(request, {})
     patient = {**request, "seconds": 60}
-    if solve is scip and "point" in reply:
-        # An incumbent may overstate its cost in the variables that only SCIP's model has.
-        reply["objective"] = scip(patient, reply["point"])["objective"]
+    if "point" in reply:
+        # An incumbent may overstate its cost in the variables that only the peer's model has.
+        reply["objective"] = solve(patient, reply["point"])["objective"]
     if is_order and "point" in reply:
         reply["point"] = order_of(reply["point"])
     if ours := request["point"]:

@@ -117,3 +117,15 @@ fn items_that_fill_their_bins_exactly_are_packed_so() -> Outcome {
     assert_eq!(model.solver().target(10.0).solve()?.objective(), 10.0);
     Ok(())
 }
+
+#[test]
+fn twenty_spins_reach_their_least_autocorrelation() -> Outcome {
+    let model = qubo!({
+        let s: [Spin; 20];
+        let correlation = |k: usize| (0..20 - k).map(|i| s[i] * s[i + k]).sum();
+        minimize((1..20).map(|k| correlation(k).powi(2)).sum());
+    })?;
+    // Mertens 1996, by enumeration.
+    assert_eq!(model.solver().target(26.0).solve()?.objective(), 26.0);
+    Ok(())
+}

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::allowance::{Allowance, WORK_PER_CHECK};
 use super::metropolis::Metropolis;
 use super::record::{Record, improves};
 use crate::error::Result;
@@ -47,8 +48,6 @@ const LEAST_WORK: u64 = 20_000_000;
 /// The search has also converged once this much work, and twice as much as came before, has not
 /// improved the incumbent.
 const IDLE_WORK: u64 = 100_000_000;
-/// The work between two looks at the clock.
-pub(super) const WORK_PER_CHECK: u64 = 300_000;
 
 /// A source of moves.
 pub(super) trait Neighbourhood: Send {
@@ -318,11 +317,8 @@ impl Worker for Annealing<'_> {
         if improves(turn.cutoff, self.progressed.0) {
             self.progressed = (turn.cutoff, self.state.work);
         }
-        let (end, mut check) = (
-            self.state.work + turn.work,
-            self.state.work + WORK_PER_CHECK,
-        );
-        while self.state.work < end {
+        let mut allowance = Allowance::new(self.task, turn, self.state.work);
+        while allowance.lasts(self.state.work) {
             match self.anneal.as_ref().map(|anneal| self.progress(anneal)) {
                 Some(progress) if progress < 1.0 => {
                     self.cool(progress, self.state.work + 10 * WORK_PER_CHECK)
@@ -340,12 +336,6 @@ impl Worker for Annealing<'_> {
                             .filter(|_| reheats)
                             .map(|best| &best.point[..]),
                     );
-                }
-            }
-            if self.state.work >= check {
-                check = self.state.work + WORK_PER_CHECK;
-                if self.task.run.is_over() {
-                    break;
                 }
             }
         }

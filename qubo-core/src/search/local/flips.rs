@@ -3,7 +3,7 @@
 //! of them for the price of one. The steps are those of NuMVC (Cai, Su, Luo and Sattar 2013): the
 //! cost stays below the best so far, and flips that lower it pay for flips that mend a row.
 
-use super::annealing::WORK_PER_CHECK;
+use super::allowance::Allowance;
 use super::point_at;
 use super::record::improves;
 use super::weighting::IDLE_WORK;
@@ -314,17 +314,11 @@ impl Worker for Flips<'_> {
             self.load(&self.network.unknowns_at(&best.point));
             (self.bar, self.progressed) = (turn.cutoff, self.work);
         }
-        let (end, mut check) = (self.work + turn.work, self.work + WORK_PER_CHECK);
+        let mut allowance = Allowance::new(self.task, turn, self.work);
         let mut outlook = Outlook::Promising;
-        while self.work < end && outlook == Outlook::Promising {
+        while allowance.lasts(self.work) && outlook == Outlook::Promising {
             if self.step().is_none() {
                 outlook = Outlook::Retired;
-            }
-            if self.work >= check {
-                check = self.work + WORK_PER_CHECK;
-                if self.task.run.is_over() {
-                    break;
-                }
             }
         }
         let is_idle = self.work - self.progressed > IDLE_WORK.max(self.progressed);

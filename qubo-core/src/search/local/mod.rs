@@ -2,9 +2,10 @@
 //!
 //! [`annealing`] and [`weighting`] suit any model. The others use structure that they find in the
 //! network, whatever problem it came from: a sum along a permutation ([`path`], [`tour`]),
-//! either-or precedences ([`schedule`]), sparsely coupled bits ([`multilevel`]), or linear rows
-//! over bits ([`flips`]).
+//! either-or precedences ([`schedule`]), sparsely coupled bits ([`multilevel`]), linear rows
+//! over bits ([`flips`]), or a few free bits ([`tabu`]).
 
+mod allowance;
 mod annealing;
 mod flips;
 mod metropolis;
@@ -15,6 +16,7 @@ mod precedences;
 mod record;
 mod reorder;
 mod schedule;
+mod tabu;
 mod tour;
 mod weighting;
 
@@ -25,6 +27,7 @@ use self::multilevel::Multilevel;
 use self::path::Path;
 use self::precedences::Precedences;
 use self::schedule::Schedule;
+use self::tabu::TabuSearch;
 use self::tour::TourSearch;
 use self::weighting::Weighting;
 use super::network::{Comparisons, Network, State};
@@ -104,6 +107,10 @@ impl<'a> LocalSearch<'a> {
         }
         if Multilevel::suits(network) {
             workers.push(Box::new(Multilevel::new(task, network, random())));
+        }
+        if TabuSearch::suits(network) {
+            let tabu = |_| Box::new(TabuSearch::new(task, network, random())) as Box<dyn Worker>;
+            workers.extend((0..copies).map(tabu));
         }
         let has_cost = network.cost.node != ONE;
         let (annealers, annealing_share) = if has_cost {

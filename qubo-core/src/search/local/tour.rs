@@ -4,7 +4,7 @@
 
 use smallvec::SmallVec;
 
-use super::annealing::WORK_PER_CHECK;
+use super::allowance::WORK_PER_CHECK;
 use super::path::{END, Path};
 use super::point_at;
 use super::record::improves;

@@ -4,7 +4,7 @@
 
 use smallvec::SmallVec;
 
-use super::annealing::WORK_PER_CHECK;
+use super::allowance::Allowance;
 use super::moves::{Moves, changed, jump, replay};
 use super::path::Path;
 use super::record::{Record, improves};
@@ -247,12 +247,9 @@ impl Worker for Weighting<'_> {
                 self.demand_below(turn.cutoff);
             }
         }
-        let (end, mut check) = (
-            self.state.work + turn.work,
-            self.state.work + WORK_PER_CHECK,
-        );
+        let mut allowance = Allowance::new(self.task, turn, self.state.work);
         let mut outlook = Outlook::Promising;
-        while self.state.work < end {
+        while allowance.lasts(self.state.work) {
             if self.bar == f64::INFINITY || self.state.broken() == 0 {
                 self.record.offer(&self.state, self.state.broken());
             }
@@ -267,12 +264,6 @@ impl Worker for Weighting<'_> {
                 break;
             }
             self.step();
-            if self.state.work >= check {
-                check = self.state.work + WORK_PER_CHECK;
-                if self.task.run.is_over() {
-                    break;
-                }
-            }
         }
         let is_idle = self.state.work - self.progressed > IDLE_WORK.max(self.progressed);
         Ok(Findings {
