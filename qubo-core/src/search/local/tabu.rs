@@ -62,7 +62,8 @@ impl<'a> TabuSearch<'a> {
 
     fn step(&mut self) {
         let (state, count) = (&mut self.state, self.tabu.len());
-        let (mark, first, mut best) = (state.mark(), self.random.below(count), None);
+        let (mark, first) = (state.mark(), self.random.below(count));
+        let mut best: Option<((usize, f64), _, _)> = None;
         for id in (first..count).chain(0..first) {
             jump(state, id as u32, f64::NAN, &mut self.random);
             let key = (state.broken(), state.cost());
