@@ -23,7 +23,8 @@ READS, SWEEPS = 200, 1000
 
 
 def model(objective: Any, constraints: Iterable[Any]) -> CQM:
-    made = CQM()
+    untyped: Any = CQM
+    made: CQM = untyped()
     made.set_objective(objective)
     for number, constraint in enumerate(constraints):
         made.add_constraint(constraint, label=f"c{number}")
@@ -173,13 +174,11 @@ def optimum(cqm: CQM) -> float | None:
 
 def optimal_share(cqm: CQM, weight: float, best: float) -> float:
     table, _ = dimod.cqm_to_bqm(cqm, weight)
-    reads = SimulatedAnnealingSampler().sample(
-        table, num_reads=READS, num_sweeps=SWEEPS, seed=1
-    )
+    annealer: Any = SimulatedAnnealingSampler
+    reads = annealer().sample(table, num_reads=READS, num_sweeps=SWEEPS, seed=1)
     columns = [reads.variables.index(name) for name in cqm.variables]
-    points = dimod.SampleSet.from_samples_cqm(
-        (reads.record.sample[:, columns], list(cqm.variables)), cqm
-    ).record
+    scored: Any = dimod.SampleSet.from_samples_cqm
+    points = scored((reads.record.sample[:, columns], list(cqm.variables)), cqm).record
     return float((points.is_feasible & (points.energy < best + 1e-6)).mean())
 
 

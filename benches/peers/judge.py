@@ -36,9 +36,8 @@ def read(table: dict[str, Any]) -> Any:
 
 
 def anneal(model: Any) -> list[str]:
-    reads = SimulatedAnnealingSampler().sample(
-        model, num_reads=READS, num_sweeps=SWEEPS, seed=1
-    )
+    untyped: Any = SimulatedAnnealingSampler
+    reads = untyped().sample(model, num_reads=READS, num_sweeps=SWEEPS, seed=1)
     columns = [reads.variables.index(bit) for bit in range(model.num_variables)]
     return [
         "".join("01"[int(value > 0)] for value in row)
@@ -58,7 +57,7 @@ def noisy(model: Any) -> list[str]:
     )
     return anneal(
         dimod.BinaryQuadraticModel.from_numpy_vectors(
-            fields, (rows, columns, couplings), 0, "SPIN"
+            fields, (rows, columns, couplings), 0, dimod.SPIN
         )
     )
 
