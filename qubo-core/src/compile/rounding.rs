@@ -114,13 +114,10 @@ impl Size {
             .values
             .iter()
             .fold(0.0, |size: f64, v| size.max(v.abs()));
+        // A fractional entry may have few bits only because computing it has rounded the rest away.
+        let unit = least_bit(data.values.iter().copied());
         // An encoding may store differences of entries.
-        Self::new(
-            0.0,
-            2.0 * largest,
-            least_bit(data.values.iter().copied()),
-            0.0,
-        )
+        Self::new(0.0, 2.0 * largest, if unit < 1.0 { 0.0 } else { unit }, 0.0)
     }
 
     fn sum(terms: impl Iterator<Item = (Self, f64)>) -> Self {
