@@ -18,6 +18,9 @@ use term::Plain;
 /// Tables with up to this many bits are enumerated.
 const MOST_BITS: usize = 10;
 
+/// A larger table can have billions of terms, so only its `energy` is checked.
+const SUMMED_BITS: usize = 1000;
+
 /// The rounding that a bound of 0 leaves out.
 const UNCOUNTED: f64 = 1e-5;
 
@@ -131,9 +134,8 @@ fn check(case: &Case, seed: u64, counts: &mut Counts) -> Result<(), String> {
     };
     counts.exact_tables += usize::from(bound == 0.0);
     counts.bounded_tables += usize::from(bound > 0.0);
-    let covers_terms = !report
-        .to_string()
-        .contains("of rounding in a sum of `terms()`");
+    let covers_terms = qubo.num_bits() <= SUMMED_BITS
+        && !(report.to_string()).contains("of rounding in a sum of `terms()`");
     let allowed = |cost: Plain| bound + UNCOUNTED + cost.noise() / 100.0;
     for Known { point, cost } in known.iter().step_by(known.len().div_ceil(6).max(1)) {
         let bits = table.encode(point).map_err(|error| error.to_string())?;
