@@ -278,3 +278,17 @@ fn function_of_a_real_is_not_run_past_its_bound() -> Outcome {
     assert_close(model.solve()?.objective(), 6.0);
     model.qubo().map(|_| ())
 }
+
+#[test]
+fn long_step_does_not_hide_which_side_of_a_kink_a_value_is_on() -> Outcome {
+    let model = qubo!({
+        let a: Int<0, 200>;
+        minimize((70_000_000_000i64 * a - 1400).max(0));
+    })?;
+    let table = model.compile(&qubo::CompileOptions::new())?;
+    for (a, cost) in [(0.0, 0.0), (1.0, 7e10 - 1400.0)] {
+        let bits = table.encode(&Assignment::from_iter([("a", a)]))?;
+        assert_eq!(table.qubo().energy(&bits), cost);
+    }
+    Ok(())
+}

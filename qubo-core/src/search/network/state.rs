@@ -418,9 +418,12 @@ impl<'a> State<'a> {
             return true;
         }
         let evaluation = Evaluation::new(network.problem, &self.point());
-        // Huge terms that cancel in the network still round the reference.
-        let mut nodes = 0..network.problem.graph.len() as NodeId;
-        if nodes.any(|id| evaluation.value(id).abs() > 1e9) {
+        // Huge or fractional terms that cancel in the network still round the reference.
+        let graph = &network.problem.graph;
+        let weights = |id| graph.summands(id).iter().map(|term| term.1);
+        let mut numbers =
+            (graph.nodes()).flat_map(|(id, _)| weights(id).chain([evaluation.value(id)]));
+        if numbers.any(|number| number.fract() != 0.0 || number.abs() > 1e9) {
             return true;
         }
         let agrees =

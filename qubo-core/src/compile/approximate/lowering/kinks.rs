@@ -115,7 +115,7 @@ impl Lowering<'_> {
         let noise = self
             .kinked_operand(id)
             .map_or(0.0, |a| self.ranges.noise(&self.problem.graph, a));
-        let nudge = 1e-7 + 1e-13 * (low / step).abs() + (noise / step).min(1e-3);
+        let nudge = rounding_in_steps(low, step) + (noise / step).min(1e-3);
         let first_above = (-low / step + if kink.zero_is_above { -nudge } else { nudge }).ceil();
         let (sign, offset, width) = self.split_at(whole, first_above.max(0.0).min(count));
 
@@ -175,8 +175,8 @@ impl Lowering<'_> {
         let part = unit / parts;
 
         // The operand is `turns·unit + (skipped + stride·form)·part + rest`.
-        let below = (low / part + 1e-7 + 1e-13 * (low / part).abs()).floor();
-        let rest = Some(low - below * part).filter(|rest| rest.abs() > 1e-7 * part);
+        let below = (low / part + rounding_in_steps(low, part)).floor();
+        let rest = Some(low - below * part).filter(|rest| rest.abs() > 1e-7 * part.min(1.0));
         let (turns, skipped) = (below.div_euclid(parts), below.rem_euclid(parts));
         let form = whole.form.scaled(stride).shifted(skipped);
         let [quotient, remainder] =
@@ -204,6 +204,16 @@ impl Lowering<'_> {
         });
         Ok(self.value(term, error))
     }
+}
+
+/// The rounding error allowed in `low / step`. A long step must not hide a small distance from 0.
+fn rounding_in_steps(low: f64, step: f64) -> f64 {
+    let share = if step.fract() == 0.0 {
+        f64::EPSILON
+    } else {
+        1e-13
+    };
+    1e-7 / step.max(1.0) + share * (low / step).abs()
 }
 
 pub(super) fn exactly(error: f64) -> &'static str {
