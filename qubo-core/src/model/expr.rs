@@ -139,13 +139,31 @@ impl Expr {
     }
 
     /// The same value as one node. An infinite offset stays, since it decides a comparison.
-    #[inline(never)]
+    #[inline(always)]
     fn as_node(self) -> Self {
-        if self.as_constant().is_some() || !self.term.offset.is_finite() {
-            return self;
+        // The term is passed in pieces, so that the common path can keep it in registers.
+        #[cold]
+        #[inline(never)]
+        fn push(model: ModelId, node: NodeId, scale: f64, offset: f64) -> Option<NodeId> {
+            if node == ONE || !offset.is_finite() {
+                return None;
+            }
+            let term = Affine {
+                node,
+                scale,
+                offset,
+            };
+            open::edit(model, |_, problem| problem.graph.node(term))
         }
-        let node = open::edit(self.model, |_, problem| problem.graph.node(self.term));
-        node.map_or(self, |node| self.with(node.into()))
+        let Affine {
+            node,
+            scale,
+            offset,
+        } = self.term;
+        match push(self.model, node, scale, offset) {
+            Some(node) => self.with(node.into()),
+            None => self,
+        }
     }
 
     #[inline(always)]
@@ -320,7 +338,9 @@ macro_rules! operator {
         impl<$($generic: Into<Expr>)?> $trait<$right> for $left {
             type Output = Expr;
 
-            #[inline]
+            // A call would pass both terms through memory, which doubles the time to state a product.
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            #[cfg_attr(debug_assertions, inline)]
             #[track_caller]
             fn $method(self, other: $right) -> Expr {
                 let (a, b): (Expr, Expr) = (self.into(), other.into());

@@ -9,6 +9,11 @@ use crate::model::{Graph, Node, NodeId, Problem, Ranges, Unary, VariableId};
 /// The products of many factors that no other such product holds.
 pub(super) fn long_products(problem: &Problem) -> Vec<NodeId> {
     let graph = &problem.graph;
+    let is_product = |id: NodeId| matches!(graph[id], Node::Product(..));
+    let is_chain = |node| matches!(node, Node::Product(a, b) if is_product(a) || is_product(b));
+    if !graph.nodes().any(|(_, node)| is_chain(node)) {
+        return Vec::new();
+    }
     // The factors in each chain that have several terms. A product of lone bits is one term.
     let mut counts: Vec<u8> = Vec::with_capacity(graph.len());
     let mut found = Vec::new();
