@@ -1,6 +1,7 @@
 //! Whole models, from their statement to their decoded answer.
 
 mod bad_input;
+mod conditioning;
 mod constraints;
 mod display;
 mod encodings;

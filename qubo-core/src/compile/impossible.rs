@@ -1,14 +1,15 @@
 //! The error for requirements that no assignment of the bits can meet.
 
+use super::approximate::Approximation;
 use super::encode::Legend;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::Problem;
 
 /// The most requirements that the error lists.
 const LISTED: usize = 8;
 
 /// Refuses requirements that encoding has proven impossible.
-pub(crate) fn check_possible(problem: &Problem, legend: &Legend) -> Result<()> {
+pub(crate) fn check_possible(approximation: &Approximation, legend: &Legend) -> Result<()> {
+    let problem = &approximation.problem;
     let mut impossible = legend
         .impossible
         .iter()
@@ -22,10 +23,16 @@ pub(crate) fn check_possible(problem: &Problem, legend: &Legend) -> Result<()> {
     .map(|other| format!(" together with `{}`", problem.quote_requirement(other).text))
     .collect();
     let has_intervals = problem.declarations.iter().any(|d| d.interval.is_some());
+    let is_approximate = !approximation.inexact_requirements.is_empty();
     let (points, remedy) = if has_intervals {
         (
             "point of the default grid",
             "give the real variables a `step` that fits it, or call `solve()`",
+        )
+    } else if is_approximate {
+        (
+            "point of the approximate table",
+            "loosen it, or call `solve()`",
         )
     } else {
         ("value", "loosen it, or widen the domains")
@@ -34,8 +41,8 @@ pub(crate) fn check_possible(problem: &Problem, legend: &Legend) -> Result<()> {
         "no {points} can meet this requirement{}; {remedy}",
         others.concat()
     );
-    // A grid that misses the feasible set proves nothing about the intervals.
-    let error = if has_intervals {
+    // A grid or a fit that misses the feasible set proves nothing about the model.
+    let error = if has_intervals || is_approximate {
         Error::new(ErrorKind::Infeasible, message)
     } else {
         Error::infeasible(message)

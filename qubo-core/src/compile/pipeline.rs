@@ -33,6 +33,10 @@ pub(crate) struct Compilation {
 }
 
 pub(crate) fn compile(problem: &Arc<Problem>, options: &CompileOptions) -> Result<Compilation> {
+    problem.without_unsound_proof(run_passes(problem, options))
+}
+
+fn run_passes(problem: &Arc<Problem>, options: &CompileOptions) -> Result<Compilation> {
     let bounded = with_finite_bounds(problem)?.map(Arc::new);
     let problem = bounded.as_ref().unwrap_or(problem);
     let is_tuned = options.weights == Weights::Tuned;
@@ -54,7 +58,7 @@ pub(crate) fn compile(problem: &Arc<Problem>, options: &CompileOptions) -> Resul
 fn build(declared: &Arc<Problem>, purpose: Purpose) -> Result<Compilation> {
     let approximation = approximate(declared, purpose)?;
     let Encoded { structure, legend } = encode(&approximation.problem)?;
-    check_possible(&approximation.problem, &legend)?;
+    check_possible(&approximation, &legend)?;
     let qubo = quadratize(structure).map_err(|error| error.at(declared.objective.site))?;
 
     let problem = match approximation.problem {
@@ -81,6 +85,12 @@ fn build(declared: &Arc<Problem>, purpose: Purpose) -> Result<Compilation> {
 }
 
 impl Compilation {
+    /// The first comparison or kink that the table may decide otherwise than the model.
+    pub(crate) fn ill_conditioned(&self) -> Option<Quote> {
+        let problem = self.codebook.declared.tightened();
+        problem.ill_conditioned().map(|id| problem.locate(id))
+    }
+
     /// The bound with rounding in it, and the rounding of the flat table if that is left out.
     ///
     /// It is left out where terms are approximated: the penalties that tie a fit to its argument

@@ -3,6 +3,7 @@
 //!
 //! A penalty squares its row, so a table could not hold such coefficients beside the small ones.
 
+use std::borrow::Cow;
 use std::cell::LazyCell;
 
 use super::congruence::Congruence;
@@ -13,15 +14,18 @@ use super::operation::Relation;
 use super::problem::Problem;
 use super::ranges::Ranges;
 use super::sum::{CompensatedSum, NOISE};
-use super::value_numbering::FlatSum;
 use crate::order::Order;
 
 /// A common factor is replaced only if it is this many times the range of the other terms. Its
 /// replacement is at most three times that range.
 const GAP: f64 = 4.0;
 
+/// Like terms stay apart if their weights differ by this factor. In `b + 1e17 * (1 - b)`, collecting
+/// them would lose the first.
+const APART: f64 = 1e6;
+
 /// The comparisons that can be tightened, ascending, each with its new row.
-pub(crate) struct Tightening(Vec<(NodeId, Row)>);
+struct Tightening(Vec<(NodeId, Row)>);
 
 struct Term {
     node: NodeId,
@@ -41,9 +45,20 @@ struct Row {
     noise: f64,
 }
 
+impl Problem {
+    /// The same problem, with each comparison tightened that can be.
+    pub(crate) fn tightened(&self) -> Cow<'_, Self> {
+        let mut problem = Cow::Borrowed(self);
+        if let Some(tightening) = Tightening::find(self) {
+            tightening.apply(problem.to_mut());
+        }
+        problem
+    }
+}
+
 impl Tightening {
     /// What can be tightened in `problem`, if anything.
-    pub(crate) fn find(problem: &Problem) -> Option<Self> {
+    fn find(problem: &Problem) -> Option<Self> {
         let ranges = LazyCell::new(|| Ranges::of_domains(problem));
         let tightened = |(id, node)| match node {
             Node::Compare(relation, difference) if has_gap(problem, difference) => Some((
@@ -52,11 +67,11 @@ impl Tightening {
             )),
             _ => None,
         };
-        let rows: Vec<_> = problem.graph.nodes().filter_map(tightened).collect();
+        let rows = Vec::from_iter(problem.graph.non_polynomial().filter_map(tightened));
         (!rows.is_empty()).then_some(Self(rows))
     }
 
-    pub(crate) fn apply(self, problem: &mut Problem) {
+    fn apply(self, problem: &mut Problem) {
         let mut images: Vec<NodeId> = (0..problem.graph.len() as NodeId).collect();
         problem.replace(&mut images, &|graph, id, images| {
             let Ok(place) = self.0.binary_search_by_key(&id, |entry| entry.0) else {
@@ -115,13 +130,22 @@ impl Row {
                 is_integer: congruence.is_some_and(|c| is_integer(c.anchor) && is_integer(c.step)),
             }
         };
-        let sum = FlatSum::new(&problem.graph, difference, |node| node);
-        let mut terms: Vec<_> = sum.terms.into_iter().map(term).collect();
-        terms.order_by(|a, b| b.weight.abs().total_cmp(&a.weight.abs()));
-        let mut constants = Vec::new();
-        (problem.graph).flatten(difference, |node, weight| {
-            constants.extend((node == ONE).then_some(weight));
+        let (mut parts, mut constants) = (Vec::new(), Vec::new());
+        (problem.graph).flatten(difference, |node, weight| match node {
+            ONE => constants.push(weight),
+            _ => parts.push((node, weight)),
         });
+        parts.order_by(|a, b| (a.0.cmp(&b.0)).then(b.1.abs().total_cmp(&a.1.abs())));
+        let collected = parts
+            .chunk_by(|a, b| a.0 == b.0 && a.1.abs() <= APART * b.1.abs())
+            .map(|like| {
+                (
+                    like[0].0,
+                    CompensatedSum::of(like.iter().map(|part| part.1)).value(),
+                )
+            });
+        let mut terms = Vec::from_iter(collected.filter(|part| part.1 != 0.0).map(term));
+        terms.order_by(|a, b| b.weight.abs().total_cmp(&a.weight.abs()));
         Self {
             relation,
             terms,

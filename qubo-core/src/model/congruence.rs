@@ -28,6 +28,14 @@ pub(crate) fn common_step(a: f64, b: f64) -> Option<f64> {
     unit([large, small].into_iter())
 }
 
+/// `anchor + step·index`, or 0 where the two cancel to within rounding error. A long step must not
+/// hide a small distance from 0.
+pub(crate) fn grid_point(anchor: f64, step: f64, index: f64) -> f64 {
+    let point = anchor + step * index;
+    let noise = (1e-11 * step.min(1.0)).max(rounding(anchor.abs()));
+    if point.abs() < noise { 0.0 } else { point }
+}
+
 impl Congruence {
     pub(crate) const INTEGERS: Self = Self {
         anchor: 0.0,
@@ -116,9 +124,7 @@ impl Congruence {
         if !steps.is_finite() || (steps - steps.round()).abs() <= noise {
             return x;
         }
-        let member = self.anchor + self.step * round(steps);
-        let is_zero = member.abs() < 1e-9 * self.step;
-        if is_zero { 0.0 } else { member }
+        grid_point(self.anchor, self.step, round(steps))
     }
 
     /// The number of members in `range`, whose ends are members.

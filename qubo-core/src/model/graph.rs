@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::call::Call;
 use super::curve::Curve;
-use super::node::{Affine, Data, Node, NodeId, ONE, Wrapper, cancelling_sum};
+use super::node::{Affine, Data, Node, NodeId, ONE, Wrapper, cancelling_sum, folds};
 use crate::error::{Error, Site};
 use crate::limits;
 
@@ -15,6 +15,8 @@ use crate::limits;
 pub(crate) struct Graph {
     nodes: Vec<Node>,
     summands: Vec<(NodeId, f64)>,
+    /// Listed apart, so that a pass which looks for these skips the millions of terms of a polynomial.
+    non_polynomial: Vec<NodeId>,
     pub(crate) data: Vec<Data>,
     pub(crate) calls: Vec<Call>,
     pub(crate) curves: Vec<Curve>,
@@ -32,6 +34,7 @@ impl Default for Graph {
         Self {
             nodes: vec![Node::One],
             summands: Vec::new(),
+            non_polynomial: Vec::new(),
             data: Vec::new(),
             calls: Vec::new(),
             curves: Vec::new(),
@@ -60,6 +63,11 @@ impl Graph {
     pub(crate) fn nodes(&self) -> impl DoubleEndedIterator<Item = (NodeId, Node)> {
         let nodes = self.nodes.iter().enumerate();
         nodes.map(|(id, &node)| (id as NodeId, node))
+    }
+
+    /// The nodes that are not polynomials in their operands, ascending.
+    pub(crate) fn non_polynomial(&self) -> impl Iterator<Item = (NodeId, Node)> {
+        self.non_polynomial.iter().map(|&id| (id, self[id]))
     }
 
     /// The operands and weights of a sum; nothing for any other node.
@@ -222,8 +230,12 @@ impl Graph {
             self.overflowed = true;
             return ONE;
         }
+        let id = self.nodes.len() as NodeId;
         self.nodes.push(node);
-        self.nodes.len() as NodeId - 1
+        if !node.is_polynomial() {
+            self.non_polynomial.push(id);
+        }
+        id
     }
 
     /// A node that stands for `term`.
@@ -275,7 +287,9 @@ impl Graph {
         let sum = match (a.node, b.node) {
             (_, ONE) => return a.shifted(b.offset),
             (ONE, _) => return b.shifted(a.offset),
-            (x, y) if x == y => Affine::from(x).scaled(cancelling_sum(a.scale, b.scale)),
+            (x, y) if x == y && folds(a.scale, b.scale) => {
+                Affine::from(x).scaled(cancelling_sum(a.scale, b.scale))
+            }
             (x, y) => self.weighted_sum([(x, a.scale), (y, b.scale)]).into(),
         };
         sum.shifted(cancelling_sum(a.offset, b.offset))

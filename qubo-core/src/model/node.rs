@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::number::is_integer;
 use super::operation::{Binary, Relation, Unary};
 
 /// The index of a node. A node's operands have smaller indices.
@@ -10,6 +11,10 @@ pub(crate) type VariableId = u32;
 
 /// The node that stands for the constant 1.
 pub(crate) const ONE: NodeId = 0;
+
+/// Folding two weights may cost this factor in accuracy, which leaves their error below the 1e-12
+/// that a comparison allows.
+const FOLDED_RATIO: f64 = 1024.0;
 
 /// One operation. A condition is a node whose value is 0 or 1. A bare `u32` indexes the matching
 /// list in the graph.
@@ -154,6 +159,19 @@ pub(crate) fn cancelling_sum(a: f64, b: f64) -> f64 {
     let sum = a + b;
     let noise = sum.abs() < 0.5 && sum.abs() <= 4.0 * f64::EPSILON * a.abs();
     if noise { 0.0 } else { sum }
+}
+
+/// Whether `a + b` can stand for both. Fractions that all but cancel would no longer show how large
+/// their rounding error is, and a far smaller summand would lose its digits, unless the sum as
+/// written drops it whole.
+#[inline]
+pub(super) fn folds(a: f64, b: f64) -> bool {
+    let (rest, larger) = (cancelling_sum(a, b).abs(), a.abs().max(b.abs()));
+    let is_exact = is_integer(a) && is_integer(b) && larger < 2f64.powi(52);
+    is_exact
+        || rest == 0.0
+        || rest == larger
+        || rest.min(a.abs()).min(b.abs()) * FOLDED_RATIO >= larger
 }
 
 /// A table of numbers, row by row. One with a single index has one column.

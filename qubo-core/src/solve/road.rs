@@ -37,11 +37,30 @@ pub(super) struct Found {
 }
 
 pub(super) fn solve(job: Job) -> Result<Found> {
+    let problem = job.problem;
+    let mut found = solve_by_either_road(job)?;
+    // A proof compares exact costs, which the cost as it was written may be far from.
+    if let Some((best, _)) = found.ranked.first()
+        && best.score.is_feasible()
+        && best.score.cost <= found.bound
+        && problem.cost_cancels_at(&best.point)
+    {
+        found.bound = f64::NEG_INFINITY;
+    }
+    Ok(found)
+}
+
+fn solve_by_either_road(job: Job) -> Result<Found> {
     let wants_several = matches!(job.wanted, Wanted::Best(2..));
     if job.sampler.is_auto() && job.classical && (wants_several || !suits_tables(job.problem)) {
         return search_the_model(&job);
     }
-    sample_tables(job)
+    let problem = job.problem;
+    let mut found = problem.without_unsound_proof(sample_tables(job))?;
+    if found.bound == f64::INFINITY && problem.unprovable().is_some() {
+        found.bound = f64::NEG_INFINITY;
+    }
+    Ok(found)
 }
 
 fn search_the_model(job: &Job) -> Result<Found> {

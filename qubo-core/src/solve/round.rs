@@ -111,7 +111,7 @@ impl<'a> Round<'a> {
         if !self.approximation.inexact_requirements.is_empty() {
             return Ok(());
         }
-        check_possible(&self.approximation.problem, &self.encoded.legend)
+        check_possible(&self.approximation, &self.encoded.legend)
     }
 
     /// The points found, best first; none if the sampler may not be called again. With

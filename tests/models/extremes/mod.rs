@@ -24,6 +24,9 @@ const SUMMED_BITS: usize = 1000;
 /// The rounding that a bound of 0 leaves out.
 const UNCOUNTED: f64 = 1e-5;
 
+/// Rare kinds, always checked: a weight lost beside a like one, and constants or costs that cancel.
+const KEPT_SEEDS: [u64; 4] = [1_014_833, 2_106_058, 2_174_320, 3_104_545];
+
 /// A point that is feasible beyond doubt, with its cost.
 struct Known {
     point: Assignment,
@@ -184,7 +187,7 @@ fn promises_hold_on_badly_scaled_models() {
     let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     let (first, count): (u64, u64) = (setting("QUBO_FIRST_MODEL", 0), setting("QUBO_MODELS", 1000));
     let (mut counts, mut failed) = (Counts::default(), Vec::new());
-    for seed in first..first + count {
+    for seed in (first..first + count).chain(KEPT_SEEDS) {
         let case = Case::draw(seed);
         let outcome = catch_unwind(AssertUnwindSafe(|| check(&case, seed, &mut counts)));
         if let Err(message) = outcome.unwrap_or_else(|_| Err("a panic".into())) {

@@ -16,14 +16,11 @@ use super::tolerance::default_tolerance;
 use super::walls::{Walls, coarsen};
 use crate::digits::number;
 use crate::error::{Error, Result};
-use crate::model::{Interval, Node, Problem, Relation, Tightening};
+use crate::model::{Interval, Node, Problem, Relation};
 
 /// A polynomial problem that stands in for `problem`.
 pub(crate) fn approximate<'a>(problem: &'a Problem, purpose: Purpose) -> Result<Approximation<'a>> {
-    let mut problem = Cow::Borrowed(problem);
-    if let Some(tightening) = Tightening::find(&problem) {
-        tightening.apply(problem.to_mut());
-    }
+    let mut problem = problem.tightened();
     if let Some(elimination) = Elimination::find(&problem, purpose.centre) {
         elimination.apply(problem.to_mut());
     }
@@ -84,10 +81,10 @@ fn is_plainly_polynomial(problem: &Problem) -> bool {
     let is_plain = |(_, node): (_, Node)| match node {
         Node::Compare(relation, _) => relation != Relation::Ne,
         Node::And(..) => true,
-        _ => node.is_polynomial(),
+        _ => false,
     };
     problem.objective.transformed.is_none()
-        && problem.graph.nodes().all(is_plain)
+        && problem.graph.non_polynomial().all(is_plain)
         && are_comparisons(problem)
 }
 

@@ -91,7 +91,11 @@ impl Report {
 
     pub(crate) fn new(compiled: &Compilation) -> Self {
         let range = compiled.qubo.coefficient_range();
-        let (error_bound, rounding) = compiled.total_error_bound();
+        let ill_conditioned = compiled.ill_conditioned();
+        let (error_bound, rounding) = match ill_conditioned {
+            Some(_) => (None, 0.0),
+            None => compiled.total_error_bound(),
+        };
         let bound = match error_bound {
             Some(0.0) => "0 (exact)".into(),
             Some(bound) if rounding > 0.0 => format!(
@@ -141,7 +145,7 @@ impl Report {
                     requirements.iter().map(ToString::to_string).collect(),
                 ),
             ],
-            warnings: warnings(compiled, range),
+            warnings: warnings(compiled, range, ill_conditioned),
             error_bound,
             requirements,
             bits: (compiled.qubo.num_bits(), structure.decision_bits),

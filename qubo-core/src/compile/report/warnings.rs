@@ -4,12 +4,17 @@ use super::phrases::{cause, cited, grouped, source, statements};
 use crate::compile::encode::ConstraintSource;
 use crate::compile::pipeline::Compilation;
 use crate::digits::number;
+use crate::error::Quote;
 use crate::qubo::CoefficientRange;
 
 /// Past this ratio an `f64` drops the smallest coefficient when it is added to the largest.
 const EXACT_RATIO: f64 = (1u64 << 53) as f64;
 
-pub(super) fn warnings(compiled: &Compilation, range: Option<CoefficientRange>) -> Vec<String> {
+pub(super) fn warnings(
+    compiled: &Compilation,
+    range: Option<CoefficientRange>,
+    ill_conditioned: Option<Quote>,
+) -> Vec<String> {
     let legend = &compiled.legend;
     let weight = |index: usize| compiled.proven().structure().constraints[index].weight;
     let too_light = statements(compiled).into_iter().filter_map(|indices| {
@@ -59,5 +64,15 @@ pub(super) fn warnings(compiled: &Compilation, range: Option<CoefficientRange>) 
             cause(compiled, range.cause)
         )
     });
-    too_light.chain(inexact).chain(too_wide).collect()
+    let ill_conditioned = ill_conditioned.map(|quote| {
+        format!(
+            "the terms of {} differ so much in size that the table may misjudge it; rescale them",
+            cited(&quote)
+        )
+    });
+    (too_light
+        .chain(inexact)
+        .chain(ill_conditioned)
+        .chain(too_wide))
+    .collect()
 }

@@ -16,7 +16,7 @@ pub(crate) fn check(problem: &mut Problem) -> Result<()> {
 
 /// Requires of each operand what its operation needs, and checks the terms that this leaves.
 pub(crate) fn exclude_undefined(problem: &mut Problem) -> Result<()> {
-    if !problem.graph.nodes().any(|(_, node)| is_partial(node)) {
+    if !has_partial_terms(problem) {
         return check(problem);
     }
     let (ranges, guards) = (Ranges::new(problem), Guards::new(problem));
@@ -77,7 +77,7 @@ fn need(problem: &Problem, ranges: &Ranges, id: NodeId) -> Option<(Affine, Relat
 fn check_except(problem: &mut Problem, excluded: &[NodeId]) -> Result<()> {
     check_wrappers(problem)?;
     let transformed = problem.objective.transformed;
-    if transformed.is_none() && !problem.graph.nodes().any(|(_, node)| is_partial(node)) {
+    if transformed.is_none() && !has_partial_terms(problem) {
         return Ok(());
     }
     let ranges = restrict_calls(problem);
@@ -97,6 +97,10 @@ fn check_except(problem: &mut Problem, excluded: &[NodeId]) -> Result<()> {
         }
     }
     transformed.map_or(Ok(()), |root| check_transform(problem, &ranges, root))
+}
+
+fn has_partial_terms(problem: &Problem) -> bool {
+    (problem.graph.non_polynomial()).any(|(_, node)| is_partial(node))
 }
 
 fn is_partial(node: Node) -> bool {

@@ -115,7 +115,7 @@ impl Lowering<'_> {
         let noise = self
             .kinked_operand(id)
             .map_or(0.0, |a| self.ranges.noise(&self.problem.graph, a));
-        let nudge = rounding_in_steps(low, step) + (noise / step).min(1e-3);
+        let nudge = rounding_in_steps(low, step) + (4.0 * noise / step).min(1e-3);
         let first_above = (-low / step + if kink.zero_is_above { -nudge } else { nudge }).ceil();
         let (sign, offset, width) = self.split_at(whole, first_above.max(0.0).min(count));
 
@@ -213,7 +213,7 @@ fn rounding_in_steps(low: f64, step: f64) -> f64 {
     } else {
         1e-13
     };
-    1e-7 / step.max(1.0) + share * (low / step).abs()
+    1e-11 / step.max(1.0) + share * (low / step).abs()
 }
 
 pub(super) fn exactly(error: f64) -> &'static str {

@@ -4,6 +4,9 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::model::{Affine, Graph, Interval};
 
+/// The share of a fit's values that is rounding error.
+const NOISE: f64 = 1e-14;
+
 /// `Σ cₖ·uᵏ`, where `u = (t − centre) / radius` stays near the unit interval.
 #[derive(Clone, Debug)]
 pub(crate) struct Piece {
@@ -64,8 +67,24 @@ impl Piece {
         [value, slope * scale, bend * (scale * scale)]
     }
 
+    /// The slope and the intercept, if it is a line in which both are whole but for rounding.
+    fn as_whole_line(&self) -> Option<(f64, f64)> {
+        let [level, rise] = self.coefficients[..] else {
+            return None;
+        };
+        let slope = (rise / self.radius).round();
+        let intercept = (level - slope * self.centre).round();
+        let change =
+            (slope * self.radius - rise).abs() + (slope * self.centre + intercept - level).abs();
+        (change <= NOISE * (level.abs() + rise.abs())).then_some((slope, intercept))
+    }
+
     /// Adds its value at `argument` to the graph.
     pub(crate) fn build(&self, graph: &mut Graph, argument: Affine) -> Affine {
+        // A slope of 1 − 2⁻⁵³ would make a row of whole numbers inexact.
+        if let Some((slope, intercept)) = self.as_whole_line() {
+            return argument.scaled(slope).shifted(intercept);
+        }
         let u = Affine::from(graph.node(argument.shifted(-self.centre))).divided(self.radius);
         let mut sum = Vec::new();
         // The highest power comes first, so that one that is too large is refused at once.
@@ -99,7 +118,7 @@ fn chebyshev_weights(
         }
     }
     let mut values = DVector::from_iterator(points.len(), points.iter().map(|p| p.1 - level));
-    let noise = 1e-14 * values.amax();
+    let noise = NOISE * values.amax();
     let factors = matrix.qr();
     factors.q_tr_mul(&mut values);
     let weights = factors

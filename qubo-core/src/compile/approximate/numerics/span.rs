@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::model::Interval;
+use crate::model::{Interval, grid_point};
 
 /// The points of `range` that are whole steps from its low end; all of it if the step is 0.
 #[derive(Clone, Copy, Debug)]
@@ -25,12 +25,7 @@ impl Span {
     }
 
     pub(crate) fn point(self, index: f64) -> f64 {
-        let point = self.range.low + self.step * index;
-        if point.abs() < 1e-9 * self.step {
-            0.0
-        } else {
-            point
-        }
+        grid_point(self.range.low, self.step, index)
     }
 
     /// All points of a span that has few.
