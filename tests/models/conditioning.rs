@@ -4,15 +4,13 @@ use qubo::{Assignment, CompileOptions, ErrorKind, Model, Status, qubo};
 
 use crate::support::Outcome;
 
-/// The table is exact, and each of `points` is feasible and has its cost as its energy.
-fn is_exact_at<T>(model: &Model<T>, points: &[(&[(&str, f64)], f64)]) -> Outcome {
+/// The table is exact, and `point` is feasible and has `cost` as its energy.
+fn is_exact_at<T>(model: &Model<T>, point: &[(&str, f64)], cost: f64) -> Outcome {
     let table = model.compile(&CompileOptions::new())?;
     assert_eq!(table.report().error_bound(), Some(0.0));
-    for &(point, cost) in points {
-        let point = Assignment::from_iter(point.iter().copied());
-        assert!(model.evaluate(&point)?.is_feasible());
-        assert_eq!(table.qubo().energy(&table.encode(&point)?), cost);
-    }
+    let point = Assignment::from_iter(point.iter().copied());
+    assert!(model.evaluate(&point)?.is_feasible());
+    assert_eq!(table.qubo().energy(&table.encode(&point)?), cost);
     Ok(())
 }
 
@@ -24,7 +22,7 @@ fn big_m_keeps_a_small_weight_on_its_own_switch() -> Outcome {
         require(b + 2 * (3 - x) - 2.5e17 * (1 - b) == 1);
         minimize(x);
     })?;
-    is_exact_at(&model, &[(&[("b", 1.0), ("x", 3.0)], 3.0)])
+    is_exact_at(&model, &[("b", 1.0), ("x", 3.0)], 3.0)
 }
 
 #[test]
@@ -34,7 +32,7 @@ fn long_step_does_not_hide_a_small_constant() -> Outcome {
         let y: Int<0, 200>;
         minimize(if 3e10 * (x + y) == 1 { 3 } else { x });
     })?;
-    is_exact_at(&model, &[(&[("x", 0.0), ("y", 0.0)], 0.0)])
+    is_exact_at(&model, &[("x", 0.0), ("y", 0.0)], 0.0)
 }
 
 #[test]
@@ -107,7 +105,7 @@ fn kink_that_the_bounds_decide_stays_whole() -> Outcome {
         require(x + y < 0 || y.max(-x).abs() == y + b);
         minimize(y);
     })?;
-    is_exact_at(&model, &[(&[("x", 1e6), ("y", 2.0), ("b", 0.0)], 2.0)])
+    is_exact_at(&model, &[("x", 1e6), ("y", 2.0), ("b", 0.0)], 2.0)
 }
 
 #[test]

@@ -3,7 +3,7 @@
 //! Sums of multiples of one power of two are exact while they stay below 2^53 times that unit.
 //! Any other operation errs by a fixed share of the sizes that go into it.
 
-use crate::model::{Data, Node, NodeId, ONE, Problem, lowest_bit};
+use crate::model::{Data, EXACT, Node, NodeId, ONE, Problem, lowest_bit};
 use crate::qubo::Qubo;
 
 /// Rounding is not counted while one rounding of the largest possible energy is below this share
@@ -49,11 +49,7 @@ pub(crate) fn rounding_error(problem: &Problem, qubo: &Qubo) -> Rounding {
 
 /// `size`, unless sums of that size in steps of `unit` are exact.
 fn inexact(size: f64, unit: f64) -> f64 {
-    if size <= 2f64.powi(53) * unit {
-        0.0
-    } else {
-        size
-    }
+    if size <= EXACT * unit { 0.0 } else { size }
 }
 
 /// What a node comes to once it is multiplied out into bits.

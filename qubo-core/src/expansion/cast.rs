@@ -6,11 +6,8 @@ use super::checked::Integer;
 use super::place::{Place, fail, falls_back, quoted, with_integers};
 use super::reachable::{domain_range, range};
 use super::scope::defer;
-use crate::model::Interval;
+use crate::model::{EXACT, Interval};
 use crate::{Condition, Expr};
-
-/// Bounds of a type beyond this are left unchecked: no exact integer term reaches them.
-const EXACT: f64 = (1_u64 << 53) as f64;
 
 /// A type that a term can be cast to.
 #[diagnostic::on_unimplemented(
@@ -48,6 +45,7 @@ impl Primitive for f64 {}
 
 fn to_integer(term: Expr, (low, high): (f64, f64), name: &'static str, place: Place) -> Expr {
     let (values, is_integer) = domain_range(term);
+    // Larger bounds of a type are left unchecked: no exact integer term reaches them.
     let is_below = move |values: Interval| low > -EXACT && values.low < low;
     let is_above = move |values: Interval| high < EXACT && values.high > high;
     let mut result = term;

@@ -9,11 +9,11 @@ use std::cell::LazyCell;
 use super::congruence::Congruence;
 use super::interval::Interval;
 use super::node::{Node, NodeId, ONE};
-use super::number::is_integer;
+use super::number::{EXACT, is_integer};
 use super::operation::Relation;
 use super::problem::Problem;
 use super::ranges::Ranges;
-use super::sum::{CompensatedSum, NOISE};
+use super::sum::{CompensatedSum, NOISE, collected};
 use crate::order::Order;
 
 /// A common factor is replaced only if it is this many times the range of the other terms. Its
@@ -127,7 +127,7 @@ impl Row {
                 node,
                 weight,
                 range,
-                is_integer: congruence.is_some_and(|c| is_integer(c.anchor) && is_integer(c.step)),
+                is_integer: congruence.is_some_and(Congruence::is_exactly_integer),
             }
         };
         let (mut parts, mut constants) = (Vec::new(), Vec::new());
@@ -136,15 +136,8 @@ impl Row {
             _ => parts.push((node, weight)),
         });
         parts.order_by(|a, b| (a.0.cmp(&b.0)).then(b.1.abs().total_cmp(&a.1.abs())));
-        let collected = parts
-            .chunk_by(|a, b| a.0 == b.0 && a.1.abs() <= APART * b.1.abs())
-            .map(|like| {
-                (
-                    like[0].0,
-                    CompensatedSum::of(like.iter().map(|part| part.1)).value(),
-                )
-            });
-        let mut terms = Vec::from_iter(collected.filter(|part| part.1 != 0.0).map(term));
+        let runs = parts.chunk_by(|a, b| a.0 == b.0 && a.1.abs() <= APART * b.1.abs());
+        let mut terms = Vec::from_iter(runs.filter_map(collected).map(term));
         terms.order_by(|a, b| b.weight.abs().total_cmp(&a.weight.abs()));
         Self {
             relation,
@@ -191,7 +184,7 @@ impl Row {
         for &constant in &self.constants {
             let quotient = (constant / factor).round();
             let remainder = (-quotient).mul_add(factor, constant);
-            let is_exact = is_integer(constant) && constant.abs() < 2f64.powi(53);
+            let is_exact = is_integer(constant) && constant.abs() < EXACT;
             multiple += quotient;
             if is_exact || remainder.abs() > NOISE * constant.abs() {
                 self.noise += CompensatedSum::of([constant]).noise();

@@ -5,7 +5,7 @@
 
 use super::evaluate::Evaluation;
 use super::node::{Node, NodeId};
-use super::number::is_integer;
+use super::number::{EXACT, is_integer};
 use super::operation::{Binary, Unary};
 use super::problem::Problem;
 use super::ranges::Ranges;
@@ -21,9 +21,6 @@ const PROVEN_RATIO: f64 = 1e-12 / f64::EPSILON;
 
 /// The share of a cost that may be rounding error, and the cost still be called optimal.
 const COST_ERROR: f64 = 1e-6;
-
-/// Sums and products of whole numbers are exact below this.
-const EXACT: f64 = (1u64 << 53) as f64;
 
 /// The sizes of the terms of a node, once it is multiplied out.
 #[derive(Clone, Copy)]
@@ -124,7 +121,7 @@ impl Problem {
             .map(|(id, _)| id)
     }
 
-    /// Whether the cost at `point` is mostly what rounding has left of large terms that cancel.
+    /// Whether the cost at `point` is left of terms so large that their rounding shows in it.
     pub(crate) fn cost_cancels_at(&self, point: &[f64]) -> bool {
         let (graph, root) = (&self.graph, self.objective.node);
         let evaluation = Evaluation::new(self, point);
@@ -189,7 +186,7 @@ fn leaf(problem: &Problem, ranges: &Ranges, id: NodeId) -> Scale {
         Some(grid) => Scale {
             gross,
             least: if grid.step > 0.0 { grid.step } else { gross },
-            is_whole: is_integer(grid.anchor) && is_integer(grid.step),
+            is_whole: grid.is_exactly_integer(),
         },
         None => Scale {
             is_whole: false,

@@ -2,6 +2,7 @@
 
 use super::interval::Interval;
 use super::levels::Levels;
+use super::number::is_integer;
 use super::operation::rounding;
 use super::unit::unit;
 
@@ -96,6 +97,11 @@ impl Congruence {
     pub(crate) fn is_integer(self) -> bool {
         let whole = |x: f64| (x - x.round()).abs() <= 1e-13 * x.abs();
         whole(self.anchor) && whole(self.step)
+    }
+
+    /// As [`Congruence::is_integer`], with no allowance for rounding.
+    pub(crate) fn is_exactly_integer(self) -> bool {
+        is_integer(self.anchor) && is_integer(self.step)
     }
 
     /// `range`, with its ends moved inwards onto members.

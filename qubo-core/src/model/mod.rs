@@ -45,7 +45,7 @@ pub(crate) use interval::{Interval, times};
 pub(crate) use levels::Levels;
 pub(crate) use node::{Affine, Data, Node, NodeId, ONE, VariableId, Wrapper};
 pub use number::Number;
-pub(crate) use number::{is_integer, lowest_bit};
+pub(crate) use number::{EXACT, is_integer, lowest_bit};
 pub(crate) use operation::{Binary, Relation, Unary, rounding};
 pub(crate) use problem::{Declaration, Definition, Problem, Requirement, Variable};
 pub(crate) use ranges::{Facts, Ranges, affine_range};

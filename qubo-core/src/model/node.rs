@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::number::is_integer;
+use super::number::{EXACT, is_integer};
 use super::operation::{Binary, Relation, Unary};
 
 /// The index of a node. A node's operands have smaller indices.
@@ -167,7 +167,7 @@ pub(crate) fn cancelling_sum(a: f64, b: f64) -> f64 {
 #[inline]
 pub(super) fn folds(a: f64, b: f64) -> bool {
     let (rest, larger) = (cancelling_sum(a, b).abs(), a.abs().max(b.abs()));
-    let is_exact = is_integer(a) && is_integer(b) && larger < 2f64.powi(52);
+    let is_exact = is_integer(a) && is_integer(b) && larger < EXACT / 2.0;
     is_exact
         || rest == 0.0
         || rest == larger

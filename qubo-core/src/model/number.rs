@@ -1,5 +1,8 @@
 //! The plain numbers that mix with expressions.
 
+/// An `f64` holds every integer up to this size, so sums and products of them are exact below it.
+pub(crate) const EXACT: f64 = (1u64 << 53) as f64;
+
 mod sealed {
     pub trait Sealed {
         /// The number, if it is an integer that an `f64` or an `i64` cannot hold.

@@ -1,5 +1,6 @@
 //! Sums in which a small summand survives large ones that cancel.
 
+use super::node::NodeId;
 use super::number::is_integer;
 
 /// The relative error that a few roundings leave in a number which is no integer.
@@ -51,4 +52,13 @@ impl CompensatedSum {
     pub(crate) fn noise(self) -> f64 {
         NOISE * self.fractions
     }
+}
+
+/// Terms of one node as a single term, unless they cancel.
+pub(super) fn collected(like: &[(NodeId, f64)]) -> Option<(NodeId, f64)> {
+    let weight = match like {
+        [only] => only.1,
+        _ => CompensatedSum::of(like.iter().map(|term| term.1)).value(),
+    };
+    (weight != 0.0).then(|| (like[0].0, weight))
 }

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::graph::Graph;
 use super::node::{Affine, Node, NodeId, ONE};
-use super::sum::CompensatedSum;
+use super::sum::{CompensatedSum, collected};
 
 /// A longer sum that has a class is not opened again inside others, or a recurrence such as
 /// `s += f(s)` would take quadratic time.
@@ -61,16 +61,9 @@ impl FlatSum {
             _ => parts.push((image(node), weight)),
         });
         parts.sort_by_key(|term| term.0);
-        let total = |like: &[(NodeId, f64)]| match *like {
-            [only] => only,
-            _ => (
-                like[0].0,
-                CompensatedSum::of(like.iter().map(|term| term.1)).value(),
-            ),
-        };
-        let terms = parts.chunk_by(|a, b| a.0 == b.0).map(total);
+        let runs = parts.chunk_by(|a, b| a.0 == b.0);
         Self {
-            terms: terms.filter(|term| term.1 != 0.0).collect(),
+            terms: runs.filter_map(collected).collect(),
             constant: constant.value(),
         }
     }

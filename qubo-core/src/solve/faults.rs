@@ -47,5 +47,6 @@ pub(super) fn no_solution(problem: &Problem, closest: Option<&[f64]>, is_proven:
 fn wraps_a_requirement(problem: &Problem) -> bool {
     let graph = &problem.graph;
     let reached = graph.reached_from(problem.requirements.iter().map(|r| r.condition));
-    (graph.nodes()).any(|(id, node)| reached[id as usize] && matches!(node, Node::Wrapped(..)))
+    (graph.non_polynomial())
+        .any(|(id, node)| reached[id as usize] && matches!(node, Node::Wrapped(..)))
 }

@@ -28,7 +28,7 @@ impl Fraction {
     pub(super) fn of(problem: &Problem) -> Option<Self> {
         let (graph, objective) = (&problem.graph, &problem.objective);
         let is_quotient = |(_, node)| matches!(node, Node::Quotient(..));
-        if objective.transformed.is_some() || !graph.nodes().any(is_quotient) {
+        if objective.transformed.is_some() || !graph.non_polynomial().any(is_quotient) {
             return None;
         }
         let mut copy = problem.clone();

@@ -10,7 +10,7 @@ use super::plain::PlainBits;
 use super::{truth_table, walls};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::{CompensatedSum, Data, Node, NodeId, Problem, VariableId, is_integer};
+use crate::model::{CompensatedSum, Data, EXACT, Node, NodeId, Problem, VariableId, is_integer};
 use crate::qubo::{Bit, Polynomial};
 
 /// Deeper operands are expanded first and remembered, which keeps the call stack short.
@@ -97,7 +97,7 @@ impl<'a> Expander<'a> {
                         constant.add(part);
                         let size = part.abs().max(weight.abs());
                         if size > self.largest_inexact
-                            && !(size < 2f64.powi(53) && is_integer(weight) && is_integer(part))
+                            && !(size < EXACT && is_integer(weight) && is_integer(part))
                         {
                             self.largest_inexact = size;
                         }

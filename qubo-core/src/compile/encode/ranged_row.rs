@@ -1,7 +1,7 @@
 //! A requirement as bounds on a polynomial with whole coefficients.
 
 use super::truth_table;
-use crate::model::{Relation, unit};
+use crate::model::{EXACT, Relation, unit};
 use crate::qubo::Polynomial;
 
 /// With at most this many bits, a requirement without a lattice is settled by enumeration.
@@ -52,8 +52,7 @@ impl RangedRow {
             .for_each(|c| *c = (*c / unit).round());
         let miss = (edge - edge.round()).abs();
         // Past 2^53 the unit itself has been rounded.
-        let is_noise =
-            (edge * unit).abs() >= 2f64.powi(53) && miss <= 4.0 * f64::EPSILON * edge.abs();
+        let is_noise = (edge * unit).abs() >= EXACT && miss <= 4.0 * f64::EPSILON * edge.abs();
         if miss > 0.0 && miss < 1e-3 && (is_noise || miss * unit <= slack()) {
             edge = edge.round();
         }

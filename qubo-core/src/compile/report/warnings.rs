@@ -5,10 +5,8 @@ use crate::compile::encode::ConstraintSource;
 use crate::compile::pipeline::Compilation;
 use crate::digits::number;
 use crate::error::Quote;
+use crate::model::EXACT;
 use crate::qubo::CoefficientRange;
-
-/// Past this ratio an `f64` drops the smallest coefficient when it is added to the largest.
-const EXACT_RATIO: f64 = (1u64 << 53) as f64;
 
 pub(super) fn warnings(
     compiled: &Compilation,
@@ -55,8 +53,9 @@ pub(super) fn warnings(
             / range
                 .smallest
                 .min(compiled.proven().structure().table.smallest())
-            > EXACT_RATIO
+            > EXACT
     };
+    // Past this ratio an `f64` drops the smallest coefficient when it is added to the largest.
     let too_wide = range.filter(is_too_wide).map(|range| {
         format!(
             "the coefficients span more than an `f64` holds exactly, so a solver that adds up \
