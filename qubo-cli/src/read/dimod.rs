@@ -33,14 +33,14 @@ fn damaged(part: &str) -> Error {
 }
 
 /// The JSON object that follows the magic word and the version.
-struct Header {
+struct JsonHeader {
     version: u8,
     fields: Value,
     /// The length of the file.
     bytes: usize,
 }
 
-impl Header {
+impl JsonHeader {
     fn read(source: &mut Bytes, magic: &[u8]) -> Result<Self> {
         let bytes = source.rest.len();
         if source.take(magic.len())? != magic {
@@ -118,7 +118,7 @@ fn index(source: &mut Bytes, width: usize, size: usize) -> Result<usize> {
 
 pub(super) fn parse_bqm(bytes: &[u8]) -> Result<Instance> {
     let source = &mut Bytes::little_endian(bytes);
-    let header = Header::read(source, BQM)?;
+    let header = JsonHeader::read(source, BQM)?;
     let size = header.variables("/shape/0", header.bytes)?;
     let (bias, neighbour) = (
         header.width("dtype", "float")?,
@@ -199,7 +199,7 @@ impl<'a> Archive<'a> {
     fn expression(&mut self, name: &str, program: &ProgramBuilder) -> Result<Expr> {
         let file = self.file(name)?;
         let source = &mut Bytes::little_endian(&file);
-        let header = Header::read(source, EXPRESSION)?;
+        let header = JsonHeader::read(source, EXPRESSION)?;
         let size = header.variables("/shape/0", header.bytes)?;
         let (bias, width) = (
             header.width("dtype", "float")?,
@@ -225,7 +225,7 @@ impl<'a> Archive<'a> {
         Ok(program.expression(&function))
     }
 
-    fn declare(&mut self, header: &Header, program: &mut ProgramBuilder) -> Result<()> {
+    fn declare(&mut self, header: &JsonHeader, program: &mut ProgramBuilder) -> Result<()> {
         let file = self.file("varinfo")?;
         let size = header.variables("/num_variables", file.len())?;
         let records = &mut section(&mut Bytes::little_endian(&file), "VTYP", 4)?;
@@ -281,7 +281,7 @@ impl<'a> Archive<'a> {
 }
 
 pub(super) fn parse_cqm(bytes: &[u8]) -> Result<Program> {
-    let header = Header::read(&mut Bytes::little_endian(bytes), CQM)?;
+    let header = JsonHeader::read(&mut Bytes::little_endian(bytes), CQM)?;
     if header.version < VERSION {
         return Err(malformed(
             "version 1 of dimod's CQM format is not supported; load and save it with a current dimod",

@@ -86,7 +86,7 @@ fn parse_unpacked(bytes: &[u8], path: &Path, given: Option<Format>) -> Result<In
     let (mut notes, mut start) = (Vec::new(), Assignment::default());
     let table = |instance| Problem::Table(Box::new(instance));
     let model = |program| Problem::Model(Box::new(program));
-    let mut nl_model = |file: nl::File, notes: &mut Vec<String>| -> Result<Problem> {
+    let mut nl_model = |file: nl::NlFile, notes: &mut Vec<String>| -> Result<Problem> {
         let (program, initial) = file.program(path, notes)?;
         start = initial;
         Ok(model(program))
@@ -96,7 +96,10 @@ fn parse_unpacked(bytes: &[u8], path: &Path, given: Option<Format>) -> Result<In
     } else if bytes.starts_with(dimod::MAGIC) {
         (Format::Cqm, model(dimod::parse_cqm(bytes)?))
     } else if nl::has_header(bytes, b'b') {
-        (Format::Nl, nl_model(nl::File::binary(bytes)?, &mut notes)?)
+        (
+            Format::Nl,
+            nl_model(nl::NlFile::binary(bytes)?, &mut notes)?,
+        )
     } else {
         let file = Decoded::new(bytes)?;
         if file.text.trim().is_empty() {
@@ -106,7 +109,7 @@ fn parse_unpacked(bytes: &[u8], path: &Path, given: Option<Format>) -> Result<In
         let problem = match format {
             Format::Mps => model(mps::parse(&file, &mut notes)?),
             Format::Qplib => model(qplib::parse(&file)?),
-            Format::Nl => nl_model(nl::File::text(&file.text)?, &mut notes)?,
+            Format::Nl => nl_model(nl::NlFile::text(&file.text)?, &mut notes)?,
             Format::Core(formats::Format::Lp) => model(file.lp_program()?),
             Format::Core(format) => table(file.instance(format)?),
             Format::Bqm | Format::Cqm => {

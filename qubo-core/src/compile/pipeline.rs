@@ -7,7 +7,7 @@ use super::budget::within_bits;
 use super::released::Codebook;
 use super::rounding::{NEGLIGIBLE, rounding_error};
 use super::{CompileOptions, Weights, check_possible, names, with_finite_bounds};
-use crate::compile::approximate::{Choice, Purpose, approximate};
+use crate::compile::approximate::{Purpose, Treatment, approximate};
 use crate::compile::encode::{Encoded, Legend, Reading, encode};
 use crate::compile::quadratize::quadratize;
 use crate::compile::tune::{Template, Tuner, tune};
@@ -25,7 +25,7 @@ pub(crate) struct Compilation {
     pub(crate) problem: Arc<Problem>,
     pub(crate) legend: Arc<Legend>,
     codebook: Arc<Codebook>,
-    pub(crate) choices: Vec<Choice>,
+    pub(crate) choices: Vec<Treatment>,
     /// The bound on the error of approximation alone.
     pub(crate) error_bound: Option<f64>,
     has_splines: bool,

@@ -6,7 +6,7 @@ use super::decode::{Decode, Reader};
 use super::index::{Variable, lookup};
 use super::merge::{Lift, Merge, lifts};
 use super::place::{Place, fail};
-use super::table::{Axis, Table};
+use super::table::{Axis, LookupTable};
 use crate::{Condition, Expr};
 
 /// A `OneOf` over values that are no numbers, as the block sees it.
@@ -48,7 +48,7 @@ impl<'a, T> Choice<'a, T> {
         Self { index, ..self }
     }
 
-    pub(super) fn value(self, table: &Table) -> Option<&'a T> {
+    pub(super) fn value(self, table: &LookupTable) -> Option<&'a T> {
         let axis = Axis {
             index: self.index,
             len: self.values.len(),
@@ -112,13 +112,13 @@ pub trait Choices {
     type Item: ?Sized;
 
     /// The value for the current entry of `table`, unless that entry is left out.
-    fn open(&self, table: &Table) -> Option<&Self::Item>;
+    fn open(&self, table: &LookupTable) -> Option<&Self::Item>;
 }
 
 impl<T> Choices for Choice<'_, T> {
     type Item = T;
 
-    fn open(&self, table: &Table) -> Option<&T> {
+    fn open(&self, table: &LookupTable) -> Option<&T> {
         self.value(table)
     }
 }
@@ -126,7 +126,7 @@ impl<T> Choices for Choice<'_, T> {
 impl<C: Choices> Choices for &C {
     type Item = C::Item;
 
-    fn open(&self, table: &Table) -> Option<&C::Item> {
+    fn open(&self, table: &LookupTable) -> Option<&C::Item> {
         C::open(self, table)
     }
 }

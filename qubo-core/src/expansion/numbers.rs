@@ -15,11 +15,11 @@ use crate::model::open;
 use crate::{Expr, Number};
 
 /// The term in the source, and the address and the length of its data.
-type Key = (*const (), *const (), usize);
+type DataAddress = (*const (), *const (), usize);
 
 thread_local! {
     /// The number under which the model's graph holds each table that the running block has read.
-    pub(super) static STORED: RefCell<HashMap<Key, u32>> = RefCell::default();
+    pub(super) static STORED: RefCell<HashMap<DataAddress, u32>> = RefCell::default();
 }
 
 /// The entry at these indices of the table that `read` gives a term of.
@@ -29,7 +29,7 @@ fn stored<T>(
     (is_constant, place): (bool, Place),
     read: impl FnOnce() -> Expr,
 ) -> Expr {
-    let key: Key = (
+    let key: DataAddress = (
         std::ptr::from_ref(place).cast(),
         data.as_ptr().cast(),
         data.len(),

@@ -10,7 +10,7 @@ use super::index::{lookup, lookup2};
 use super::keep::View;
 use super::merge::{Lift, lifts};
 use super::place::{Place, probe};
-use super::table::{Axis, Entries, Table};
+use super::table::{Axis, Entries, LookupTable};
 use super::term::Term;
 use super::truth::Truth;
 use crate::{Condition, Expr};
@@ -36,7 +36,7 @@ impl<S> Clone for Picked<S> {
 lifts!([S] picked: Picked<S> => Picked<S>, picked.clone());
 
 /// The entries of a table in their places.
-pub fn picked<S>(table: Table, entries: Entries<S>) -> Picked<S> {
+pub fn picked<S>(table: LookupTable, entries: Entries<S>) -> Picked<S> {
     let axes = table.axes();
     let mut dense = Vec::new();
     dense.resize_with(axes.iter().map(|axis| axis.len).product(), || None);
@@ -148,7 +148,7 @@ fn comparison(axes: &[Axis], flags: &[bool]) -> Option<Condition> {
 impl<S: Deref> Choices for Picked<S> {
     type Item = S::Target;
 
-    fn open(&self, table: &Table) -> Option<&S::Target> {
+    fn open(&self, table: &LookupTable) -> Option<&S::Target> {
         let step = |at, &axis: &Axis| Some(at * axis.len + table.open(axis)?);
         self.entries
             .get(self.axes.iter().try_fold(0, step)?)?

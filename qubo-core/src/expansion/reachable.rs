@@ -27,11 +27,11 @@ const EXTENDED_POINTS: f64 = 1024.0;
 const REQUIREMENTS: usize = 128;
 
 thread_local! {
-    static ANALYSIS: RefCell<Option<(ModelId, Analysis)>> = const { RefCell::new(None) };
+    static ANALYSIS: RefCell<Option<(ModelId, Reachability)>> = const { RefCell::new(None) };
 }
 
 /// What is known of one model. It is extended as the model grows, so the work stays linear.
-struct Analysis {
+struct Reachability {
     evaluation: Evaluation,
     point: Vec<f64>,
     /// From the domains alone.
@@ -57,10 +57,10 @@ pub(super) fn forget() {
     ANALYSIS.take();
 }
 
-fn analyse<T>(model: ModelId, ask: impl FnOnce(&mut Analysis, &Problem) -> T) -> Option<T> {
+fn analyse<T>(model: ModelId, ask: impl FnOnce(&mut Reachability, &Problem) -> T) -> Option<T> {
     open::edit(model, |model, problem| {
         let known = ANALYSIS.take().filter(|known| known.0 == model);
-        let mut analysis = known.map_or_else(|| Analysis::new(problem), |known| known.1);
+        let mut analysis = known.map_or_else(|| Reachability::new(problem), |known| known.1);
         let answer = ask(&mut analysis, problem);
         ANALYSIS.set(Some((model, analysis)));
         answer
@@ -119,7 +119,7 @@ pub(super) fn are_distinct(a: Expr, b: Expr) -> bool {
     is_alike && open::edit(model_of(&[a, b]), are_items) == Some(true)
 }
 
-impl Analysis {
+impl Reachability {
     fn new(problem: &Problem) -> Self {
         Self {
             evaluation: Evaluation::blank(problem),

@@ -1,7 +1,7 @@
 //! Plain Rust on data that decision variables pick: it runs for each value of them, and gives a table.
 //!
 //! The macro puts the expression in a loop. Each symbolic index in it opens an axis the first time
-//! that it is met, and [`Table::advance`] counts through the axes like an odometer.
+//! that it is met, and [`LookupTable::advance`] counts through the axes like an odometer.
 
 use std::cell::{Cell, RefCell};
 use std::convert::Infallible;
@@ -32,7 +32,7 @@ pub(super) struct Axis {
 }
 
 /// A table that is being filled.
-pub struct Table {
+pub struct LookupTable {
     cursors: RefCell<Vec<Cursor>>,
     /// The axes that the current entry has opened.
     opened: Cell<usize>,
@@ -57,7 +57,7 @@ struct Cursor {
     distinct: Vec<usize>,
 }
 
-impl Table {
+impl LookupTable {
     /// An empty table. If the user's code runs for each entry, it `skips` the excluded ones; data
     /// alone is copied whole, so that an infeasible point still has its true score.
     pub fn new(skips: bool, place: Place) -> Self {

@@ -12,7 +12,7 @@ use super::parameter::{Argument, parameter};
 use super::picked::Picked;
 use super::place::{fail, probe};
 use super::reachable::domain_range;
-use super::table::{Axis, Table};
+use super::table::{Axis, LookupTable};
 use super::term::Term;
 use super::truth::Truth;
 use crate::{Condition, Expr, limits};
@@ -30,21 +30,21 @@ pub fn subject<T: ?Sized>(_: &T) -> Subject<T, ()> {
 
 impl<'a, V: 'a, T: Lift<Lifted = Choice<'a, V>>> Subject<T, ()> {
     /// The value for the current entry, which outlives the variable.
-    pub fn open(&self, variable: &T, table: &Table) -> Option<&'a V> {
+    pub fn open(&self, variable: &T, table: &LookupTable) -> Option<&'a V> {
         variable.lift().value(table)
     }
 }
 
 impl<T: Choices> PickedSubject<T, ()> {
     /// The value for the current entry.
-    pub fn open<'a>(&self, value: &'a T, table: &Table) -> Option<&'a T::Item> {
+    pub fn open<'a>(&self, value: &'a T, table: &LookupTable) -> Option<&'a T::Item> {
         value.open(table)
     }
 }
 
 impl OtherSubject {
     /// The value, which is the same for every entry.
-    pub fn open<'a, T: ?Sized>(&self, value: &'a T, _: &Table) -> Option<&'a T> {
+    pub fn open<'a, T: ?Sized>(&self, value: &'a T, _: &LookupTable) -> Option<&'a T> {
         Some(value)
     }
 }
@@ -60,13 +60,13 @@ pub trait Subscript<D: ?Sized> {
     type Key;
 
     /// Its value for the current entry.
-    fn key(&self, data: &D, table: &Table) -> Option<Self::Key>;
+    fn key(&self, data: &D, table: &LookupTable) -> Option<Self::Key>;
 }
 
 impl<D: List + ?Sized> Subscript<D> for Expr {
     type Key = usize;
 
-    fn key(&self, data: &D, table: &Table) -> Option<usize> {
+    fn key(&self, data: &D, table: &LookupTable) -> Option<usize> {
         table.open(Axis {
             index: *self,
             len: data.items().len(),
@@ -82,18 +82,18 @@ impl<D: List + ?Sized> Subscript<D> for Expr {
 )]
 pub trait KeyPart<T> {
     /// Its value for the current entry.
-    fn part(&self, table: &Table) -> Option<T>;
+    fn part(&self, table: &LookupTable) -> Option<T>;
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: Integer + TryFrom<i64>> KeyPart<T> for Expr {
-    fn part(&self, table: &Table) -> Option<T> {
+    fn part(&self, table: &LookupTable) -> Option<T> {
         T::try_from(integer_value(*self, table, T::UNSIGNED)?).ok()
     }
 }
 
 /// The value of an integer term for the current entry, on an axis that spans its range.
-fn integer_value(term: Expr, table: &Table, is_unsigned: bool) -> Option<i64> {
+fn integer_value(term: Expr, table: &LookupTable, is_unsigned: bool) -> Option<i64> {
     let (range, is_integer) = domain_range(term);
     let first = if is_unsigned {
         range.low.max(0.0)
@@ -125,14 +125,14 @@ macro_rules! keys {
         impl<D: ?Sized, $($generics)*> Subscript<D> for $choices {
             type Key = $key;
 
-            fn key(&self, _: &D, table: &Table) -> Option<$key> {
+            fn key(&self, _: &D, table: &LookupTable) -> Option<$key> {
                 self.part(table)
             }
         }
 
         #[diagnostic::do_not_recommend]
         impl<$($generics)*> KeyPart<$key> for $choices {
-            fn part(&self, table: &Table) -> Option<$key> {
+            fn part(&self, table: &LookupTable) -> Option<$key> {
                 self.open(table).cloned()
             }
         }
@@ -177,7 +177,7 @@ pub fn slot<P, A>(_: &A) -> TakesTerm<P, A> {
 }
 
 /// The argument, a place for a term made of it, the table, and the guard that the probe decides.
-pub type Given<'a, 't, A, L> = (&'a A, &'a OnceCell<Expr>, &'t Table, GuardType<L>);
+pub type Given<'a, 't, A, L> = (&'a A, &'a OnceCell<Expr>, &'t LookupTable, GuardType<L>);
 
 impl<P, A> TakesTerm<P, A> {
     /// For the type checker alone, which learns the type of the parameter from it.

@@ -12,13 +12,13 @@ use crate::error::Result;
 use crate::qubo::Qubo;
 
 #[derive(Deserialize, Serialize)]
-struct Program {
+struct Bqp {
     variable_ids: Vec<u64>,
-    variable_domain: Domain,
+    variable_domain: VariableDomain,
     scale: f64,
     offset: f64,
-    linear_terms: Vec<Linear>,
-    quadratic_terms: Vec<Quadratic>,
+    linear_terms: Vec<LinearTerm>,
+    quadratic_terms: Vec<QuadraticTerm>,
 }
 
 /// A program with the keys that the schema demands and that mean nothing to a solver.
@@ -28,31 +28,31 @@ struct Document {
     id: u64,
     metadata: serde_json::Map<String, serde_json::Value>,
     #[serde(flatten)]
-    program: Program,
+    program: Bqp,
 }
 
 #[derive(Deserialize, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
-enum Domain {
+enum VariableDomain {
     Boolean,
     Spin,
 }
 
 #[derive(Deserialize, Serialize)]
-struct Linear {
+struct LinearTerm {
     id: u64,
     coeff: f64,
 }
 
 #[derive(Deserialize, Serialize)]
-struct Quadratic {
+struct QuadraticTerm {
     id_tail: u64,
     id_head: u64,
     coeff: f64,
 }
 
 pub(super) fn parse(text: &str) -> Result<Instance> {
-    let program: Program = json::parse(text)?;
+    let program: Bqp = json::parse(text)?;
     let names: Vec<_> = program.variable_ids.iter().map(u64::to_string).collect();
     labels::check_distinct(&names).map_err(|error| error.at(place(text, "variable_ids")))?;
     let bits: HashMap<u64, usize> = program.variable_ids.iter().copied().zip(0..).collect();
@@ -62,7 +62,7 @@ pub(super) fn parse(text: &str) -> Result<Instance> {
         bits.get(&id).copied().ok_or_else(unknown)
     };
 
-    let spins = program.variable_domain == Domain::Spin;
+    let spins = program.variable_domain == VariableDomain::Spin;
     let mut terms = Terms::new(Style {
         spins,
         ..Style::default()
@@ -84,9 +84,9 @@ pub(super) fn write(qubo: &Qubo, out: &mut dyn Write) -> io::Result<()> {
     let (mut linear_terms, mut quadratic_terms) = (Vec::new(), Vec::new());
     for (i, j, coeff) in qubo.terms() {
         if i == j {
-            linear_terms.push(Linear { id: ids[i], coeff });
+            linear_terms.push(LinearTerm { id: ids[i], coeff });
         } else {
-            quadratic_terms.push(Quadratic {
+            quadratic_terms.push(QuadraticTerm {
                 id_tail: ids[i],
                 id_head: ids[j],
                 coeff,
@@ -97,9 +97,9 @@ pub(super) fn write(qubo: &Qubo, out: &mut dyn Write) -> io::Result<()> {
         version: "1.0.0",
         id: 0,
         metadata: serde_json::Map::new(),
-        program: Program {
+        program: Bqp {
             variable_ids: ids,
-            variable_domain: Domain::Boolean,
+            variable_domain: VariableDomain::Boolean,
             scale: 1.0,
             offset: qubo.offset(),
             linear_terms,

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::fault::{Line, malformed};
-use super::rows::{Row, rows, rows_below_titles};
+use super::rows::{TextRow, rows, rows_below_titles};
 use super::{Format, coo, json, lp, matrix, qbsolv};
 use crate::error::{Error, Result};
 
@@ -59,7 +59,7 @@ pub(super) fn format_of(text: &str, path: &Path) -> Result<Format> {
 }
 
 /// The format of bare rows of numbers.
-fn table_format(text: &str, first: &Row, csv: bool) -> Result<Format> {
+fn table_format(text: &str, first: &TextRow, csv: bool) -> Result<Format> {
     let mut body = rows_below_titles(text).skip(1).peekable();
     let is_matrix = || matrix::parse(text).is_ok();
     match (first.fields.len(), body.peek().map(|row| row.fields.len())) {
@@ -91,7 +91,7 @@ fn table_format(text: &str, first: &Row, csv: bool) -> Result<Format> {
     }
 }
 
-fn names_indices(header: &Row) -> bool {
+fn names_indices(header: &TextRow) -> bool {
     let first = header.fields[0];
     ["i", "u", "row", "source", "from"]
         .iter()

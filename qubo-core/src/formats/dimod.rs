@@ -19,7 +19,7 @@ enum Vartype {
 }
 
 #[derive(Deserialize)]
-struct Model {
+struct SerializedBqm {
     num_variables: Option<usize>,
     num_interactions: Option<usize>,
     variable_labels: Vec<Value>,
@@ -33,7 +33,7 @@ struct Model {
 
 pub(super) fn parse(text: &str) -> Result<Instance> {
     json::check_type(text, "BinaryQuadraticModel")?;
-    let model: Model = json::parse(text)?;
+    let model: SerializedBqm = json::parse(text)?;
     let bits = model.num_variables.unwrap_or(model.variable_labels.len());
     let couplings = model
         .num_interactions

@@ -1,14 +1,14 @@
 //! A matrix under a header, as spreadsheets, pandas and R write it.
 
 use super::numbers::looks_numeric;
-use super::rows::{Row, cells, rows, separator};
+use super::rows::{TextRow, cells, rows, separator};
 
 /// Rows that are searched for a header.
 const TITLES: usize = 32;
 
 /// A header with the rows below it, where each column has a name above it and each row perhaps one
 /// before it. Only such a header says where the cells are, and so lets some be empty.
-pub(super) struct Grid {
+pub(super) struct LabelledMatrix {
     /// Rows above the matrix.
     skipped: usize,
     /// The cells of a row that are the matrix's.
@@ -16,7 +16,7 @@ pub(super) struct Grid {
     pub(super) names: Vec<String>,
 }
 
-impl Grid {
+impl LabelledMatrix {
     pub(super) fn of(text: &str) -> Option<Self> {
         let total = rows(text).count();
         let mut candidates = rows(text).zip(1..).take(TITLES);
@@ -24,7 +24,7 @@ impl Grid {
             .find_map(|(header, skipped)| Self::under(text, &header, skipped, total - skipped))
     }
 
-    fn under(text: &str, header: &Row, skipped: usize, height: usize) -> Option<Self> {
+    fn under(text: &str, header: &TextRow, skipped: usize, height: usize) -> Option<Self> {
         let mark = separator(header.line.text)?;
         let heads: Vec<_> = cells(header.line.text).collect();
         let mut columns: Vec<_> = (0..heads.len()).filter(|&k| !heads[k].is_empty()).collect();
@@ -68,12 +68,12 @@ impl Grid {
     }
 
     /// The rows of the matrix, with 0 in their empty cells.
-    pub(super) fn rows<'a>(&self, text: &'a str) -> impl Iterator<Item = Row<'a>> {
-        rows(text).skip(self.skipped).map(|Row { line, .. }| {
+    pub(super) fn rows<'a>(&self, text: &'a str) -> impl Iterator<Item = TextRow<'a>> {
+        rows(text).skip(self.skipped).map(|TextRow { line, .. }| {
             let row: Vec<_> = cells(line.text).collect();
             let fields =
                 (self.columns.iter()).map(|&k| if row[k].is_empty() { "0" } else { row[k] });
-            Row {
+            TextRow {
                 line,
                 fields: fields.collect(),
             }

@@ -3,17 +3,17 @@
 use std::io::{self, Write};
 
 use super::fault::{excerpt, malformed};
-use super::grid::Grid;
+use super::grid::LabelledMatrix;
 use super::instance::{Instance, Style, Terms};
 use super::labels;
 use super::numbers::{Numbers, Short, looks_numeric, note_offset};
-use super::rows::{Row, cells, noted, rows, separator};
+use super::rows::{TextRow, cells, noted, rows, separator};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::qubo::Qubo;
 
 /// Where the numbers stand in a table that is no [`Grid`], and so has no empty cells.
-struct Layout {
+struct MatrixLayout {
     /// Rows above the matrix.
     skipped: usize,
     rows_are_named: bool,
@@ -21,11 +21,11 @@ struct Layout {
     names: Vec<String>,
 }
 
-impl Layout {
+impl MatrixLayout {
     fn of(text: &str) -> Result<Self> {
         let width = rows(text).last().map_or(0, |row| row.fields.len());
         // A row that begins with a word is a title or the header, unless it is a named row.
-        let is_data = |row: &Row| {
+        let is_data = |row: &TextRow| {
             let fields = &row.fields;
             let is_longer =
                 fields.len() > width.max(2) && fields[1..].iter().all(|f| looks_numeric(f));
@@ -102,7 +102,7 @@ impl Layout {
     }
 }
 
-fn check_widths<'a>(mut data: impl Iterator<Item = Row<'a>> + Clone) -> Result<()> {
+fn check_widths<'a>(mut data: impl Iterator<Item = TextRow<'a>> + Clone) -> Result<()> {
     let widest = data.clone().map(|row| row.fields.len()).max().unwrap_or(0);
     data.find(|row| row.fields.len() < widest)
         .map_or(Ok(()), |row| {
@@ -114,14 +114,14 @@ fn check_widths<'a>(mut data: impl Iterator<Item = Row<'a>> + Clone) -> Result<(
 }
 
 pub(super) fn parse(text: &str) -> Result<Instance> {
-    if let Some(grid) = Grid::of(text) {
+    if let Some(grid) = LabelledMatrix::of(text) {
         return instance(text, grid.rows(text), grid.names.clone());
     }
-    let Layout {
+    let MatrixLayout {
         skipped,
         rows_are_named,
         mut names,
-    } = Layout::of(text)?;
+    } = MatrixLayout::of(text)?;
     let body = rows(text).skip(skipped);
     for (i, row) in body.clone().enumerate().filter(|_| rows_are_named) {
         match names.get(i) {
@@ -145,7 +145,7 @@ pub(super) fn parse(text: &str) -> Result<Instance> {
 /// The QUBO with these rows, which hold numbers only.
 fn instance<'a>(
     text: &str,
-    rows: impl Iterator<Item = Row<'a>>,
+    rows: impl Iterator<Item = TextRow<'a>>,
     names: Vec<String>,
 ) -> Result<Instance> {
     let mut terms = Terms::new(Style::default());

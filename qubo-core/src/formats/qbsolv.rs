@@ -7,13 +7,13 @@ use foldhash::HashSet;
 use super::fault::malformed;
 use super::instance::{Instance, Style, Terms};
 use super::numbers::{Numbers, Short, looks_numeric, note_offset};
-use super::rows::{Row, check_count, noted, rows};
+use super::rows::{TextRow, check_count, noted, rows};
 use crate::error::Result;
 use crate::qubo::Qubo;
 
 const HEADER: &str = "p qubo 0 variables diagonals couplers";
 
-pub(super) fn is_header(row: &Row) -> bool {
+pub(super) fn is_header(row: &TextRow) -> bool {
     let mut words = row.fields.iter().flat_map(|field| field.split_whitespace());
     let mut next_is = |word| words.next().is_some_and(|w| w.eq_ignore_ascii_case(word));
     next_is("p") && next_is("qubo")

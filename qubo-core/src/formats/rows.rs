@@ -11,22 +11,22 @@ type Fields<'a> = SmallVec<[&'a str; 6]>;
 
 /// A line with at least one field, and without its empty ones.
 #[derive(Clone, Debug)]
-pub(super) struct Row<'a> {
+pub(super) struct TextRow<'a> {
     pub(super) line: Line<'a>,
     pub(super) fields: Fields<'a>,
 }
 
 /// The rows of `text`, without blank ones and `#` comments.
-pub(super) fn rows(text: &str) -> impl Iterator<Item = Row<'_>> + Clone {
+pub(super) fn rows(text: &str) -> impl Iterator<Item = TextRow<'_>> + Clone {
     Line::all(text).filter_map(|line| {
         let fields = split(line.text);
         let comment = fields.first()?.starts_with('#');
-        (!comment).then_some(Row { line, fields })
+        (!comment).then_some(TextRow { line, fields })
     })
 }
 
 /// The rows of a list of terms, from below its titles and column names.
-pub(super) fn rows_below_titles(text: &str) -> impl Iterator<Item = Row<'_>> + Clone {
+pub(super) fn rows_below_titles(text: &str) -> impl Iterator<Item = TextRow<'_>> + Clone {
     rows(text).skip_while(|row| {
         // A term with a mistyped index must be reported, not taken for a title.
         let term = matches!(row.fields[..], [_, j, w] if looks_numeric(j) && looks_numeric(w));
@@ -59,7 +59,7 @@ pub(super) fn cells(line: &str) -> impl Iterator<Item = &str> {
     .map(|field| field.trim_matches(|c: char| c.is_whitespace() || c == '"' || c == ','))
 }
 
-impl<'a> Row<'a> {
+impl<'a> TextRow<'a> {
     /// A whole number, which spreadsheets may have given decimals: `3` or `3.0`.
     pub(super) fn whole(&self, field: &str, what: &str) -> Result<u64> {
         let digits = match field.split_once(['.', ',']) {

@@ -117,16 +117,16 @@ pub fn check_size(bytes: u64) -> Result<()> {
 }
 
 #[derive(Clone, Copy)]
-enum Encoding {
+enum Charset {
     Utf8,
     /// With the byte order.
     Utf16(fn([u8; 2]) -> u16),
 }
 
-const UTF_16LE: Encoding = Encoding::Utf16(u16::from_le_bytes);
-const UTF_16BE: Encoding = Encoding::Utf16(u16::from_be_bytes);
+const UTF_16LE: Charset = Charset::Utf16(u16::from_le_bytes);
+const UTF_16BE: Charset = Charset::Utf16(u16::from_be_bytes);
 
-impl Encoding {
+impl Charset {
     fn name(self) -> &'static str {
         match self {
             Self::Utf8 => "UTF-8",
@@ -153,12 +153,12 @@ impl Encoding {
     }
 }
 
-fn encoding_of(head: &[u8]) -> Result<Encoding> {
+fn encoding_of(head: &[u8]) -> Result<Charset> {
     if let Some((_, what)) = BINARY_SIGNATURES.iter().find(|(s, _)| head.starts_with(s)) {
         return Err(malformed(format!("the file {what}")));
     }
     match head {
-        [0xEF, 0xBB, 0xBF, ..] => return Ok(Encoding::Utf8),
+        [0xEF, 0xBB, 0xBF, ..] => return Ok(Charset::Utf8),
         [0xFF, 0xFE, ..] => return Ok(UTF_16LE),
         [0xFE, 0xFF, ..] => return Ok(UTF_16BE),
         _ => {}
@@ -173,7 +173,7 @@ fn encoding_of(head: &[u8]) -> Result<Encoding> {
     };
     let most = head.len() / 4;
     match (zeros(0), zeros(1)) {
-        (0, 0) => Ok(Encoding::Utf8),
+        (0, 0) => Ok(Charset::Utf8),
         (even, odd) if odd > most && even < odd / 4 + 1 => Ok(UTF_16LE),
         (even, odd) if even > most && odd < even / 4 + 1 => Ok(UTF_16BE),
         _ => Err(malformed(

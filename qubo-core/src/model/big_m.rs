@@ -25,9 +25,9 @@ const GAP: f64 = 4.0;
 const APART: f64 = 1e6;
 
 /// The comparisons that can be tightened, ascending, each with its new row.
-struct Tightening(Vec<(NodeId, Row)>);
+struct Tightening(Vec<(NodeId, BigMRow)>);
 
-struct Term {
+struct BigMTerm {
     node: NodeId,
     weight: f64,
     range: Interval,
@@ -35,10 +35,10 @@ struct Term {
 }
 
 /// `Σ terms + Σ constants`, compared with 0.
-struct Row {
+struct BigMRow {
     relation: Relation,
     /// The largest weight comes first.
-    terms: Vec<Term>,
+    terms: Vec<BigMTerm>,
     /// Kept apart, since adding a small one to a large one would lose it.
     constants: Vec<f64>,
     /// The rounding error of large fractional constants that have been cancelled.
@@ -63,7 +63,7 @@ impl Tightening {
         let tightened = |(id, node)| match node {
             Node::Compare(relation, difference) if has_gap(problem, difference) => Some((
                 id,
-                Row::new(problem, &|| &ranges, relation, difference).tightened()?,
+                BigMRow::new(problem, &|| &ranges, relation, difference).tightened()?,
             )),
             _ => None,
         };
@@ -100,13 +100,13 @@ fn has_gap(problem: &Problem, sum: NodeId) -> bool {
     exponents.count_ones() + exponents.leading_zeros() + exponents.trailing_zeros() < 128
 }
 
-impl Term {
+impl BigMTerm {
     fn values(&self) -> Interval {
         self.range * self.weight
     }
 }
 
-impl Row {
+impl BigMRow {
     fn new<'a>(
         problem: &Problem,
         ranges: &dyn Fn() -> &'a Ranges,
@@ -123,7 +123,7 @@ impl Row {
                 }
                 _ => (ranges().of(node), ranges().congruence(node)),
             };
-            Term {
+            BigMTerm {
                 node,
                 weight,
                 range,
@@ -236,7 +236,7 @@ impl Row {
     /// Where one step of an integer term takes `sign·row` from its maximum to below 0, a weight
     /// that just does so is enough.
     fn clip(&mut self, sign: f64) -> bool {
-        let extreme = |term: &Term| {
+        let extreme = |term: &BigMTerm| {
             let rises = sign * term.weight > 0.0;
             if rises {
                 term.range.high

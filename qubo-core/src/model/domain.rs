@@ -20,12 +20,12 @@ const REACH: f64 = (1u64 << 40) as f64;
 /// The values that a variable may take. It is checked when a variable is declared with it.
 #[derive(Clone, Debug)]
 pub struct Domain {
-    shape: Shape,
+    shape: DomainKind,
     pub(crate) encoding: Option<Encoding>,
 }
 
 #[derive(Clone, Debug)]
-enum Shape {
+enum DomainKind {
     Int(f64, f64),
     Real(f64, f64),
     Grid(f64, f64, f64),
@@ -54,7 +54,7 @@ pub enum Encoding {
 }
 
 impl Domain {
-    fn new(shape: Shape) -> Self {
+    fn new(shape: DomainKind) -> Self {
         Self {
             shape,
             encoding: None,
@@ -68,22 +68,22 @@ impl Domain {
 
     /// −1 or +1.
     pub fn spin() -> Self {
-        Self::new(Shape::Spin)
+        Self::new(DomainKind::Spin)
     }
 
     /// The whole numbers from `low` to `high`, both included. Either may be infinite.
     pub fn int(low: impl Number, high: impl Number) -> Self {
-        Self::new(Shape::Int(low.to_f64(), high.to_f64()))
+        Self::new(DomainKind::Int(low.to_f64(), high.to_f64()))
     }
 
     /// The interval from `low` to `high`, of which either may be infinite. `qubo()` puts a grid on it.
     pub fn real(low: impl Number, high: impl Number) -> Self {
-        Self::new(Shape::Real(low.to_f64(), high.to_f64()))
+        Self::new(DomainKind::Real(low.to_f64(), high.to_f64()))
     }
 
     /// `low`, `low + step` and so on, as far as `high`.
     pub fn grid(low: impl Number, high: impl Number, step: impl Number) -> Self {
-        Self::new(Shape::Grid(low.to_f64(), high.to_f64(), step.to_f64()))
+        Self::new(DomainKind::Grid(low.to_f64(), high.to_f64(), step.to_f64()))
     }
 
     /// The listed numbers.
@@ -94,7 +94,7 @@ impl Domain {
             value.to_f64()
         });
         let values = values.collect();
-        Self::new(Shape::OneOf(values, misfit))
+        Self::new(DomainKind::OneOf(values, misfit))
     }
 
     /// A choice among things that are no numbers. The variable's value is a position in `labels`,
@@ -103,7 +103,7 @@ impl Domain {
         let labels: Arc<[String]> = labels.into_iter().map(Into::into).collect();
         Self {
             encoding: (labels.len() > 2).then_some(Encoding::OneHot),
-            shape: Shape::Labelled(labels),
+            shape: DomainKind::Labelled(labels),
         }
     }
 
@@ -117,7 +117,7 @@ impl Domain {
     /// The bounds, if this is a real interval that is wider than a point.
     pub(crate) fn interval(&self) -> Option<(f64, f64)> {
         match self.shape {
-            Shape::Real(low, high) if low < high => Some((low, high)),
+            DomainKind::Real(low, high) if low < high => Some((low, high)),
             _ => None,
         }
     }
@@ -125,24 +125,24 @@ impl Domain {
     /// Whether the lower and the upper bound are infinite.
     pub(crate) fn unbounded(&self) -> [bool; 2] {
         match self.shape {
-            Shape::Int(low, high) | Shape::Real(low, high) | Shape::Grid(low, high, _) => {
-                [low.is_infinite(), high.is_infinite()]
-            }
+            DomainKind::Int(low, high)
+            | DomainKind::Real(low, high)
+            | DomainKind::Grid(low, high, _) => [low.is_infinite(), high.is_infinite()],
             _ => [false; 2],
         }
     }
 
     pub(crate) fn has_integer_type(&self) -> bool {
         match &self.shape {
-            Shape::Real(..) | Shape::Grid(..) => false,
-            Shape::OneOf(values, _) => values.iter().all(|&value| is_integer(value)),
-            Shape::Int(..) | Shape::Spin | Shape::Labelled(_) => true,
+            DomainKind::Real(..) | DomainKind::Grid(..) => false,
+            DomainKind::OneOf(values, _) => values.iter().all(|&value| is_integer(value)),
+            DomainKind::Int(..) | DomainKind::Spin | DomainKind::Labelled(_) => true,
         }
     }
 
     pub(crate) fn labels(&self) -> Option<Arc<[String]>> {
         match &self.shape {
-            Shape::Labelled(labels) => Some(labels.clone()),
+            DomainKind::Labelled(labels) => Some(labels.clone()),
             _ => None,
         }
     }
@@ -150,7 +150,7 @@ impl Domain {
     /// The values of a variable called `name`.
     pub(crate) fn levels(&self, name: &str) -> Result<Levels> {
         match self.shape {
-            Shape::Int(low, high) => {
+            DomainKind::Int(low, high) => {
                 let (low, high) = ends(name, low, high, REACH)?;
                 if let Some(bound) = [low, high].into_iter().find(|b| b.fract() != 0.0) {
                     return Err(Error::invalid(format!(
@@ -164,11 +164,11 @@ impl Domain {
                 }
                 stepped(name, low, high, 1.0)
             }
-            Shape::Real(low, high) => {
+            DomainKind::Real(low, high) => {
                 let (low, high) = ends(name, low, high, REACH)?;
                 Ok(Levels::spanning(low, high, DEFAULT_STEPS))
             }
-            Shape::Grid(low, high, step) => {
+            DomainKind::Grid(low, high, step) => {
                 if low == f64::NEG_INFINITY {
                     return Err(Error::invalid(format!(
                         "the steps of `{name}` start at {low}; give it a finite lower bound, or no step"
@@ -182,12 +182,12 @@ impl Domain {
                 let (low, high) = ends(name, low, high, REACH * step)?;
                 stepped(name, low, high, step)
             }
-            Shape::Spin => Ok(Levels::grid(-1.0, 2.0, 1)),
-            Shape::OneOf(_, Some(ref misfit)) => Err(Error::too_large(format!(
+            DomainKind::Spin => Ok(Levels::grid(-1.0, 2.0, 1)),
+            DomainKind::OneOf(_, Some(ref misfit)) => Err(Error::too_large(format!(
                 "the `OneOf` of `{name}` holds {misfit}, which is past ±2^53, where whole numbers stop being exact; choose an index into the list instead"
             ))),
-            Shape::OneOf(ref values, None) => listed(name, values.clone()),
-            Shape::Labelled(ref labels) => {
+            DomainKind::OneOf(ref values, None) => listed(name, values.clone()),
+            DomainKind::Labelled(ref labels) => {
                 let mut seen = foldhash::HashSet::default();
                 match labels.iter().find(|&label| !seen.insert(label)) {
                     Some(label) => Err(repeats(name, label)),

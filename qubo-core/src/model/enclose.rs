@@ -16,13 +16,13 @@ const SCANNED_ENTRIES: usize = 256;
 
 /// What is known of all entries of a table.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Entries {
+pub(crate) struct EntryFacts {
     /// The range of the finite entries.
     pub(crate) range: Interval,
     pub(crate) are_finite: bool,
 }
 
-impl Entries {
+impl EntryFacts {
     pub(crate) fn new(values: impl Iterator<Item = f64> + Clone) -> Self {
         Self {
             range: Interval::around(values.clone()).unwrap_or(Interval::WHOLE),
@@ -31,11 +31,11 @@ impl Entries {
     }
 }
 
-/// A graph, with the [`Entries`] of each of its tables.
+/// A graph, with the [`EntryFacts`] of each of its tables.
 #[derive(Clone, Copy)]
 pub(crate) struct Encloser<'a> {
     pub(crate) graph: &'a Graph,
-    pub(crate) tables: &'a [Entries],
+    pub(crate) tables: &'a [EntryFacts],
 }
 
 impl Encloser<'_> {
@@ -104,7 +104,7 @@ impl Encloser<'_> {
         }
     }
 
-    fn entries(self, data: u32, rows: Interval, columns: Option<Interval>) -> Entries {
+    fn entries(self, data: u32, rows: Interval, columns: Option<Interval>) -> EntryFacts {
         let table: &Data = &self.graph.data[data as usize];
         let rows = indices(rows, table.rows());
         let columns = columns.map_or(0..=0, |columns| indices(columns, table.columns));
@@ -112,7 +112,7 @@ impl Encloser<'_> {
             return self.tables[data as usize];
         }
         let entry = |row, column| table.values[row * table.columns + column];
-        Entries::new(rows.flat_map(|row| columns.clone().map(move |column| entry(row, column))))
+        EntryFacts::new(rows.flat_map(|row| columns.clone().map(move |column| entry(row, column))))
     }
 }
 

@@ -37,7 +37,7 @@ pub(crate) use congruence::{common_step, grid_point};
 pub(crate) use curve::{Curve, Newton};
 pub(crate) use display::write_lines;
 pub use domain::{Domain, Encoding};
-pub(crate) use enclose::{Encloser, Entries, index_fits};
+pub(crate) use enclose::{Encloser, EntryFacts, index_fits};
 pub(crate) use evaluate::Evaluation;
 pub use expr::Expr;
 pub(crate) use graph::Graph;

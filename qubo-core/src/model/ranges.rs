@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::congruence::Congruence;
-use super::enclose::{Encloser, Entries};
+use super::enclose::{Encloser, EntryFacts};
 use super::graph::Graph;
 use super::interval::Interval;
 use super::node::{Affine, Node, NodeId, ONE};
@@ -85,7 +85,7 @@ pub(crate) struct Ranges {
     pub(crate) numbering: ValueNumbering,
     ranges: Vec<Interval>,
     congruences: Vec<Option<Congruence>>,
-    tables: Vec<Entries>,
+    tables: Vec<EntryFacts>,
     table_congruences: Vec<Option<Congruence>>,
     facts: HashMap<NodeId, Facts>,
     is_on_grid: bool,
@@ -196,7 +196,7 @@ impl Ranges {
         self.numbering.extend(graph);
         for data in &graph.data[self.tables.len()..] {
             let values = data.values.iter().copied();
-            self.tables.push(Entries::new(values.clone()));
+            self.tables.push(EntryFacts::new(values.clone()));
             self.table_congruences.push(Congruence::through(values));
         }
         for id in self.ranges.len() as NodeId..graph.len() as NodeId {

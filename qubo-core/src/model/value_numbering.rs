@@ -26,7 +26,7 @@ pub(crate) struct ValueNumbering {
     /// The summands of each sum that is a representative. They are representatives, or long sums.
     flat_sums: HashMap<NodeId, FlatSum>,
     sums: HashMap<u64, NodeId>,
-    operations: HashMap<Operation, NodeId>,
+    operations: HashMap<NodeKey, NodeId>,
 }
 
 /// `Σ weight·node + constant`, with inner sums multiplied out and like terms collected.
@@ -37,7 +37,7 @@ pub(crate) struct FlatSum {
 }
 
 /// A hash of what a node does, and the images of its operands.
-type Operation = (u64, SmallVec<[(NodeId, u64, u64); 2]>);
+type NodeKey = (u64, SmallVec<[(NodeId, u64, u64); 2]>);
 
 fn hash(value: impl Hash) -> u64 {
     FixedState::default().hash_one(value)

@@ -4,8 +4,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::{
-    Bit, Channel, Code, Constraint, Group, Number, Penalty, Permutation, Polynomial, Square,
-    Structure, TableBuilder,
+    Bit, Channel, Code, Constraint, EncodedInteger, Group, Penalty, Permutation, Polynomial,
+    Square, Structure, TableBuilder,
 };
 
 /// Every assignment of so many bits.
@@ -114,13 +114,13 @@ impl Dice {
         self.form(bits, terms, degree, 2)
     }
 
-    fn number(&mut self, first: usize, levels: u32) -> Number {
+    fn number(&mut self, first: usize, levels: u32) -> EncodedInteger {
         let (code, penalty) = match self.below(3) {
             0 if levels > 1 => (Code::OneHot { levels }, self.weight()),
             1 => (Code::DomainWall { levels }, self.weight()),
             _ => (Code::binary(u64::from(levels) - 1), 0.0),
         };
-        Number {
+        EncodedInteger {
             first: first as Bit,
             code,
             penalty,

@@ -8,8 +8,8 @@ use super::layers::Totals;
 use super::precision::binary_unit;
 use super::range::{CoefficientRange, coefficient_range};
 use super::released::ReleasedTable;
-use super::rows::Rows;
-use super::terms::Terms;
+use super::rows::RowSources;
+use super::terms::TermIter;
 use super::{Bit, Quadratization, Structure, Table, TableBuilder};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -148,7 +148,7 @@ impl Qubo {
     /// They are made one row at a time, so a squared sum of n bits takes memory for n terms only.
     /// `for_each` and `fold` walk a large table faster than a `for` loop.
     pub fn terms(&self) -> impl Iterator<Item = (usize, usize, f64)> {
-        Terms::new(Rows::new(&self.structure, &self.quadratization))
+        TermIter::new(RowSources::new(&self.structure, &self.quadratization))
     }
 
     /// The value at `bits`: the offset plus the terms. A penalty that holds adds exactly 0, however

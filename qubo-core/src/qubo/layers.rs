@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{
-    Bit, Code, Constraint, Group, Helper, Number, Origin, Parabola, Penalty, Polynomial,
+    Bit, Code, Constraint, EncodedInteger, Group, Helper, Origin, Parabola, Penalty, Polynomial,
     Quadratization, Structure,
 };
 
@@ -74,7 +74,7 @@ fn visit_group(group: &Group, origin: Origin, sink: &mut impl Sink) {
     }
 }
 
-fn visit_number(number: &Number, origin: Origin, sink: &mut impl Sink) {
+fn visit_number(number: &EncodedInteger, origin: Origin, sink: &mut impl Sink) {
     match number.code {
         Code::Weighted(_) => {}
         Code::OneHot { .. } => {

@@ -22,14 +22,14 @@ mod union_find;
 
 pub use forms::Ising;
 pub use function::Qubo;
-pub(crate) use number::{Code, Number};
+pub(crate) use number::{Code, EncodedInteger};
 pub(crate) use polynomial::{Bit, Polynomial};
-pub(crate) use quadratization::{Helper, Origin, Parabola, Product, Quadratization, Term};
+pub(crate) use quadratization::{Helper, Origin, Parabola, ProductBit, Quadratization, QuboTerm};
 pub(crate) use range::CoefficientRange;
 pub(crate) use released::ReleasedTable;
 #[cfg(feature = "formats")]
 pub(crate) use released::Translation;
 pub use rounding::Rounded;
 pub(crate) use structure::{Channel, Constraint, Group, Penalty, Permutation, Square, Structure};
-pub(crate) use table::{Block, Table, TableBuilder};
+pub(crate) use table::{RepeatedBlock, Table, TableBuilder};
 pub(crate) use union_find::UnionFind;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Bit, Polynomial};
 
-/// How the bits of a [`Number`] encode its level.
+/// How the bits of a [`EncodedInteger`] encode its level.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Code {
     /// The level is the sum of the weights of the bits that are on; a bit with a negative weight
@@ -45,14 +45,14 @@ impl Code {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Number {
+pub(crate) struct EncodedInteger {
     pub(crate) first: Bit,
     pub(crate) code: Code,
     /// The weight on assignments that encode no level; 0 for a weighted code, which has none.
     pub(crate) penalty: f64,
 }
 
-impl Number {
+impl EncodedInteger {
     pub(crate) fn bits(&self) -> Range<usize> {
         self.first as usize..self.first as usize + self.code.num_bits()
     }

@@ -18,7 +18,7 @@ pub(crate) enum Origin {
 
 /// `weight·xᵢ·xⱼ`, which is a linear term when `i == j`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Term {
+pub(crate) struct QuboTerm {
     pub(crate) i: Bit,
     pub(crate) j: Bit,
     pub(crate) weight: f64,
@@ -36,7 +36,7 @@ pub(crate) struct Parabola<'a> {
 
 /// A bit that stands for the product of two earlier ones.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Product {
+pub(crate) struct ProductBit {
     pub(crate) factors: [Bit; 2],
     /// What it costs to be off while both factors are on.
     pub(crate) wrongly_off: f64,
@@ -47,7 +47,7 @@ pub(crate) struct Product {
 /// A bit that is not in the structure, and how it follows from earlier bits.
 #[derive(Clone, Debug)]
 pub(crate) enum Helper {
-    Product(Product),
+    Product(ProductBit),
     /// On where the constant plus these of the quadratization's `slopes` is negative.
     Switch(f64, Range<usize>),
 }
@@ -59,7 +59,7 @@ pub(crate) struct Quadratization {
     pub(crate) helpers: Vec<Helper>,
     pub(crate) slopes: Vec<(Bit, f64)>,
     pub(crate) offset: f64,
-    pub(crate) terms: Vec<Term>,
+    pub(crate) terms: Vec<QuboTerm>,
     /// The structure's squares that are not multiplied out, with a helper for each product in them.
     pub(crate) squares: Vec<Parabola<'static>>,
     /// Those that stand for long positive terms.
@@ -77,7 +77,7 @@ impl Parabola<'_> {
     }
 }
 
-impl Product {
+impl ProductBit {
     /// The penalty as terms, when the product is `bit`.
     pub(super) fn terms(&self, bit: Bit) -> [(Bit, Bit, f64); 4] {
         let [a, b] = self.factors;
@@ -133,7 +133,7 @@ impl Quadratization {
         if right == state {
             return 0.0;
         }
-        let on = |term: &Term, bits: &[bool]| bits[term.i as usize] && bits[term.j as usize];
+        let on = |term: &QuboTerm, bits: &[bool]| bits[term.i as usize] && bits[term.j as usize];
         let terms = (self.terms.iter())
             .map(|term| term.weight * (f64::from(on(term, state)) - f64::from(on(term, &right))));
         let parabolas =

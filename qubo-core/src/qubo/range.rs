@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use super::layers::{Sink, visit};
-use super::rows::{Rows, Run};
-use super::terms::Row;
+use super::rows::{RowSources, ScaledRun};
+use super::terms::MergedRow;
 use super::{Bit, Origin, Parabola, Quadratization, Structure};
 
 /// The most entries that are added up to find the range exactly.
@@ -46,14 +46,14 @@ pub(super) fn coefficient_range(
     quadratization: &Quadratization,
     couplings: usize,
 ) -> Option<CoefficientRange> {
-    let rows = Rows::new(structure, quadratization);
+    let rows = RowSources::new(structure, quadratization);
     let mut extremes = Extremes {
         smallest: f64::INFINITY,
         largest: 0.0,
         largest_at: (0, 0),
     };
     if couplings <= EXACT_WORK + structure.table.num_couplings() {
-        let mut row = Row::default();
+        let mut row = MergedRow::default();
         for bit in 0..rows.len() {
             row.load(&rows, bit);
             (row.entries.iter_from(0)).for_each(|(j, weight)| extremes.note(bit as Bit, j, weight));
@@ -71,7 +71,7 @@ pub(super) fn coefficient_range(
 /// How many entries of a run have been scanned, and the column and size of its two extremes.
 type Scanned = (usize, [(Bit, f64); 2]);
 
-fn sample(rows: &Rows<'_>, extremes: &mut Extremes) {
+fn sample(rows: &RowSources<'_>, extremes: &mut Extremes) {
     // The tails of one form end at the same address and grow as the walk goes backwards, so the
     // extremes of each are found by scanning only its new entries.
     let mut known: HashMap<*const f64, Scanned> = HashMap::default();
@@ -96,7 +96,8 @@ fn sample(rows: &Rows<'_>, extremes: &mut Extremes) {
             columns.extend([low.0, high.0]);
         }
         for &j in columns.iter().take(SAMPLED_PER_ROW) {
-            let at = |run: &Run<'_>| run.0.binary_search(&j).map_or(0.0, |k| run.2 * run.1[k]);
+            let at =
+                |run: &ScaledRun<'_>| run.0.binary_search(&j).map_or(0.0, |k| run.2 * run.1[k]);
             extremes.note(bit as Bit, j, runs.iter().map(at).sum());
         }
     }

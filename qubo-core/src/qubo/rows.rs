@@ -78,10 +78,10 @@ impl SquaredForms {
 }
 
 /// A sorted run of couplings, each to be multiplied by the scale.
-pub(super) type Run<'a> = (&'a [Bit], &'a [f64], f64);
+pub(super) type ScaledRun<'a> = (&'a [Bit], &'a [f64], f64);
 
 /// The sources of every row.
-pub(super) struct Rows<'a> {
+pub(super) struct RowSources<'a> {
     table: &'a Table,
     /// Spans all bits; absent when `table` is all there is.
     added: Option<Table>,
@@ -90,7 +90,7 @@ pub(super) struct Rows<'a> {
     tail_starts: Vec<usize>,
 }
 
-impl<'a> Rows<'a> {
+impl<'a> RowSources<'a> {
     pub(super) fn new(structure: &'a Structure, quadratization: &Quadratization) -> Self {
         let num_bits = structure.num_bits() + quadratization.helpers.len();
         let mut collector = Collector::default();
@@ -117,7 +117,7 @@ impl<'a> Rows<'a> {
 
     /// Visits the runs, none of them empty, that add up to the couplings of `bit` to later bits.
     #[inline]
-    pub(super) fn for_runs<'r>(&'r self, bit: usize, mut visit: impl FnMut(Run<'r>)) {
+    pub(super) fn for_runs<'r>(&'r self, bit: usize, mut visit: impl FnMut(ScaledRun<'r>)) {
         let own = (bit < self.table.num_bits()).then_some(self.table);
         for table in [own, self.added.as_ref()] {
             if let Some((columns @ [_, ..], weights)) = table.map(|table| table.row(bit)) {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Bit, Code, Number, Polynomial, Table};
+use super::{Bit, Code, EncodedInteger, Polynomial, Table};
 
 /// The energy of a QUBO before it is brought to degree two: a cost plus penalties.
 ///
@@ -35,7 +35,7 @@ pub(crate) struct Square {
 /// Decision bits that change together.
 #[derive(Clone, Debug)]
 pub(crate) enum Group {
-    Number(Number),
+    Number(EncodedInteger),
     Permutation(Permutation),
 }
 
@@ -55,8 +55,8 @@ pub(crate) struct Permutation {
 pub(crate) struct Channel {
     pub(crate) form: Polynomial,
     pub(crate) divisor: u64,
-    pub(crate) quotient: Number,
-    pub(crate) remainder: Number,
+    pub(crate) quotient: EncodedInteger,
+    pub(crate) remainder: EncodedInteger,
     pub(crate) weight: f64,
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::Bit;
-use super::rows::{Rows, Run};
+use super::rows::{RowSources, ScaledRun};
 
 /// Scanning this many words of a bitmap costs about as much as sorting one entry into place.
 const WORDS_PER_SORTED_ENTRY: usize = 16;
@@ -15,12 +15,12 @@ const STRETCHES: usize = 8;
 
 /// Columns and their weights, kept apart so that a run is copied by vector instructions.
 #[derive(Default)]
-pub(super) struct Entries {
+pub(super) struct RowEntries {
     columns: Vec<Bit>,
     weights: Vec<f64>,
 }
 
-impl Entries {
+impl RowEntries {
     #[inline]
     pub(super) fn iter_from(&self, start: usize) -> impl Iterator<Item = (Bit, f64)> {
         (self.columns[start..].iter().copied()).zip(self.weights[start..].iter().copied())
@@ -31,7 +31,7 @@ impl Entries {
         self.weights.push(weight);
     }
 
-    fn append(&mut self, (columns, weights, scale): Run<'_>) {
+    fn append(&mut self, (columns, weights, scale): ScaledRun<'_>) {
         self.columns.extend_from_slice(columns);
         if scale == 1.0 {
             self.weights.extend_from_slice(weights);
@@ -61,16 +61,16 @@ fn has_zero(weights: &[f64]) -> bool {
 
 /// One row of the flat table, with the scratch space for adding up its runs.
 #[derive(Default)]
-pub(super) struct Row {
+pub(super) struct MergedRow {
     /// The columns ascend from the diagonal. No weight is 0.
-    pub(super) entries: Entries,
+    pub(super) entries: RowEntries,
     unsorted: Vec<(Bit, f64)>,
     sums: Vec<f64>,
     touched: Vec<u64>,
 }
 
-impl Row {
-    pub(super) fn load(&mut self, rows: &Rows<'_>, bit: usize) {
+impl MergedRow {
+    pub(super) fn load(&mut self, rows: &RowSources<'_>, bit: usize) {
         self.entries.truncate(0);
         let linear = rows.linear(bit);
         if linear != 0.0 {
@@ -80,7 +80,7 @@ impl Row {
         self.entries.drop_zeros();
     }
 
-    fn add_couplings(&mut self, rows: &Rows<'_>, bit: usize) {
+    fn add_couplings(&mut self, rows: &RowSources<'_>, bit: usize) {
         let (mut count, mut last, mut in_order) = (0, 0, true);
         rows.for_runs(bit, |(columns, ..)| {
             in_order &= columns[0] > last;
@@ -105,8 +105,8 @@ impl Row {
 
     /// Copies stretches from runs that seldom cross, such as those of a permutation. Returns false,
     /// having added nothing, if they cross often.
-    fn splice(&mut self, rows: &Rows<'_>, bit: usize) -> bool {
-        let mut runs = SmallVec::<[Run<'_>; STRETCHES]>::new();
+    fn splice(&mut self, rows: &RowSources<'_>, bit: usize) -> bool {
+        let mut runs = SmallVec::<[ScaledRun<'_>; STRETCHES]>::new();
         rows.for_runs(bit, |run| runs.push(run));
         if runs.len() > STRETCHES / 2 {
             return false;
@@ -135,7 +135,7 @@ impl Row {
         false
     }
 
-    fn sort(&mut self, rows: &Rows<'_>, bit: usize) {
+    fn sort(&mut self, rows: &RowSources<'_>, bit: usize) {
         self.unsorted.clear();
         rows.for_runs(bit, |(columns, weights, scale)| {
             let scaled = columns.iter().zip(weights).map(|(&j, w)| (j, scale * w));
@@ -148,7 +148,7 @@ impl Row {
         }
     }
 
-    fn scatter(&mut self, (columns, weights, scale): Run<'_>) {
+    fn scatter(&mut self, (columns, weights, scale): ScaledRun<'_>) {
         // The word stays in a register while consecutive columns fall into it.
         let (mut word, mut mask) = (columns[0] as usize / 64, 0);
         for (&column, weight) in columns.iter().zip(weights) {
@@ -177,20 +177,20 @@ impl Row {
 }
 
 /// The terms of all rows in turn.
-pub(super) struct Terms<'a> {
+pub(super) struct TermIter<'a> {
     /// Only this is lent to calls that are not inlined, so a caller's loop can keep the rest in
     /// registers.
-    source: Box<(Rows<'a>, Row)>,
+    source: Box<(RowSources<'a>, MergedRow)>,
     /// How many rows have been loaded, and how many entries of the last one have been read.
     loaded: usize,
     read: usize,
 }
 
-impl<'a> Terms<'a> {
+impl<'a> TermIter<'a> {
     #[inline]
-    pub(super) fn new(rows: Rows<'a>) -> Self {
+    pub(super) fn new(rows: RowSources<'a>) -> Self {
         Self {
-            source: Box::new((rows, Row::default())),
+            source: Box::new((rows, MergedRow::default())),
             loaded: 0,
             read: 0,
         }
@@ -208,13 +208,13 @@ impl<'a> Terms<'a> {
     }
 }
 
-impl Iterator for Terms<'_> {
+impl Iterator for TermIter<'_> {
     type Item = (usize, usize, f64);
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            let Entries { columns, weights } = &self.source.1.entries;
+            let RowEntries { columns, weights } = &self.source.1.entries;
             if self.read < columns.len().min(weights.len()) {
                 let term = (
                     self.loaded - 1,

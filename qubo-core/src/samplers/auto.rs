@@ -4,7 +4,7 @@ use super::adjacency::Adjacency;
 use super::decisions;
 use super::exact::Exact;
 use super::flat::descent::descend;
-use super::flat::eliminate::Reduction;
+use super::flat::eliminate::EliminatedTable;
 use super::flat::rounds;
 use super::route::prefers_flat;
 use super::sampler::{Sight, impl_sampler};
@@ -58,7 +58,7 @@ impl Auto {
         }
         let start = run.controls.start.as_deref();
         let graph = Adjacency::new(&*qubo.flat()?);
-        let reduction = Reduction::of(&graph, run);
+        let reduction = EliminatedTable::of(&graph, run);
         let finish = |core: &[bool]| {
             let mut bits = (reduction.as_ref()).map_or_else(|| core.to_vec(), |r| r.extend(core));
             descend(&graph, &mut bits);

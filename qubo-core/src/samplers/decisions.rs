@@ -8,7 +8,7 @@ use crate::model::{
     Affine, Binary, Declaration, Evaluation, Levels, Node, NodeId, Problem, Relation, Requirement,
     Unary,
 };
-use crate::qubo::{Code, Constraint, Group, Number, Penalty, Polynomial, Qubo, Structure};
+use crate::qubo::{Code, Constraint, EncodedInteger, Group, Penalty, Polynomial, Qubo, Structure};
 use crate::run::Run;
 use crate::search::{self, Request};
 
@@ -121,7 +121,7 @@ impl<'a> Decisions<'a> {
     }
 
     /// Sets the bits of `number` as [`Number::write`] does.
-    fn spell(&mut self, number: &Number, level: Affine) {
+    fn spell(&mut self, number: &EncodedInteger, level: Affine) {
         let mut rest = level;
         for (place, bit) in number.bits().enumerate().rev() {
             self.bits[bit] = match &number.code {

@@ -82,7 +82,7 @@ impl<S: Sampler> Decompose<S> {
     fn search(&self, qubo: &Qubo, run: &Run) -> Result<Samples> {
         require_some(self.size, "bits in a part")?;
         let caps = self.max_calls.into_iter().chain(run.controls.max_calls);
-        let mut search = Search {
+        let mut search = Decomposition {
             inner: &self.inner,
             size: self.size,
             run,
@@ -102,7 +102,7 @@ impl<S: Sampler> Decompose<S> {
 
 impl_sampler!(Decompose<S> where S);
 
-struct Search<'a> {
+struct Decomposition<'a> {
     inner: &'a dyn Sampler,
     size: usize,
     run: &'a Run<'a>,
@@ -111,12 +111,12 @@ struct Search<'a> {
     max_calls: usize,
 }
 
-impl Search<'_> {
+impl Decomposition<'_> {
     fn is_over(&self) -> bool {
         self.calls >= self.max_calls || self.run.is_over()
     }
 
-    /// Iterated local search, with [`Search::round`] as the local search.
+    /// Iterated local search, with [`Decomposition::round`] as the local search.
     fn iterate(&mut self, qubo: &Qubo, patience: usize) -> Result<Read> {
         let (run, graph) = (self.run, Adjacency::new(&*qubo.flat()?));
         let start = (run.controls.start.clone())
@@ -150,7 +150,7 @@ impl Search<'_> {
     fn round(&mut self, graph: &Adjacency, mut bits: Vec<bool>) -> Result<Vec<bool>> {
         descend(graph, &mut bits);
         let enough = bits.len().div_ceil(self.size * CANDIDATES) + 2;
-        let mut state = State::new(graph, bits);
+        let mut state = Incumbent::new(graph, bits);
         let mut failures = 0;
         while failures < enough && !self.is_over() {
             let part = state.choose_part(self.size, &mut self.random);
@@ -222,7 +222,7 @@ fn kicked(qubo: &Qubo, bits: &[bool], share: f64, random: &mut Random) -> Vec<bo
     bits
 }
 
-struct State<'a> {
+struct Incumbent<'a> {
     graph: &'a Adjacency,
     bits: Vec<bool>,
     fields: Vec<f64>,
@@ -230,23 +230,23 @@ struct State<'a> {
 
 /// A bit and the cost of flipping it. The cheapest is the greatest, and so leaves a heap first.
 #[derive(PartialEq)]
-struct Candidate(f64, usize);
+struct FlipCost(f64, usize);
 
-impl Eq for Candidate {}
+impl Eq for FlipCost {}
 
-impl Ord for Candidate {
+impl Ord for FlipCost {
     fn cmp(&self, other: &Self) -> Ordering {
         other.0.total_cmp(&self.0).then(other.1.cmp(&self.1))
     }
 }
 
-impl PartialOrd for Candidate {
+impl PartialOrd for FlipCost {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl<'a> State<'a> {
+impl<'a> Incumbent<'a> {
     fn new(graph: &'a Adjacency, bits: Vec<bool>) -> Self {
         Self {
             graph,
@@ -273,7 +273,7 @@ impl<'a> State<'a> {
         let bits = self.bits.len();
         let first = random.below(bits);
         let others = (1..bits.min(size * CANDIDATES)).map(|step| (first + step) % bits);
-        let mut heap: BinaryHeap<_> = others.map(|bit| Candidate(self.cost(bit), bit)).collect();
+        let mut heap: BinaryHeap<_> = others.map(|bit| FlipCost(self.cost(bit), bit)).collect();
         // The costs that the chosen bits have changed; NaN for the chosen bits themselves.
         let mut costs: HashMap<usize, f64> = HashMap::default();
         let (mut part, mut next) = (Vec::with_capacity(size), Some(first));
@@ -283,10 +283,10 @@ impl<'a> State<'a> {
             for (other, weight) in self.graph.neighbours(bit) {
                 let cost = costs.entry(other).or_insert_with(|| self.cost(other));
                 *cost += direction(self.bits[bit]) * direction(self.bits[other]) * weight;
-                heap.extend((!cost.is_nan()).then_some(Candidate(*cost, other)));
+                heap.extend((!cost.is_nan()).then_some(FlipCost(*cost, other)));
             }
             let current =
-                |entry: &Candidate| costs.get(&entry.1).is_none_or(|&cost| cost == entry.0);
+                |entry: &FlipCost| costs.get(&entry.1).is_none_or(|&cost| cost == entry.0);
             next = std::iter::from_fn(|| heap.pop())
                 .find(current)
                 .map(|entry| entry.1);

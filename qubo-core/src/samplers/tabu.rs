@@ -3,7 +3,7 @@
 use super::adjacency::Adjacency;
 use super::batches::{Batches, reads_method, require_some};
 use super::decisions;
-use super::flat::tabu::TabuSearch;
+use super::flat::tabu::TabuTable;
 use super::route::prefers_flat;
 use super::sampler::{Sight, impl_sampler};
 use super::samples::Samples;
@@ -59,7 +59,7 @@ impl Tabu {
             return decisions::search(qubo, run, self.reads.unwrap_or(1));
         }
         let graph = Adjacency::new(&*qubo.flat()?);
-        let tabu = TabuSearch::new(&graph);
+        let tabu = TabuTable::new(&graph);
         Ok(batches.run(qubo, run, |number, _| {
             let mut random = run.stream(number as u64);
             let enough = |best: &[bool]| run.offer(qubo, best);

@@ -1,7 +1,7 @@
 //! Many short lists in one allocation.
 
 /// Takes an item, after the number of its list.
-type Sink<'a, T> = &'a mut dyn FnMut(usize, T);
+type ListSink<'a, T> = &'a mut dyn FnMut(usize, T);
 
 /// A list of lists, as in a compressed sparse matrix.
 #[derive(Clone, Debug)]
@@ -52,7 +52,7 @@ impl Lists<u32> {
 
 impl<T: Copy + Default> Lists<T> {
     /// `count` lists of the items that `fill` hands over, each with its list. It is called twice.
-    pub(crate) fn grouped(count: usize, fill: &dyn Fn(Sink<T>)) -> Self {
+    pub(crate) fn grouped(count: usize, fill: &dyn Fn(ListSink<T>)) -> Self {
         let mut starts = vec![0u32; count + 2];
         fill(&mut |list, _| starts[list + 2] += 1);
         for list in 2..starts.len() {

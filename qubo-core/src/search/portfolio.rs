@@ -72,14 +72,14 @@ fn affords_presolve(problem: &Problem, run: &Run) -> bool {
 }
 
 /// A function from the number of a read, and perhaps a start, to the best point of one anneal.
-type Anneal<'a> = &'a (dyn Fn(u64, Option<&[f64]>) -> Vec<f64> + Sync);
+type AnnealRead<'a> = &'a (dyn Fn(u64, Option<&[f64]>) -> Vec<f64> + Sync);
 
 /// Lends `sample` independent anneals of `problem`, of so many `sweeps` each.
 pub(crate) fn with_anneals<T>(
     problem: &Problem,
     run: &Run,
     sweeps: usize,
-    sample: &dyn Fn(Anneal) -> T,
+    sample: &dyn Fn(AnnealRead) -> T,
 ) -> T {
     let domains = Reduction::none(problem).domains;
     let local = LocalSearch::new(Task {

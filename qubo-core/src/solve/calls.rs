@@ -31,7 +31,7 @@ const SPARE_BITS: usize = 2;
 const LEARNED_READS: usize = 512;
 
 /// One table's share of a solve.
-pub(super) struct Request<'a> {
+pub(super) struct CallBudget<'a> {
     pub(super) effort: Effort,
     /// The most calls, if the user has set a cap.
     pub(super) calls: Option<usize>,
@@ -55,7 +55,7 @@ pub(super) struct Answer {
 pub(super) fn call(
     session: &mut Session,
     structure: Structure,
-    request: &Request,
+    request: &CallBudget,
 ) -> Result<Answer> {
     let proven = quadratize(structure).map_err(|error| error.at(session.problem.objective.site))?;
     let sight = session.sight();
@@ -115,7 +115,7 @@ struct Judged {
 
 struct Adaptive<'a, 'b> {
     session: &'a mut Session<'b>,
-    request: &'a Request<'a>,
+    request: &'a CallBudget<'a>,
     proven: &'a Qubo,
     calls_left: usize,
     deadline: Option<Instant>,
@@ -124,7 +124,7 @@ struct Adaptive<'a, 'b> {
 }
 
 impl<'a, 'b> Adaptive<'a, 'b> {
-    fn new(session: &'a mut Session<'b>, request: &'a Request<'a>, proven: &'a Qubo) -> Self {
+    fn new(session: &'a mut Session<'b>, request: &'a CallBudget<'a>, proven: &'a Qubo) -> Self {
         Self {
             calls_left: request.calls.unwrap_or(CALLS),
             deadline: session.deadline(request.effort.share),

@@ -10,12 +10,12 @@ pub(super) type Decoder<T> = Arc<dyn Fn(&Values) -> T + Send + Sync>;
 /// The decoder may rely on the requirements, as `names[k]` does on `k < 3`. So for a point that breaks
 /// one, it runs only if the value is asked for.
 #[derive(Clone)]
-pub(super) enum Decoded<T> {
+pub(super) enum DecodedValue<T> {
     Ready(T),
     Deferred(OnceLock<T>, Decoder<T>, Arc<Values>),
 }
 
-impl<T> Decoded<T> {
+impl<T> DecodedValue<T> {
     pub(super) fn new(decoder: &Decoder<T>, values: Values, is_feasible: bool) -> Self {
         if is_feasible {
             Self::Ready(decoder(&values))
@@ -41,7 +41,7 @@ impl<T> Decoded<T> {
     }
 }
 
-impl<T: PartialEq> PartialEq for Decoded<T> {
+impl<T: PartialEq> PartialEq for DecodedValue<T> {
     /// Two deferred values are equal where their points are, which the solution compares itself.
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
@@ -51,7 +51,7 @@ impl<T: PartialEq> PartialEq for Decoded<T> {
     }
 }
 
-impl<T: fmt::Debug> fmt::Debug for Decoded<T> {
+impl<T: fmt::Debug> fmt::Debug for DecodedValue<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Ready(value) => value.fmt(f),

@@ -16,7 +16,7 @@ pub(super) struct Fraction {
 }
 
 /// A polynomial over a product of polynomials.
-struct Part {
+struct RationalFunction {
     numerator: Affine,
     /// Ascending; a divisor may repeat.
     divisors: Vec<NodeId>,
@@ -37,7 +37,7 @@ impl Fraction {
             graph: &mut copy.graph,
             divides_variables: false,
         };
-        let Part {
+        let RationalFunction {
             numerator,
             divisors,
         } = rewriter.part(objective.node, DEEPEST)?;
@@ -87,9 +87,9 @@ struct Rewriter<'a> {
 }
 
 impl Rewriter<'_> {
-    fn part(&mut self, id: NodeId, depth: usize) -> Option<Part> {
+    fn part(&mut self, id: NodeId, depth: usize) -> Option<RationalFunction> {
         if self.is_polynomial[id as usize] {
-            return Some(Part {
+            return Some(RationalFunction {
                 numerator: id.into(),
                 divisors: Vec::new(),
             });
@@ -99,7 +99,7 @@ impl Rewriter<'_> {
             Node::Sum { .. } => return self.sum(id, depth),
             Node::Quotient(a, b) if self.is_polynomial[b as usize] => {
                 self.divides_variables |= !matches!(self.graph.summands(a), [(ONE, _)]);
-                let Part {
+                let RationalFunction {
                     numerator,
                     mut divisors,
                 } = self.part(a, depth)?;
@@ -117,20 +117,20 @@ impl Rewriter<'_> {
             _ => return None,
         };
         divisors.sort_unstable();
-        (divisors.len() <= MOST_DIVISORS).then_some(Part {
+        (divisors.len() <= MOST_DIVISORS).then_some(RationalFunction {
             numerator,
             divisors,
         })
     }
 
-    fn sum(&mut self, id: NodeId, depth: usize) -> Option<Part> {
+    fn sum(&mut self, id: NodeId, depth: usize) -> Option<RationalFunction> {
         let mut terms = Vec::new();
         self.graph
             .flatten(id, |term, weight| terms.push((term, weight)));
-        let mut parts: Vec<Part> = Vec::new();
+        let mut parts: Vec<RationalFunction> = Vec::new();
         let mut common = Vec::new();
         for (term, weight) in terms {
-            let Part {
+            let RationalFunction {
                 numerator,
                 divisors,
             } = self.part(term, depth)?;
@@ -141,7 +141,7 @@ impl Rewriter<'_> {
             let numerator = numerator.scaled(weight);
             match parts.iter_mut().find(|part| part.divisors == divisors) {
                 Some(part) => part.numerator = self.graph.add(part.numerator, numerator),
-                None => parts.push(Part {
+                None => parts.push(RationalFunction {
                     numerator,
                     divisors,
                 }),
@@ -150,7 +150,7 @@ impl Rewriter<'_> {
         // A shared numerator is factored out, so that cut/a + cut/b becomes cut·(b + a), where
         // b + a may well be constant, and not two products of a higher degree.
         let mut cofactors: Vec<(Affine, Affine)> = Vec::new();
-        for Part {
+        for RationalFunction {
             numerator,
             divisors,
         } in parts
@@ -176,7 +176,7 @@ impl Rewriter<'_> {
                     self.graph.add(sum, product)
                 });
         common.sort_unstable();
-        Some(Part {
+        Some(RationalFunction {
             numerator,
             divisors: common,
         })

@@ -4,8 +4,8 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use super::compiled::Compiled;
-use super::decoded::{Decoded, Decoder};
-use super::solution::{Point, Solution, Source, Violation};
+use super::decoded::{DecodedValue, Decoder};
+use super::solution::{Solution, Source, VariableValues, Violation};
 use super::solver::{Solver, Wanted};
 use super::values::Values;
 use crate::compile::{Compilation, CompileOptions, Report, compile};
@@ -142,7 +142,7 @@ impl<T> Model<T> {
         let violations = Violation::among(&problem.requirements, problem, &evaluation);
         let is_feasible = violations.is_empty();
         Ok(Solution {
-            point: Point {
+            point: VariableValues {
                 problem: self.problem.clone(),
                 values: point.to_vec(),
             },
@@ -153,7 +153,7 @@ impl<T> Model<T> {
             violations,
             unmet_preferences: Violation::among(&problem.preferences, problem, &evaluation),
             rounds,
-            value: Decoded::new(
+            value: DecodedValue::new(
                 &self.decoder,
                 Values {
                     model: self.id,

@@ -6,14 +6,14 @@ use crate::order::Order;
 
 /// Of two steps that find one point, the first has the credit.
 #[derive(Debug)]
-pub(super) struct Pool {
+pub(super) struct SolutionPool {
     pub(super) best: Option<Candidate>,
     source_of_best: Source,
     /// Every point, if the caller wants them all.
     pub(super) all: Option<Vec<(Candidate, Source)>>,
 }
 
-impl Pool {
+impl SolutionPool {
     pub(super) fn new(keep_all: bool) -> Self {
         Self {
             best: None,

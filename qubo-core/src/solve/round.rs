@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::calls::{Answer, Request, SIMULATED_BITS, call};
+use super::calls::{Answer, CallBudget, SIMULATED_BITS, call};
 use super::session::{Effort, Session};
 use super::solution::Source;
 use crate::compile::approximate::{Approximation, Purpose, approximate};
@@ -134,7 +134,7 @@ impl<'a> Round<'a> {
         let keep_all = session.pool.all.is_some();
         let calls = calls_for(session, effort);
         let start = start.map(|point| layout.write(problem, point));
-        let request = Request {
+        let request = CallBudget {
             effort,
             calls,
             start: start.as_deref(),
@@ -226,7 +226,7 @@ impl Answers {
 }
 
 /// Shares the time and the calls of `whole` out among the parts.
-fn call_parts(session: &mut Session, presolved: Presolved, whole: &Request) -> Result<Answers> {
+fn call_parts(session: &mut Session, presolved: Presolved, whole: &CallBudget) -> Result<Answers> {
     let Presolved {
         fixed,
         mut offset,
@@ -260,7 +260,7 @@ fn call_parts(session: &mut Session, presolved: Presolved, whole: &Request) -> R
                 .map(|&bit| start[bit as usize])
                 .collect()
         });
-        let request = Request {
+        let request = CallBudget {
             effort: Effort {
                 share: part
                     * if deadline.is_some() {

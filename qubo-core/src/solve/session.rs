@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::pool::Pool;
+use super::pool::SolutionPool;
 use super::solution::Source;
 use crate::error::{Error, Result};
 use crate::model::Problem;
@@ -18,9 +18,9 @@ use crate::search::{self, Request};
 pub(super) struct Session<'a> {
     /// The user's own problem, on which every point is scored.
     pub(super) problem: &'a Problem,
-    pub(super) pool: Pool,
+    pub(super) pool: SolutionPool,
     /// The sampler's own points, if only they may be the answer.
-    sampled: Option<Pool>,
+    sampled: Option<SolutionPool>,
     pub(super) rounds: usize,
     /// No feasible point costs less.
     pub(super) bound: f64,
@@ -76,8 +76,8 @@ impl<'a> Session<'a> {
     ) -> Self {
         Self {
             problem,
-            pool: Pool::new(keep_all),
-            sampled: (!classical).then(|| Pool::new(keep_all)),
+            pool: SolutionPool::new(keep_all),
+            sampled: (!classical).then(|| SolutionPool::new(keep_all)),
             rounds: 0,
             bound: f64::NEG_INFINITY,
             was_misled: false,

@@ -4,18 +4,18 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use super::decoded::Decoded;
+use super::decoded::DecodedValue;
 use crate::error::Site;
 use crate::model::{Assignment, Evaluation, Problem, Requirement, VariableId};
 
 /// One point of a model. It derefs to the decoded value.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Solution<T> {
-    pub(super) point: Point,
+    pub(super) point: VariableValues,
     pub(super) is_optimal: bool,
     pub(super) bound: Option<f64>,
     pub(super) source: Source,
-    pub(super) value: Decoded<T>,
+    pub(super) value: DecodedValue<T>,
     pub(super) objective: f64,
     pub(super) violations: Vec<Violation>,
     pub(super) unmet_preferences: Vec<Violation>,
@@ -46,18 +46,18 @@ pub enum Source {
 
 /// The variables' values. It keeps the problem so that names are made only when asked for.
 #[derive(Clone)]
-pub(super) struct Point {
+pub(super) struct VariableValues {
     pub(super) problem: Arc<Problem>,
     pub(super) values: Vec<f64>,
 }
 
-impl PartialEq for Point {
+impl PartialEq for VariableValues {
     fn eq(&self, other: &Self) -> bool {
         self.values == other.values
     }
 }
 
-impl fmt::Debug for Point {
+impl fmt::Debug for VariableValues {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // The decoded value shows them.
         write!(f, "<{} variables>", self.values.len())

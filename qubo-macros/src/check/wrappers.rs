@@ -7,7 +7,7 @@ use crate::parse::{bare, literal, name_of};
 use crate::report::{suggestion, text};
 
 /// One way to call a wrapper: its name, the builder's method, that method's arguments, an example.
-type Signature = (
+type WrapperSignature = (
     &'static str,
     &'static str,
     &'static [&'static str],
@@ -15,7 +15,7 @@ type Signature = (
 );
 
 #[rustfmt::skip]
-const SIGNATURES: [Signature; 8] = [
+const SIGNATURES: [WrapperSignature; 8] = [
     ("taylor", "taylor", &["order", "at"], "taylor(e, order = 2)"),
     ("chebyshev", "chebyshev", &["degree"], "chebyshev(e, degree = 4)"),
     ("lagrange", "lagrange", &["degree"], "lagrange(e, degree = 3)"),

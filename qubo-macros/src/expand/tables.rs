@@ -216,7 +216,7 @@ impl Expander<'_> {
         };
         code!({
             #setup
-            let table = #rt::Table::new(#runs_code, #place);
+            let table = #rt::LookupTable::new(#runs_code, #place);
             let mut entries = ::std::vec::Vec::new();
             #[allow(unreachable_code, unused_labels)]
             loop {

@@ -13,7 +13,7 @@ use layout::{Layout, Section, heading, records};
 const PREAMBLE: usize = 10;
 
 #[derive(Default)]
-struct File<'a> {
+struct MpsFile<'a> {
     maximized: Option<bool>,
     objective: Option<usize>,
     rows: Vec<Row<'a>>,
@@ -78,7 +78,7 @@ pub(super) fn parse(decoded: &Decoded, notes: &mut Vec<String>) -> Result<Progra
     file.program()
 }
 
-impl File<'_> {
+impl MpsFile<'_> {
     fn default_bounds(&mut self, notes: &mut Vec<String>) {
         let (mut binary, mut negative) = (Vec::new(), Vec::new());
         for (column, &[has_low, has_high]) in self.columns.iter_mut().zip(&self.stated) {

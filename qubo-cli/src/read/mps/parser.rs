@@ -6,13 +6,13 @@ use qubo_core::Error;
 use qubo_core::formats::reader::{Column, Line, Quadratic, excerpt, malformed};
 
 use super::layout::{Layout, Section, heading, records};
-use super::{File, Row, RowKind};
+use super::{MpsFile, Row, RowKind};
 use crate::Result;
 use crate::read::fields::{bound, finite};
 
 #[derive(Default)]
 struct Parser<'a> {
-    file: File<'a>,
+    file: MpsFile<'a>,
     line: Line<'a>,
     rows: HashMap<&'a str, usize>,
     columns: HashMap<&'a str, usize>,
@@ -22,7 +22,7 @@ struct Parser<'a> {
     set: Option<&'a str>,
 }
 
-pub(super) fn parse(text: &str, layout: Layout) -> Result<File<'_>> {
+pub(super) fn parse(text: &str, layout: Layout) -> Result<MpsFile<'_>> {
     let mut parser = Parser::default();
     let (mut section, mut argument) = (Section::Name, "");
     for line in records(text) {

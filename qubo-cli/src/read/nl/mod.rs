@@ -20,7 +20,7 @@ use operators::Value;
 use source::{Source, Text};
 
 /// What a `.nl` file says.
-pub(super) struct File<'a> {
+pub(super) struct NlFile<'a> {
     header: Header,
     constraints: Vec<Function<'a>>,
     logical_constraints: Vec<Function<'a>>,
@@ -55,7 +55,7 @@ pub(super) fn has_header(bytes: &[u8], form: u8) -> bool {
         && lines.next().is_some_and(|line| counts(line) >= 3)
 }
 
-impl<'a> File<'a> {
+impl<'a> NlFile<'a> {
     pub(super) fn text(text: &'a str) -> Result<Self> {
         let mut lines = Text::new(text);
         let header = Header::read(&mut lines, text.len())?;

@@ -5,7 +5,7 @@ use qubo_core::formats::reader::{Line, check_count, malformed};
 use super::expression::Expression;
 use super::header::Header;
 use super::source::Source;
-use super::{File, Function};
+use super::{Function, NlFile};
 use crate::Result;
 
 /// The suffixes that declare special ordered sets. Others are advice, and may be ignored.
@@ -14,9 +14,9 @@ const SET_SUFFIXES: [&[u8]; 2] = [b"sosno", b"sos"];
 /// The bit in a suffix's kind that marks real values.
 const REAL_SUFFIX: usize = 4;
 
-pub(super) fn read(header: Header, mut source: Source<'_>) -> Result<File<'_>> {
+pub(super) fn read(header: Header, mut source: Source<'_>) -> Result<NlFile<'_>> {
     let functions = |count| vec![Function::default(); count];
-    let mut file = File {
+    let mut file = NlFile {
         constraints: functions(header.constraints),
         logical_constraints: functions(header.logical_constraints),
         objectives: functions(header.objectives),
@@ -34,7 +34,7 @@ pub(super) fn read(header: Header, mut source: Source<'_>) -> Result<File<'_>> {
     Ok(file)
 }
 
-impl<'a> File<'a> {
+impl<'a> NlFile<'a> {
     fn segment(&mut self, source: &mut Source<'a>) -> Result<()> {
         let Header {
             variables,

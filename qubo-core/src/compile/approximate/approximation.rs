@@ -48,7 +48,7 @@ impl Purpose<'_> {
 #[derive(Debug)]
 pub(crate) struct Approximation<'a> {
     pub(crate) problem: Cow<'a, Problem>,
-    pub(crate) choices: Vec<Choice>,
+    pub(crate) choices: Vec<Treatment>,
     /// The proven bound on the objective's error at feasible points. In a round it is `Some(0.0)`
     /// if all is exact, and may otherwise be `None`.
     pub(crate) error_bound: Option<f64>,
@@ -62,7 +62,7 @@ pub(crate) struct Approximation<'a> {
 
 /// What was done with one term.
 #[derive(Clone, Debug)]
-pub(crate) struct Choice {
+pub(crate) struct Treatment {
     pub(crate) term: Quote,
     /// Such as "exact table of 8 values".
     pub(crate) method: String,

@@ -1,7 +1,7 @@
 //! Coarser grids for real variables, and how far a term can move between the points of a grid.
 
-use super::approximation::{Choice, Purpose};
-use super::numerics::{Function, Region};
+use super::approximation::{Purpose, Treatment};
+use super::numerics::{Region, RegionFunction};
 use super::settings::FEWEST_STEPS;
 use crate::model::{Evaluation, Interval, Levels, Node, NodeId, Problem, Ranges, VariableId};
 
@@ -14,13 +14,13 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    pub(super) fn apply(self, problem: &mut Problem) -> Choice {
+    pub(super) fn apply(self, problem: &mut Problem) -> Treatment {
         let site = problem.declaration_of(self.variable).site;
         let mut term = problem.quote(problem.variable(self.variable).node, site);
         term.text = problem.name_of(self.variable);
         let method = format!("grid of {} values", self.levels.top() + 1);
         problem.variables[self.variable as usize].levels = self.levels;
-        Choice {
+        Treatment {
             term,
             method,
             variables: Vec::new(),
@@ -110,7 +110,7 @@ impl<'a> Drift<'a> {
             }
         }
         lines.extend(lines.is_empty().then_some((0.0.into(), 0.0.into())));
-        let function = Function {
+        let function = RegionFunction {
             problem,
             ranges,
             scratch: &self.scratch,

@@ -24,6 +24,6 @@ mod tolerance;
 mod walls;
 
 pub(crate) use analysis::can_multiply_out;
-pub(crate) use approximation::{Approximation, Choice, Purpose};
+pub(crate) use approximation::{Approximation, Purpose, Treatment};
 pub(crate) use checks::{check, exclude_undefined};
 pub(crate) use pass::approximate;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::approximation::{Approximation, Choice, Purpose};
+use super::approximation::{Approximation, Purpose, Treatment};
 use super::differences::take_differences;
 use super::equalities::{curved_equalities, widen};
 use super::grids::shorten_binary_codes;
@@ -58,7 +58,7 @@ pub(crate) fn approximate<'a>(problem: &'a Problem, purpose: Purpose) -> Result<
 }
 
 /// Chooses the walls and the grids of the real variables. Tells whether there are walls.
-fn choose_grids(problem: &mut Cow<Problem>, purpose: Purpose) -> (bool, Vec<Choice>) {
+fn choose_grids(problem: &mut Cow<Problem>, purpose: Purpose) -> (bool, Vec<Treatment>) {
     let (walls, mut grids) = (Walls::choose(problem, purpose), Vec::new());
     if let Some(walls) = &walls {
         let objective = &problem.objective;
@@ -210,7 +210,7 @@ fn lower(
 }
 
 fn missed(problem: &Problem, best: &Approximation, tolerance: f64) -> Error {
-    let error = |choice: &&Choice| choice.error.unwrap_or(f64::INFINITY);
+    let error = |choice: &&Treatment| choice.error.unwrap_or(f64::INFINITY);
     let worst = best
         .choices
         .iter()

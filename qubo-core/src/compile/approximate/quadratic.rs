@@ -12,13 +12,13 @@ use crate::qubo::UnionFind;
 const VARIABLES: usize = 1024;
 
 /// A linear form as its value at the middle of the grid, and its slope in each variable.
-struct Line {
+struct CentredForm {
     middle: f64,
     slopes: Vec<(VariableId, f64)>,
 }
 
 /// A weighted product of two lines, by their places, and the node that it came from.
-struct Product {
+struct FormProduct {
     node: NodeId,
     lines: [usize; 2],
     weight: f64,
@@ -42,7 +42,7 @@ pub(super) fn collect(problem: &mut Problem, root: NodeId) -> NodeId {
             _ => None,
         };
         match factors {
-            Some(lines) => products.push(Product {
+            Some(lines) => products.push(FormProduct {
                 node,
                 lines,
                 weight,
@@ -62,25 +62,29 @@ fn middle(problem: &Problem, variable: VariableId) -> f64 {
     levels.value(levels.top() / 2)
 }
 
-fn line(problem: &Problem, id: NodeId) -> Option<Line> {
+fn line(problem: &Problem, id: NodeId) -> Option<CentredForm> {
     let (variables, constant) = problem.linear(id)?;
     let at_middle = |&(variable, slope): &(VariableId, f64)| slope * middle(problem, variable);
     let middle = constant + variables.iter().map(at_middle).sum::<f64>();
-    (!variables.is_empty()).then_some(Line {
+    (!variables.is_empty()).then_some(CentredForm {
         middle,
         slopes: variables,
     })
 }
 
 /// The products, in groups that share no variable.
-fn clusters(problem: &Problem, lines: &[Line], products: Vec<Product>) -> Vec<Vec<Product>> {
+fn clusters(
+    problem: &Problem,
+    lines: &[CentredForm],
+    products: Vec<FormProduct>,
+) -> Vec<Vec<FormProduct>> {
     let mut sets = UnionFind::new(problem.variables.len());
-    let first = |product: &Product| lines[product.lines[0]].slopes[0].0;
+    let first = |product: &FormProduct| lines[product.lines[0]].slopes[0].0;
     for product in &products {
         let slopes = product.lines.iter().flat_map(|&line| &lines[line].slopes);
         sets.join(slopes.map(|slope| slope.0));
     }
-    let mut clusters = BTreeMap::<VariableId, Vec<Product>>::new();
+    let mut clusters = BTreeMap::<VariableId, Vec<FormProduct>>::new();
     for product in products {
         clusters
             .entry(sets.root(first(&product)))
@@ -91,7 +95,7 @@ fn clusters(problem: &Problem, lines: &[Line], products: Vec<Product>) -> Vec<Ve
 }
 
 /// The sum of `products`: as one quadratic if that is shorter, and otherwise as they are.
-fn add_up(problem: &mut Problem, lines: &[Line], products: &[Product]) -> Vec<Affine> {
+fn add_up(problem: &mut Problem, lines: &[CentredForm], products: &[FormProduct]) -> Vec<Affine> {
     let (mut places, mut variables) = (HashMap::default(), Vec::new());
     for &(variable, _) in products
         .iter()

@@ -16,7 +16,7 @@ const WORK: usize = 1 << 26;
 
 /// `Σ weight·variable + constant`.
 #[derive(Clone, Debug)]
-struct Row {
+struct AffineForm {
     terms: Vec<(VariableId, f64)>,
     constant: f64,
 }
@@ -25,13 +25,13 @@ enum Remains {
     Nothing,
     /// Those of the variable that the equality fixed.
     Bounds(VariableId),
-    Equality(Row),
+    Equality(AffineForm),
 }
 
 #[derive(Default)]
 pub(super) struct Elimination {
     /// Each variable with its value, in terms of those that were free when it was fixed.
-    fixed: Vec<(VariableId, Row)>,
+    fixed: Vec<(VariableId, AffineForm)>,
     places: HashMap<VariableId, usize>,
     /// By requirement, what is left of each equality that was used or rewritten.
     remains: HashMap<usize, Remains>,
@@ -54,13 +54,13 @@ impl Elimination {
                 && elimination.work < WORK
                 && let Some((terms, constant)) = problem.linear(difference)
             {
-                elimination.take(problem, index, Row { terms, constant }, centre);
+                elimination.take(problem, index, AffineForm { terms, constant }, centre);
             }
         }
         (!elimination.fixed.is_empty()).then_some(elimination)
     }
 
-    fn take(&mut self, problem: &Problem, index: usize, row: Row, centre: Option<&[f64]>) {
+    fn take(&mut self, problem: &Problem, index: usize, row: AffineForm, centre: Option<&[f64]>) {
         let is_rewritten = row
             .terms
             .iter()
@@ -91,7 +91,7 @@ impl Elimination {
     }
 
     /// `row` in the free variables.
-    fn reduced(&mut self, row: Row) -> Row {
+    fn reduced(&mut self, row: AffineForm) -> AffineForm {
         let add = |sum: &mut f64, term: f64| {
             let is_noise = (*sum + term).abs() <= rounding(term.abs());
             *sum = if is_noise { 0.0 } else { *sum + term };
@@ -113,13 +113,13 @@ impl Elimination {
             }
         }
         let terms = weights.into_iter().filter(|term| term.1 != 0.0).collect();
-        Row { terms, constant }
+        AffineForm { terms, constant }
     }
 
     /// Rewrites `problem` without the fixed variables, whose bounds become requirements.
     pub(super) fn apply(self, problem: &mut Problem) {
         let mut images: Vec<NodeId> = (0..problem.graph.len() as NodeId).collect();
-        let build = |problem: &mut Problem, images: &[NodeId], row: &Row| {
+        let build = |problem: &mut Problem, images: &[NodeId], row: &AffineForm| {
             let term = |&(v, weight): &(VariableId, f64)| {
                 (images[problem.variable(v).node as usize], weight)
             };
@@ -180,7 +180,7 @@ fn is_short(problem: &Problem, id: NodeId) -> bool {
 }
 
 /// The place of the real variable with the most room to make up for the others.
-fn real_pivot(problem: &Problem, row: &Row, centre: Option<&[f64]>) -> Option<usize> {
+fn real_pivot(problem: &Problem, row: &AffineForm, centre: Option<&[f64]>) -> Option<usize> {
     let room = |(place, &(variable, weight)): (usize, &(VariableId, f64))| {
         let declaration = problem.declaration_of(variable);
         let (low, high) = declaration.interval?;
@@ -196,7 +196,7 @@ fn real_pivot(problem: &Problem, row: &Row, centre: Option<&[f64]>) -> Option<us
 }
 
 /// The place of a variable that takes one of its own values for each value of the only other.
-fn discrete_pivot(problem: &Problem, row: &Row) -> Option<usize> {
+fn discrete_pivot(problem: &Problem, row: &AffineForm) -> Option<usize> {
     let [_, _] = row.terms[..] else {
         return None;
     };

@@ -21,7 +21,7 @@ pub(super) struct Classes {
     of_bit: Vec<Class>,
 }
 
-pub(super) type Monomial = SmallVec<[Bit; 8]>;
+pub(super) type ClassMonomial = SmallVec<[Bit; 8]>;
 
 impl Classes {
     pub(super) fn new(layout: &Layout) -> Self {
@@ -77,7 +77,7 @@ impl Classes {
         &self,
         mut a: &'a [Bit],
         mut b: &'a [Bit],
-        product: &mut Monomial,
+        product: &mut ClassMonomial,
     ) -> bool {
         product.clear();
         loop {
@@ -104,7 +104,7 @@ impl Classes {
 pub(super) struct Bounds<'a> {
     classes: &'a Classes,
     total: (f64, f64),
-    rivals: HashMap<Monomial, (f64, f64)>,
+    rivals: HashMap<ClassMonomial, (f64, f64)>,
 }
 
 impl<'a> Bounds<'a> {

@@ -7,7 +7,7 @@ use super::pairs::Pairs;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Data, Graph, Node, NodeId};
-use crate::qubo::{Bit, Block, Polynomial, Square, TableBuilder};
+use crate::qubo::{Bit, Polynomial, RepeatedBlock, Square, TableBuilder};
 
 /// A square of at most this many terms is cheaper multiplied out.
 const SHORT_SUM: usize = 10;
@@ -27,7 +27,7 @@ struct StoredPairs {
     data: u32,
     pairs: Pairs,
     weight: f64,
-    block: Block,
+    block: RepeatedBlock,
 }
 
 impl Cost {

@@ -21,14 +21,14 @@ const PASSES: std::ops::RangeInclusive<usize> = 12..=150;
 const PATIENCE: usize = 8;
 
 /// `0 <= form <= top`, with a linear form.
-struct LinearRow<'a> {
+struct BoundedForm<'a> {
     form: Cow<'a, Polynomial>,
     top: f64,
     /// The sum of the squares of its coefficients.
     norm: f64,
 }
 
-impl LinearRow<'_> {
+impl BoundedForm<'_> {
     fn violation(&self, value: f64) -> f64 {
         (value - self.top).max(-value).max(0.0)
     }
@@ -51,7 +51,7 @@ impl DualityGap {
             gap: range.1 - range.0,
             multipliers: Vec::new(),
         };
-        let Some(relaxation) = Relaxation::new(structure) else {
+        let Some(relaxation) = LinearPart::new(structure) else {
             return best;
         };
         let first = relaxation.feasible_cost(vec![false; structure.num_bits()]);
@@ -87,16 +87,16 @@ impl DualityGap {
 }
 
 /// The linear part of a structure.
-struct Relaxation<'a> {
+struct LinearPart<'a> {
     structure: &'a Structure,
     /// One for each constraint, empty if that is not linear, and then those of the encodings.
-    rows: Vec<LinearRow<'a>>,
+    rows: Vec<BoundedForm<'a>>,
     /// For each bit, its rows and its coefficient in each.
     columns: Vec<Vec<(usize, f64)>>,
     passes: usize,
 }
 
-impl<'a> Relaxation<'a> {
+impl<'a> LinearPart<'a> {
     /// `None` if the structure is too large to search in passing.
     fn new(structure: &'a Structure) -> Option<Self> {
         let constraints = structure.constraints.iter();
@@ -113,7 +113,7 @@ impl<'a> Relaxation<'a> {
         });
         let encodings = structure.groups.iter().flat_map(encoding_rows);
         let rows: Vec<_> = (own.chain(encodings.map(|(form, top)| (Cow::Owned(form), top))))
-            .map(|(form, top)| LinearRow {
+            .map(|(form, top)| BoundedForm {
                 norm: form
                     .terms()
                     .map(|term| term.0 * term.0)

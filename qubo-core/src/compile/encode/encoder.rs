@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Encoding, Levels};
 use crate::order::Order;
-use crate::qubo::{Bit, Code, Number, Polynomial};
+use crate::qubo::{Bit, Code, EncodedInteger, Polynomial};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Encoder {
@@ -16,7 +16,7 @@ pub(crate) enum Encoder {
     Absent,
     /// One bit for two levels. It is the commonest case, so it allocates nothing.
     Bit(Bit),
-    Number(Number),
+    Number(EncodedInteger),
     /// Weights that are too uneven for a [`Number`].
     Base(Box<Base>),
 }
@@ -54,7 +54,7 @@ impl Encoder {
 
     pub(super) fn number(first: Bit, code: Code) -> Self {
         let penalty = 0.0;
-        Self::Number(Number {
+        Self::Number(EncodedInteger {
             first,
             code,
             penalty,
@@ -91,7 +91,7 @@ impl Encoder {
     /// The first bit, if there is one bit per level.
     pub(crate) fn one_hot(&self) -> Option<Bit> {
         match self {
-            Self::Number(Number {
+            Self::Number(EncodedInteger {
                 first,
                 code: Code::OneHot { .. },
                 ..
@@ -153,7 +153,7 @@ impl Encoder {
         let top = levels.top();
         let bit = |place: u64| [(self.bits().start as u64 + place) as Bit];
         match self {
-            Self::Number(Number {
+            Self::Number(EncodedInteger {
                 code: Code::OneHot { .. },
                 ..
             }) => {
@@ -171,7 +171,7 @@ impl Encoder {
             }
             Self::Absent
             | Self::Bit(_)
-            | Self::Number(Number {
+            | Self::Number(EncodedInteger {
                 code: Code::DomainWall { .. },
                 ..
             }) => {

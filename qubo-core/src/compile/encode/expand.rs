@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::classes::{Classes, Monomial};
+use super::classes::{ClassMonomial, Classes};
 use super::encoder::Encoder;
 use super::layout::Layout;
 use super::pairs::Pairs;
@@ -269,7 +269,7 @@ impl<'a> Expander<'a> {
                 .for_each(|(c, bits)| product.push(c * entries.get(bits).unwrap_or(&0.0), bits));
             return Ok(product);
         }
-        let mut bits = Monomial::new();
+        let mut bits = ClassMonomial::new();
         for (c, left) in a.terms() {
             for (d, right) in b.terms() {
                 if self.classes.multiply(left, right, &mut bits) {

@@ -9,12 +9,12 @@ pub(super) struct Pairs {
     /// The first bit of each variable.
     pub(super) earlier: Bit,
     pub(super) later: Bit,
-    pub(super) shape: Shape,
+    pub(super) shape: CouplingPattern,
 }
 
 /// With the same data, equal shapes give the same couplings between other bits.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Shape {
+pub(super) struct CouplingPattern {
     height: usize,
     width: usize,
     rows_come_first: bool,
@@ -35,7 +35,7 @@ impl Pairs {
         (row != column).then(|| Self {
             earlier: first_row.min(first_column),
             later: first_row.max(first_column),
-            shape: Shape {
+            shape: CouplingPattern {
                 height: rows.bits().len(),
                 width: columns.bits().len(),
                 rows_come_first: first_row < first_column,
@@ -47,7 +47,7 @@ impl Pairs {
 
     /// Visits the couplings in ascending runs: a bit, the first of some later bits, and their values.
     pub(super) fn for_runs(self, data: &Data, mut visit: impl FnMut(Bit, Bit, &[f64])) {
-        let Shape { height, width, .. } = self.shape;
+        let CouplingPattern { height, width, .. } = self.shape;
         let lines = data.values.chunks(data.columns).take(height);
         let mut run = |k: usize, values: &[f64]| {
             let bit = self.earlier + k as Bit;

@@ -10,7 +10,7 @@ use super::weights;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Definition, Problem, VariableId};
-use crate::qubo::{Bit, Channel, Code, Number, Structure};
+use crate::qubo::{Bit, Channel, Code, EncodedInteger, Structure};
 
 #[derive(Debug)]
 pub(crate) struct Encoded {
@@ -114,7 +114,7 @@ fn channel(expander: &mut Expander, definition: &Definition) -> Result<Channel> 
             let bits = other.bits();
             // A number without bits still needs a place among the auxiliary bits.
             let first = bits.start.max(expander.layout.decision_bits) as Bit;
-            Number {
+            EncodedInteger {
                 first,
                 code: Code::Weighted(vec![1; bits.len()]),
                 penalty: 0.0,

@@ -1,6 +1,6 @@
 //! Products of plain bits, which large models consist of and which need no multiplying out.
 
-use super::classes::Monomial;
+use super::classes::ClassMonomial;
 use super::encoder::Encoder;
 use super::layout::Layout;
 use crate::model::{Graph, Node, NodeId, Problem};
@@ -47,8 +47,8 @@ impl<'a> PlainBits<'a> {
     }
 
     /// The distinct factors in ascending order, if `id` is a product like `a * b * c`.
-    pub(super) fn product(&self, mut id: NodeId) -> Option<Monomial> {
-        let mut factors = Monomial::new();
+    pub(super) fn product(&self, mut id: NodeId) -> Option<ClassMonomial> {
+        let mut factors = ClassMonomial::new();
         while let Node::Product(rest, last) = self.graph[id]
             && factors.len() + 1 < LONGEST
         {

@@ -26,7 +26,7 @@ impl Slopes {
 
 /// How the constraints and channels read one bit.
 #[derive(Clone, Copy, Default)]
-struct Reader {
+struct BitUses {
     constraints: u32,
     in_channel: bool,
     /// Whether turning the bit on, or off, can raise a penalty.
@@ -34,11 +34,11 @@ struct Reader {
     off_hurts: bool,
 }
 
-pub(super) struct Readers(Vec<Reader>);
+pub(super) struct Readers(Vec<BitUses>);
 
 impl Readers {
     pub(super) fn new(structure: &Structure) -> Self {
-        let mut readers = vec![Reader::default(); structure.num_bits()];
+        let mut readers = vec![BitUses::default(); structure.num_bits()];
         for constraint in &structure.constraints {
             let (rise_hurts, fall_hurts) = sides(constraint);
             for (coefficient, bits) in constraint.form.terms() {

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::encoder::Encoder;
 use crate::compile::flip_bounds::FlipBounds;
-use crate::qubo::{Bit, Code, Group, Number, Polynomial, Structure};
+use crate::qubo::{Bit, Code, EncodedInteger, Group, Polynomial, Structure};
 
 /// Differences below this share of a table's largest entry, and below the second figure, are
 /// rounding errors. As coefficients they would stretch an annealer's schedule for nothing.
@@ -85,8 +85,8 @@ pub(super) fn repair_costs(structure: &Structure) -> HashMap<Bit, f64> {
         .channels
         .iter()
         .flat_map(|c| [&c.quotient, &c.remainder]);
-    let is_wall = |number: &&Number| matches!(number.code, Code::DomainWall { .. });
-    let numbers: Vec<&Number> = grouped.chain(auxiliary).filter(is_wall).collect();
+    let is_wall = |number: &&EncodedInteger| matches!(number.code, Code::DomainWall { .. });
+    let numbers: Vec<&EncodedInteger> = grouped.chain(auxiliary).filter(is_wall).collect();
     if numbers.is_empty() {
         return HashMap::default();
     }

@@ -16,7 +16,7 @@ use super::repair::{Readers, Repairs, Slopes, largest, permutation_slopes};
 use super::sensitivity::{CostBounds, sensitivities_of_channels};
 use super::walls;
 use crate::compile::flip_bounds::FlipBounds;
-use crate::qubo::{Bit, Code, Constraint, Group, Number, Penalty, Polynomial, Structure};
+use crate::qubo::{Bit, Code, Constraint, EncodedInteger, Group, Penalty, Polynomial, Structure};
 
 /// A multiplier is left out if it is this many times the cost's smallest coefficient, whose last
 /// digits it would round away.
@@ -271,7 +271,7 @@ impl<'a> Proofs<'a> {
 
     /// The cost of repair for each time that the penalty is incurred. All spare bits of one-hot
     /// numbers are turned off first, as [`Proofs::flips`] assumes.
-    fn repair_of_number(&self, number: &Number) -> Option<Slopes> {
+    fn repair_of_number(&self, number: &EncodedInteger) -> Option<Slopes> {
         let (on, off) = (
             &self.flips.on[number.bits()],
             &self.flips.off[number.bits()],

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::compile::flip_bounds::FlipBounds;
-use crate::qubo::{Code, Constraint, Group, Number, Penalty, Structure, Table};
+use crate::qubo::{Code, Constraint, EncodedInteger, Group, Penalty, Structure, Table};
 
 /// Bounds on what a bit adds to the energy by being on rather than off.
 #[derive(Clone, Copy, Default)]
@@ -82,7 +82,7 @@ fn flip_bounds(structure: &Structure) -> FlipBounds {
 
 /// A group is checked whole for each of its bits, so a long unary one would take quadratic time.
 fn can_be_fixed(group: &Group) -> bool {
-    matches!(group, Group::Number(Number { code: Code::Weighted(weights), .. }) if weights.len() <= 128)
+    matches!(group, Group::Number(EncodedInteger { code: Code::Weighted(weights), .. }) if weights.len() <= 128)
 }
 
 /// A bit is only fixed to a value that cannot bring the constraint nearer to breaking.

@@ -10,13 +10,13 @@ const MOST_PARTS: usize = 64;
 
 /// Where each bit goes.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Place {
+pub(super) enum Destination {
     Fixed(bool),
     Free { part: u32, bit: Bit },
 }
 
 pub(super) struct Partition {
-    pub(super) places: Vec<Place>,
+    pub(super) places: Vec<Destination>,
     /// The bits in each part.
     pub(super) sizes: Vec<usize>,
 }
@@ -40,11 +40,11 @@ impl Partition {
         let (parts, count) = pack(&counts);
         let mut sizes = vec![0; count];
         let places = values.iter().zip(0..).map(|(value, bit)| {
-            value.map(Place::Fixed).unwrap_or_else(|| {
+            value.map(Destination::Fixed).unwrap_or_else(|| {
                 let part = parts[components.root(bit) as usize];
                 sizes[part as usize] += 1;
                 let bit = sizes[part as usize] as Bit - 1;
-                Place::Free { part, bit }
+                Destination::Free { part, bit }
             })
         });
         Self {

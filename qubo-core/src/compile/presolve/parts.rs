@@ -1,10 +1,10 @@
 //! Builds the structure of each part, with the fixed bits put in.
 
 use super::dominance::dominated_bits;
-use super::partition::{Partition, Place, channel_bits};
+use super::partition::{Destination, Partition, channel_bits};
 use crate::qubo::{
-    Bit, Channel, Constraint, Group, Number, Penalty, Permutation, Polynomial, Square, Structure,
-    TableBuilder,
+    Bit, Channel, Constraint, EncodedInteger, Group, Penalty, Permutation, Polynomial, Square,
+    Structure, TableBuilder,
 };
 
 /// What is left to solve. `offset` plus the parts' energies is the energy of the whole.
@@ -29,7 +29,10 @@ pub(crate) struct Part {
 pub(crate) fn presolve(structure: Structure) -> Presolved {
     let Partition { places, sizes } = Partition::new(&structure, dominated_bits(&structure));
     let decisions = &places[..structure.decision_bits];
-    let fixed = decisions.iter().map(|&p| p == Place::Fixed(true)).collect();
+    let fixed = decisions
+        .iter()
+        .map(|&p| p == Destination::Fixed(true))
+        .collect();
     if sizes == [structure.num_bits()] {
         let whole = Part {
             decision_bits: (0..structure.decision_bits as Bit).collect(),
@@ -41,7 +44,7 @@ pub(crate) fn presolve(structure: Structure) -> Presolved {
             parts: vec![whole],
         };
     }
-    let mut split = Split {
+    let mut split = Splitting {
         places: &places,
         offset: structure.table.offset + structure.higher.constant,
         parts: sizes.iter().map(|_| Part::default()).collect(),
@@ -72,12 +75,12 @@ pub(crate) fn summary(structure: &Structure) -> (usize, usize) {
     (fixed, Partition::new(structure, values).sizes.len())
 }
 
-struct Split<'a> {
-    places: &'a [Place],
+struct Splitting<'a> {
+    places: &'a [Destination],
     offset: f64,
     parts: Vec<Part>,
     tables: Vec<TableBuilder>,
-    /// What [`Split::reduce`] left of a product.
+    /// What [`Splitting::reduce`] left of a product.
     factors: Vec<Bit>,
 }
 
@@ -88,16 +91,16 @@ enum Reduced {
     In(usize),
 }
 
-impl Split<'_> {
+impl Splitting<'_> {
     #[inline]
     fn reduce(&mut self, bits: &[Bit]) -> Reduced {
         self.factors.clear();
         let mut reduced = Reduced::One;
         for &bit in bits {
             match self.places[bit as usize] {
-                Place::Fixed(false) => return Reduced::Zero,
-                Place::Fixed(true) => {}
-                Place::Free { part, bit } => {
+                Destination::Fixed(false) => return Reduced::Zero,
+                Destination::Fixed(true) => {}
+                Destination::Free { part, bit } => {
                     self.factors.push(bit);
                     reduced = Reduced::In(part as usize);
                 }
@@ -109,8 +112,8 @@ impl Split<'_> {
     /// The part and new index of the first of `bits`, unless there is none or it is fixed.
     fn locate(&self, mut bits: impl Iterator<Item = usize>) -> Option<(usize, Bit)> {
         match self.places[bits.next()?] {
-            Place::Free { part, bit } => Some((part as usize, bit)),
-            Place::Fixed(_) => None,
+            Destination::Free { part, bit } => Some((part as usize, bit)),
+            Destination::Fixed(_) => None,
         }
     }
 
@@ -155,15 +158,15 @@ impl Split<'_> {
         }
     }
 
-    fn number(&self, number: Number) -> Number {
+    fn number(&self, number: EncodedInteger) -> EncodedInteger {
         let first = self.locate(number.bits()).map_or(0, |(_, first)| first);
-        Number { first, ..number }
+        EncodedInteger { first, ..number }
     }
 
     fn add_group(&mut self, group: Group) {
         if let Some((part, first)) = self.locate(group.bits()) {
             self.parts[part].structure.groups.push(match group {
-                Group::Number(number) => Group::Number(Number { first, ..number }),
+                Group::Number(number) => Group::Number(EncodedInteger { first, ..number }),
                 Group::Permutation(p) => Group::Permutation(Permutation { first, ..p }),
             });
         }
@@ -198,7 +201,7 @@ impl Split<'_> {
 
     fn finish(mut self, sizes: &[usize], decision_bits: usize) -> Vec<Part> {
         for (place, original) in self.places[..decision_bits].iter().zip(0..) {
-            if let Place::Free { part, .. } = *place {
+            if let Destination::Free { part, .. } = *place {
                 self.parts[part as usize].decision_bits.push(original);
             }
         }

@@ -43,7 +43,7 @@ impl Goal {
 
 #[derive(Clone, Debug)]
 pub(super) struct Item {
-    /// Bits of the structure and products. Empty once a [`Block`] has taken the item over.
+    /// Bits of the structure and products. Empty once a [`QuarticBlock`] has taken the item over.
     pub(super) factors: Factors,
     pub(super) goal: Goal,
     /// Its number among the targets' names or monomials.
@@ -62,7 +62,7 @@ impl Item {
 
 /// Terms within four bits, which one helper reduces together.
 #[derive(Clone, Debug)]
-pub(super) struct Block {
+pub(super) struct QuarticBlock {
     pub(super) bits: [Bit; 4],
     /// The number of the monomial that lacks each bit, and last of the one that lacks none.
     pub(super) monomials: [Option<usize>; 5],
@@ -77,7 +77,7 @@ pub(super) struct Cover {
     numbers: HashMap<u64, Bit>,
     /// The names come first, in the targets' order.
     pub(super) items: Vec<Item>,
-    pub(super) blocks: Vec<Block>,
+    pub(super) blocks: Vec<QuarticBlock>,
 }
 
 #[inline]
@@ -174,7 +174,7 @@ impl Cover {
             });
             if monomials.iter().flatten().count() > 1 {
                 monomials.iter().flatten().for_each(|&k| taken[k] = true);
-                self.blocks.push(Block { bits, monomials });
+                self.blocks.push(QuarticBlock { bits, monomials });
             }
         }
         for item in &mut self.items {

@@ -16,7 +16,7 @@ use super::cover::{Cover, Goal};
 use super::identities::Writer;
 use super::monomials::Factors;
 use super::targets::Targets;
-use crate::qubo::{Bit, Helper, Origin, Parabola, Polynomial, Product, Structure};
+use crate::qubo::{Bit, Helper, Origin, Parabola, Polynomial, ProductBit, Structure};
 
 /// What a wrong product bit could gain.
 #[derive(Clone, Copy, Default)]
@@ -157,7 +157,7 @@ fn emit_products(cover: &Cover, sensitivities: &[Sensitivity], out: &mut Writer)
     for (index, (factors, sensitivity)) in cover.products.iter().zip(sensitivities).enumerate() {
         let Some(factors) = factors else { continue };
         let hidden = sensitivity.channels + sensitivity.constraint;
-        bits[index] = out.helper(Helper::Product(Product {
+        bits[index] = out.helper(Helper::Product(ProductBit {
             factors: factors.map(|factor| cover.index(factor).map_or(factor, |k| bits[k])),
             wrongly_off: sensitivity.off + hidden,
             wrongly_on: sensitivity.on + hidden,

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::qubo::{Bit, Helper, Origin, Parabola, Polynomial, Quadratization, Term};
+use crate::qubo::{Bit, Helper, Origin, Parabola, Polynomial, Quadratization, QuboTerm};
 
 /// The helpers that a positive product of three or more `factors` takes: ⌈log₂ factors⌉ − 1.
 pub(super) fn positive_bits(factors: usize) -> usize {
@@ -36,7 +36,7 @@ impl Writer {
     }
 
     fn pair(&mut self, weight: f64, i: Bit, j: Bit, origin: Origin) {
-        self.quadratization.terms.push(Term {
+        self.quadratization.terms.push(QuboTerm {
             i,
             j,
             weight,

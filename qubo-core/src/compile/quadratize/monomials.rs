@@ -44,14 +44,14 @@ pub(super) fn monomials(
 }
 
 /// A product of a cluster's bits.
-trait Key: Clone + Eq + Hash {
+trait MonomialKey: Clone + Eq + Hash {
     fn new(bits: &[Bit], places: &[u32]) -> Self;
     fn times(&self, other: &Self) -> Self;
     fn into_bits(self, cluster: &[Bit]) -> Factors;
 }
 
 /// A mask of places, which multiplies in one instruction.
-impl Key for u64 {
+impl MonomialKey for u64 {
     fn new(bits: &[Bit], places: &[u32]) -> Self {
         (bits.iter()).fold(0, |mask, &bit| mask | 1 << places[bit as usize])
     }
@@ -75,7 +75,7 @@ impl Key for u64 {
     }
 }
 
-impl Key for Factors {
+impl MonomialKey for Factors {
     fn new(bits: &[Bit], _: &[u32]) -> Self {
         Self::from_slice(bits)
     }
@@ -112,7 +112,7 @@ struct Sums<K> {
     origins: Vec<Origin>,
 }
 
-impl<K: Key> Sums<K> {
+impl<K: MonomialKey> Sums<K> {
     fn of(cluster: &Cluster<'_>, expanded: &[&Parabola<'_>], places: &[u32]) -> Vec<Monomial> {
         let products: usize = expanded.iter().map(|p| p.form.len().pow(2) / 2).sum();
         let room = cluster.terms.len() + (products / 3).min(RESERVED);

@@ -48,7 +48,7 @@ fn reduce(structure: Structure, expands_penalties: bool) -> Result<Qubo> {
         first,
     };
     let (clusters, places) = clusters(&structure);
-    let mut search = Search {
+    let mut search = CoverSearch {
         first,
         places,
         budget: EXPANSION_BUDGET,
@@ -61,7 +61,7 @@ fn reduce(structure: Structure, expands_penalties: bool) -> Result<Qubo> {
     Qubo::quadratized(structure, out.quadratization)
 }
 
-struct Search {
+struct CoverSearch {
     first: Bit,
     /// The place of each bit in its cluster.
     places: Vec<u32>,
@@ -69,7 +69,7 @@ struct Search {
     expands_penalties: bool,
 }
 
-impl Search {
+impl CoverSearch {
     /// On a draw, squares stay unexpanded: that takes fewer terms and smaller weights.
     fn best_plan<'a>(&mut self, cluster: &'a Cluster<'a>) -> (Targets<'a>, Cover) {
         let named = Targets::new(cluster, &vec![false; cluster.parabolas.len()], &self.places);

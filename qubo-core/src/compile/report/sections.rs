@@ -147,7 +147,7 @@ pub(super) fn terms(compiled: &Compilation) -> Vec<String> {
             &c.method,
         )
     });
-    let line = |choices: Vec<&crate::compile::approximate::Choice>| {
+    let line = |choices: Vec<&crate::compile::approximate::Treatment>| {
         let variables = choices.iter().flat_map(|choice| &choice.variables);
         let bits = variables
             .map(|&id| compiled.legend.layout.encoder(id).bits().len())

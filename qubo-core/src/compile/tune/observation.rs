@@ -1,6 +1,6 @@
 //! What one batch of reads says about the weights that it was drawn with.
 
-use super::penalties::Shape;
+use super::penalties::PenaltyShape;
 use super::settings::{RANKED, RUNNER_UP_REWARD};
 use super::template::Template;
 use crate::order::Order;
@@ -39,7 +39,7 @@ impl Observation {
             .collect();
         let broken = penalties.zip(&values).map(|(penalty, values)| {
             let count = match (penalty.origin, penalty.shape) {
-                (Origin::Constraint(index), Shape::Equality | Shape::TwoValued) => {
+                (Origin::Constraint(index), PenaltyShape::Equality | PenaltyShape::TwoValued) => {
                     misses[index as usize]
                 }
                 _ => values.iter().filter(|&&value| value != 0.0).count() as f64,

@@ -1,12 +1,14 @@
 //! The penalties of a QUBO, one by one.
 
-use crate::qubo::{Bit, Code, Group, Helper, Number, Origin, Parabola, Polynomial, Product, Qubo};
+use crate::qubo::{
+    Bit, Code, EncodedInteger, Group, Helper, Origin, Parabola, Polynomial, ProductBit, Qubo,
+};
 
 /// A function of the bits that is 0 at every feasible point whose helper bits are set to match.
 #[derive(Clone, Debug)]
 pub(super) struct PenaltyTerm {
     pub(super) origin: Origin,
-    pub(super) shape: Shape,
+    pub(super) shape: PenaltyShape,
     pub(super) form: Polynomial,
     /// Its weight in the proven table.
     pub(super) proven: f64,
@@ -16,7 +18,7 @@ pub(super) struct PenaltyTerm {
 
 /// What a weight μ and a multiplier λ make of a penalty's form f.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Shape {
+pub(super) enum PenaltyShape {
     /// `μ·f² + λ·f`, the augmented Lagrangian of `f = 0`. The form is linear.
     Equality,
     /// `μ·f·(f − 1)/2`, which allows both 0 and 1 and so has no multiplier. The form is linear.
@@ -32,7 +34,7 @@ pub(crate) struct Weight {
 }
 
 impl PenaltyTerm {
-    fn new(origin: Origin, shape: Shape, mut form: Polynomial, proven: f64) -> Self {
+    fn new(origin: Origin, shape: PenaltyShape, mut form: Polynomial, proven: f64) -> Self {
         form.merge();
         Self {
             origin,
@@ -45,8 +47,8 @@ impl PenaltyTerm {
 
     fn of_parabola(parabola: &Parabola<'_>) -> Self {
         let (shape, weight) = match parabola.root {
-            0.0 => (Shape::Equality, parabola.weight),
-            _ => (Shape::TwoValued, 2.0 * parabola.weight),
+            0.0 => (PenaltyShape::Equality, parabola.weight),
+            _ => (PenaltyShape::TwoValued, 2.0 * parabola.weight),
         };
         Self::new(parabola.origin, shape, (*parabola.form).clone(), weight)
     }
@@ -75,7 +77,7 @@ pub(super) fn penalties(qubo: &Qubo) -> Vec<PenaltyTerm> {
             .for_each(|(coefficient, bits)| short.push(coefficient, bits));
         all.push(PenaltyTerm {
             is_fixed: short.len() < constraint.form.len(),
-            ..PenaltyTerm::new(origin, Shape::Direct, short, constraint.weight)
+            ..PenaltyTerm::new(origin, PenaltyShape::Direct, short, constraint.weight)
         });
     }
     for (bit, helper) in (structure.num_bits() as Bit..).zip(&quadratization.helpers) {
@@ -104,22 +106,23 @@ fn add_group(group: &Group, origin: Origin, all: &mut Vec<PenaltyTerm>) {
     match group {
         Group::Number(number) => add_number(number, origin, all),
         Group::Permutation(p) => all.extend(
-            (p.lines()).map(|line| PenaltyTerm::new(origin, Shape::Equality, line, p.penalty)),
+            (p.lines())
+                .map(|line| PenaltyTerm::new(origin, PenaltyShape::Equality, line, p.penalty)),
         ),
     }
 }
 
-fn add_number(number: &Number, origin: Origin, all: &mut Vec<PenaltyTerm>) {
+fn add_number(number: &EncodedInteger, origin: Origin, all: &mut Vec<PenaltyTerm>) {
     let (shape, form) = match number.code {
         Code::Weighted(_) => return,
-        Code::OneHot { .. } => (Shape::Equality, Polynomial::one_hot(number.bits())),
+        Code::OneHot { .. } => (PenaltyShape::Equality, Polynomial::one_hot(number.bits())),
         Code::DomainWall { .. } => {
             let mut rises = Polynomial::default();
             for bit in number.bits().skip(1).map(|bit| bit as Bit) {
                 rises.push(1.0, &[bit]);
                 rises.push(-1.0, &[bit - 1, bit]);
             }
-            (Shape::Direct, rises)
+            (PenaltyShape::Direct, rises)
         }
     };
     all.push(PenaltyTerm::new(origin, shape, form, number.penalty));
@@ -127,7 +130,7 @@ fn add_number(number: &Number, origin: Origin, all: &mut Vec<PenaltyTerm>) {
 
 /// A product bit y = ab has a penalty for each way of being wrong: `(a − y)(b − y)` for being off,
 /// and `y(2 − a − b)` for being on.
-fn add_product(product: &Product, y: Bit, all: &mut Vec<PenaltyTerm>) {
+fn add_product(product: &ProductBit, y: Bit, all: &mut Vec<PenaltyTerm>) {
     let [a, b] = product.factors;
     let (mut off, mut on) = (Polynomial::default(), Polynomial::default());
     off.push(1.0, &[a.min(b), a.max(b)]);
@@ -140,7 +143,7 @@ fn add_product(product: &Product, y: Bit, all: &mut Vec<PenaltyTerm>) {
         if weight > 0.0 {
             all.push(PenaltyTerm::new(
                 Origin::Product,
-                Shape::Direct,
+                PenaltyShape::Direct,
                 form,
                 weight,
             ));

@@ -4,7 +4,7 @@
 //! one value only, so here the slack counts in ones. Its heaviest bits would also make the table's
 //! largest couplings, and so set a device's noise; they are split into several lighter ones.
 
-use super::penalties::{PenaltyTerm, Shape};
+use super::penalties::{PenaltyShape, PenaltyTerm};
 use super::settings::SLACK_PIECES;
 use crate::qubo::{Bit, Code, Origin, Polynomial, Qubo};
 
@@ -43,7 +43,7 @@ pub(super) fn rewrite(
 ) -> (Vec<Slack>, usize) {
     let constraints = &proven.structure().constraints;
     let mut inequalities: Vec<_> = (penalties.iter_mut())
-        .filter(|penalty| penalty.shape == Shape::TwoValued && !penalty.is_fixed)
+        .filter(|penalty| penalty.shape == PenaltyShape::TwoValued && !penalty.is_fixed)
         .filter_map(|penalty| match penalty.origin {
             Origin::Constraint(index) => Some((index as usize, penalty)),
             _ => None,
@@ -75,7 +75,7 @@ pub(super) fn rewrite(
         num_bits += added;
         (bits.iter()).for_each(|&(bit, weight)| form.push(-(weight as f64), &[bit]));
         form.merge();
-        (penalty.shape, penalty.form) = (Shape::Equality, form);
+        (penalty.shape, penalty.form) = (PenaltyShape::Equality, form);
         slacks.push(Slack {
             constraint: index,
             bits,

@@ -1,6 +1,6 @@
 //! A QUBO whose penalty weights are left open.
 
-use super::penalties::{PenaltyTerm, Shape, Weight, cost_squares, penalties};
+use super::penalties::{PenaltyShape, PenaltyTerm, Weight, cost_squares, penalties};
 use super::slack::{self, Slack};
 use crate::compile::quadratize::quadratize_apart;
 use crate::error::Result;
@@ -42,9 +42,9 @@ impl Pieces {
 
     fn add_penalty(&mut self, penalty: &PenaltyTerm, Weight { weight, multiplier }: Weight) {
         match penalty.shape {
-            Shape::Equality => self.add_square(weight, multiplier, &penalty.form),
-            Shape::TwoValued => self.add_square(weight / 2.0, -weight / 2.0, &penalty.form),
-            Shape::Direct => self.add(weight, &penalty.form),
+            PenaltyShape::Equality => self.add_square(weight, multiplier, &penalty.form),
+            PenaltyShape::TwoValued => self.add_square(weight / 2.0, -weight / 2.0, &penalty.form),
+            PenaltyShape::Direct => self.add(weight, &penalty.form),
         }
     }
 }

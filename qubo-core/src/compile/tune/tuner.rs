@@ -3,7 +3,7 @@
 use std::mem::discriminant;
 
 use super::observation::{Observation, Ranking};
-use super::penalties::{PenaltyTerm, Shape, Weight};
+use super::penalties::{PenaltyShape, PenaltyTerm, Weight};
 use super::settings::{
     CLIMB, ELITE_PULL, FIRST_WEIGHT, MULTIPLIER_RATE, OWN_CLIMB, PERTURBATION, WEIGHT_STEPS,
 };
@@ -137,7 +137,7 @@ impl Tuner {
     /// Boltzmann distribution, this ascends the likelihood of those.
     pub(super) fn step_multipliers(&mut self, seen: &Observation, pace: f64) {
         for (k, penalty) in self.template.penalties.iter().enumerate() {
-            if penalty.shape == Shape::Equality {
+            if penalty.shape == PenaltyShape::Equality {
                 let mean = seen.values[k].iter().sum::<f64>() / seen.costs.len() as f64;
                 let Weight { weight, multiplier } = &mut self.weights[k];
                 let excess = mean - ELITE_PULL * self.elite[k];

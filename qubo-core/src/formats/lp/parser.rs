@@ -4,8 +4,8 @@ use foldhash::HashMap;
 
 use super::bounds;
 use super::headings::Section;
-use super::syntax::{Constraint, File};
-use super::tokens::{Relation, Token, Tokens};
+use super::syntax::{File, LpRow};
+use super::tokens::{RowSense, Token, Tokens};
 use crate::error::{Error, Result};
 use crate::formats::fault::excerpt;
 use crate::formats::program::{Column, Quadratic};
@@ -103,7 +103,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn relation(&mut self) -> Result<Option<Relation>> {
+    fn relation(&mut self) -> Result<Option<RowSense>> {
         let Token::Relation(relation) = self.tokens.next else {
             return Ok(None);
         };
@@ -227,7 +227,7 @@ impl<'a> Parser<'a> {
             return Err((self.tokens.line).error("a constraint must end in one number; move variables to the left, and use no indicator `->`"));
         }
         let (low, high) = range;
-        self.file.constraints.push(Constraint {
+        self.file.constraints.push(LpRow {
             name,
             sum,
             low,
@@ -257,8 +257,8 @@ impl<'a> Parser<'a> {
         {
             self.tokens.advance()?;
             sides.extend([
-                (Relation::AtLeast, f64::NEG_INFINITY),
-                (Relation::AtMost, f64::INFINITY),
+                (RowSense::AtLeast, f64::NEG_INFINITY),
+                (RowSense::AtMost, f64::INFINITY),
             ]);
         } else if sides.is_empty() {
             return Err(self.expected("`<=`, `>=`, `=` or `free`"));
@@ -273,10 +273,10 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn restrict((low, high): &mut (f64, f64), relation: Relation, limit: f64) {
+fn restrict((low, high): &mut (f64, f64), relation: RowSense, limit: f64) {
     match relation {
-        Relation::AtMost => *high = limit,
-        Relation::AtLeast => *low = limit,
-        Relation::Equal => (*low, *high) = (limit, limit),
+        RowSense::AtMost => *high = limit,
+        RowSense::AtLeast => *low = limit,
+        RowSense::Equal => (*low, *high) = (limit, limit),
     }
 }

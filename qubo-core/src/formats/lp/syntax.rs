@@ -10,13 +10,13 @@ use crate::formats::text::Decoded;
 pub(super) struct File<'a> {
     pub(super) maximized: bool,
     pub(super) objective: Quadratic,
-    pub(super) constraints: Vec<Constraint<'a>>,
+    pub(super) constraints: Vec<LpRow<'a>>,
     /// In the order of their first use.
     pub(super) variables: Vec<Column<'a>>,
 }
 
 /// `low <= sum <= high`, where one side may be infinite.
-pub(super) struct Constraint<'a> {
+pub(super) struct LpRow<'a> {
     pub(super) name: &'a str,
     pub(super) sum: Quadratic,
     pub(super) low: f64,

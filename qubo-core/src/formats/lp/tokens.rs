@@ -5,13 +5,13 @@ use crate::error::Result;
 use crate::formats::fault::{Line, excerpt};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Relation {
+pub(super) enum RowSense {
     AtMost,
     Equal,
     AtLeast,
 }
 
-impl Relation {
+impl RowSense {
     /// The same comparison, read from right to left.
     pub(super) fn reversed(self) -> Self {
         match self {
@@ -29,7 +29,7 @@ pub(super) enum Token<'a> {
     Label(&'a str),
     Name(&'a str),
     Number(f64),
-    Relation(Relation),
+    Relation(RowSense),
     Symbol(char),
     EndOfFile,
 }
@@ -122,9 +122,9 @@ impl<'a> Tokens<'a> {
                 .find(|c| !"<=>".contains(c))
                 .unwrap_or(self.rest.len());
             return match self.cut(length) {
-                "<" | "<=" | "=<" => Ok(Token::Relation(Relation::AtMost)),
-                ">" | ">=" | "=>" => Ok(Token::Relation(Relation::AtLeast)),
-                "=" | "==" => Ok(Token::Relation(Relation::Equal)),
+                "<" | "<=" | "=<" => Ok(Token::Relation(RowSense::AtMost)),
+                ">" | ">=" | "=>" => Ok(Token::Relation(RowSense::AtLeast)),
+                "=" | "==" => Ok(Token::Relation(RowSense::Equal)),
                 other => Err(self
                     .line
                     .error(format!("`{}` is not `<=`, `>=` or `=`", excerpt(other)))),

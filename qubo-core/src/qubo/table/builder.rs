@@ -2,19 +2,19 @@
 
 use std::ops::Range;
 
-use super::{Span, Table};
+use super::{RowExtent, Table};
 use crate::qubo::Bit;
 
 /// Couplings that were added to one row in one go. They end where the next run's columns begin.
 #[derive(Clone, Copy, Debug)]
-struct Run {
+struct CouplingRun {
     row: Bit,
     first_column: u32,
     first_weight: u32,
 }
 
 /// Runs that can be repeated between other bits.
-pub(crate) struct Block {
+pub(crate) struct RepeatedBlock {
     runs: Range<usize>,
     columns: Range<usize>,
 }
@@ -27,7 +27,7 @@ pub(crate) struct TableBuilder {
     linear: Vec<f64>,
     columns: Vec<Bit>,
     weights: Vec<f64>,
-    runs: Vec<Run>,
+    runs: Vec<CouplingRun>,
     /// The row of the last run, if that may still grow.
     open_row: Option<Bit>,
 }
@@ -58,7 +58,7 @@ impl TableBuilder {
     #[inline]
     fn start_run(&mut self, row: Bit) {
         self.open_row = Some(row);
-        self.runs.push(Run {
+        self.runs.push(CouplingRun {
             row,
             first_column: self.columns.len() as u32,
             first_weight: self.weights.len() as u32,
@@ -78,19 +78,19 @@ impl TableBuilder {
 
     /// The couplings that `write` adds, whose columns must ascend within each row. Sorting a row
     /// in place would disturb the others that share its weights.
-    pub(crate) fn block(&mut self, write: impl FnOnce(&mut Self)) -> Block {
+    pub(crate) fn block(&mut self, write: impl FnOnce(&mut Self)) -> RepeatedBlock {
         let (first_run, first_column) = (self.runs.len(), self.columns.len());
         self.open_row = None;
         write(self);
         self.open_row = None;
-        Block {
+        RepeatedBlock {
             runs: first_run..self.runs.len(),
             columns: first_column..self.columns.len(),
         }
     }
 
     /// Adds `block` again with its rows and columns shifted, and without storing its weights twice.
-    pub(crate) fn repeat(&mut self, block: &Block, row_shift: i32, column_shift: i32) {
+    pub(crate) fn repeat(&mut self, block: &RepeatedBlock, row_shift: i32, column_shift: i32) {
         let (first_run, first_column) = (self.runs.len(), self.columns.len());
         self.open_row = None;
         self.runs.extend_from_within(block.runs.clone());
@@ -140,21 +140,22 @@ impl TableBuilder {
         // Marks where the last run ends.
         self.start_run(0);
         let runs = self.runs.array_windows().map(|[run, next]| {
-            let span = Span {
+            let span = RowExtent {
                 first_column: run.first_column,
                 first_weight: run.first_weight,
                 len: next.first_column - run.first_column,
             };
             (run.row as usize, span)
         });
-        let (mut rows, mut is_split) = (vec![Span::default(); num_bits], vec![false; num_bits]);
+        let (mut rows, mut is_split) =
+            (vec![RowExtent::default(); num_bits], vec![false; num_bits]);
         for (bit, run) in runs.clone() {
             let before = std::mem::replace(&mut rows[bit], run).len;
             (rows[bit].len, is_split[bit]) = (run.len + before, before > 0);
         }
         let mut moved = 0;
         for (row, _) in rows.iter_mut().zip(&is_split).filter(|(_, split)| **split) {
-            let home = Span::empty_at(count + moved, self.weights.len() + moved);
+            let home = RowExtent::empty_at(count + moved, self.weights.len() + moved);
             moved += std::mem::replace(row, home).len as usize;
         }
         // Split rows move to the end and leave gaps; if they are many, a fresh table is smaller.

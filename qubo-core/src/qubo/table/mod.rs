@@ -5,7 +5,7 @@ mod builder;
 use std::ops::Range;
 
 use super::Bit;
-pub(crate) use builder::{Block, TableBuilder};
+pub(crate) use builder::{RepeatedBlock, TableBuilder};
 
 /// `offset + Σ linear[i]·xᵢ + Σ w·xᵢ·xⱼ` with `i < j`. Each coupling stands once and is not 0, and
 /// the columns of a row ascend.
@@ -13,7 +13,7 @@ pub(crate) use builder::{Block, TableBuilder};
 pub(crate) struct Table {
     pub(crate) offset: f64,
     pub(crate) linear: Vec<f64>,
-    rows: Vec<Span>,
+    rows: Vec<RowExtent>,
     columns: Vec<Bit>,
     weights: Vec<f64>,
     num_couplings: usize,
@@ -28,13 +28,13 @@ impl PartialEq for Table {
 
 /// Where a row lies among the columns and among the weights. Rows may share their weights.
 #[derive(Clone, Copy, Debug, Default)]
-struct Span {
+struct RowExtent {
     first_column: u32,
     first_weight: u32,
     len: u32,
 }
 
-impl Span {
+impl RowExtent {
     fn empty_at(first_column: usize, first_weight: usize) -> Self {
         Self {
             first_column: first_column as u32,
@@ -136,11 +136,11 @@ impl Table {
         couplings: impl Iterator<Item = (Bit, Bit, f64)> + Clone,
     ) -> Self {
         // A counting sort: each row starts out empty at its place, and grows.
-        let mut rows = vec![Span::default(); num_bits];
+        let mut rows = vec![RowExtent::default(); num_bits];
         (couplings.clone()).for_each(|(i, _, _)| rows[i as usize].len += 1);
         let mut total = 0;
         for row in &mut rows {
-            total += std::mem::replace(row, Span::empty_at(total, total)).len as usize;
+            total += std::mem::replace(row, RowExtent::empty_at(total, total)).len as usize;
         }
         let (mut columns, mut weights) = (vec![0; count], vec![0.0; count]);
         couplings.for_each(|(i, j, weight)| {
@@ -167,7 +167,7 @@ impl Table {
         let mut table = Self {
             offset,
             linear: vec![0.0; num_bits],
-            rows: vec![Span::default(); num_bits],
+            rows: vec![RowExtent::default(); num_bits],
             ..Self::default()
         };
         terms.for_each(|(i, j, weight)| {
@@ -176,7 +176,7 @@ impl Table {
             } else if weight != 0.0 {
                 let row = &mut table.rows[i];
                 if row.len == 0 {
-                    *row = Span::empty_at(table.columns.len(), table.weights.len());
+                    *row = RowExtent::empty_at(table.columns.len(), table.weights.len());
                 }
                 row.len += 1;
                 table.columns.push(j as Bit);

@@ -22,14 +22,14 @@ pub(super) type Reads = Vec<(Vec<bool>, usize)>;
 
 #[derive(Deserialize)]
 pub(super) struct Reply {
-    pub(super) outcome: Outcome,
+    pub(super) outcome: CallResult,
     pub(super) warnings: Vec<String>,
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Outcome {
-    Samples(SampleSet),
+pub(super) enum CallResult {
+    Samples(ReturnedSamples),
     Missing(String),
     /// In seconds.
     LeastTime(f64),
@@ -37,7 +37,7 @@ pub(super) enum Outcome {
 }
 
 #[derive(Deserialize)]
-pub(super) struct SampleSet {
+pub(super) struct ReturnedSamples {
     labels: Vec<String>,
     rows: Vec<Vec<f32>>,
     counts: Vec<usize>,
@@ -78,7 +78,7 @@ pub(super) fn raised(exception: &str, bits: usize, couplings: usize) -> String {
     format!("raised {exception}{advice}")
 }
 
-impl SampleSet {
+impl ReturnedSamples {
     /// The reads in the order of the bits, which dimod does not keep.
     pub(super) fn reads(self, bits: usize) -> Result<Reads, String> {
         if self.labels.len() != bits {

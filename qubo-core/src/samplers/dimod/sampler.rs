@@ -9,7 +9,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::process::{Exchange, Process};
-use super::reply::{Outcome, Reply, missing, raised};
+use super::reply::{CallResult, Reply, missing, raised};
 use crate::error::{Error, ErrorKind, Result};
 use crate::qubo::Qubo;
 use crate::run::Run;
@@ -43,7 +43,7 @@ const START_UP: Duration = Duration::from_secs(5);
 #[derive(Clone)]
 pub struct Dimod {
     controls: Controls,
-    recipe: Recipe,
+    recipe: SamplerSpec,
     python: Option<PathBuf>,
     timeout: Duration,
     shared: Arc<Mutex<Shared>>,
@@ -58,7 +58,7 @@ struct Shared {
 }
 
 #[derive(Clone, Default, Serialize)]
-struct Recipe {
+struct SamplerSpec {
     sampler: String,
     arguments: Map<String, Value>,
     composites: Vec<String>,
@@ -66,9 +66,9 @@ struct Recipe {
 }
 
 #[derive(Serialize)]
-struct Request<'a> {
+struct PythonRequest<'a> {
     #[serde(flatten)]
-    recipe: &'a Recipe,
+    recipe: &'a SamplerSpec,
     seed: u32,
     /// In seconds: the time to ask the sampler for, and that after which it is ended.
     time_limit: Option<f64>,
@@ -82,9 +82,9 @@ struct Request<'a> {
 impl Dimod {
     /// The sampler class with this full name, such as `dwave.samplers.TabuSampler`.
     pub fn new(sampler: impl Into<String>) -> Self {
-        let recipe = Recipe {
+        let recipe = SamplerSpec {
             sampler: sampler.into(),
-            ..Recipe::default()
+            ..SamplerSpec::default()
         };
         Self {
             controls: Controls::default(),
@@ -157,7 +157,7 @@ impl Dimod {
         let patience = left.map_or(self.timeout, |left| {
             left.saturating_add(START_UP).min(self.timeout)
         });
-        let request = Request {
+        let request = PythonRequest {
             recipe: &self.recipe,
             // dwave-samplers takes seeds below 2³¹.
             seed: run.stream(0).next_u32() >> 1,
@@ -176,12 +176,14 @@ impl Dimod {
             return Samples::new(qubo, [start.to_vec()]);
         };
         let reads = match reply.outcome {
-            Outcome::Samples(set) => set.reads(bits),
-            Outcome::Missing(module) => Err(missing(&module, &classes, &python)),
-            Outcome::LeastTime(least) => Err(format!(
+            CallResult::Samples(set) => set.reads(bits),
+            CallResult::Missing(module) => Err(missing(&module, &classes, &python)),
+            CallResult::LeastTime(least) => Err(format!(
                 "takes at least {least} s for {bits} bits, which is more than is left; raise the time limit"
             )),
-            Outcome::Exception(exception) => Err(raised(&exception, bits, table.num_couplings())),
+            CallResult::Exception(exception) => {
+                Err(raised(&exception, bits, table.num_couplings()))
+            }
         };
         let samples = Samples::counted(qubo, reads.map_err(|cause| self.failed(cause))?)?;
         Ok(samples.or_start(qubo, start))
@@ -191,7 +193,7 @@ impl Dimod {
     fn call(
         &self,
         python: &Path,
-        request: &Request,
+        request: &PythonRequest,
         patience: Duration,
         run: &Run,
     ) -> std::result::Result<Option<Reply>, String> {
@@ -222,7 +224,7 @@ impl Dimod {
             }
         }
         // An exception may have left a module half loaded, or a client open.
-        if matches!(reply.outcome, Outcome::Samples(_)) {
+        if matches!(reply.outcome, CallResult::Samples(_)) {
             shared.idle = Some(process);
         }
         Ok(Some(reply))

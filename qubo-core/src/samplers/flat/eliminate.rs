@@ -18,7 +18,7 @@ const REVISITED_DEGREE: usize = 16;
 type Neighbours = SmallVec<[(usize, f64); 4]>;
 
 /// A smaller table with the same minimum, and the way back.
-pub(in crate::samplers) struct Reduction {
+pub(in crate::samplers) struct EliminatedTable {
     pub(in crate::samplers) core: Adjacency,
     /// The original index of each bit of the core.
     kept: Vec<usize>,
@@ -33,7 +33,7 @@ struct Removed {
     linear: f64,
 }
 
-impl Reduction {
+impl EliminatedTable {
     /// `None` if no bit can be removed.
     pub(in crate::samplers) fn of(graph: &Adjacency, run: &Run) -> Option<Self> {
         let bits = graph.num_bits();
@@ -43,7 +43,7 @@ impl Reduction {
             linear: graph.linear.clone(),
             changed: vec![None; bits],
             queue: (0..bits).collect(),
-            status: vec![Status::Queued; bits],
+            status: vec![BitStatus::Queued; bits],
             removed: Vec::new(),
             neighbours: Vec::new(),
         };
@@ -81,7 +81,7 @@ impl Reduction {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Status {
+enum BitStatus {
     Queued,
     Kept,
     Removed,
@@ -94,7 +94,7 @@ struct Shrinking<'a> {
     /// The rows that differ from those of `graph`.
     changed: Vec<Option<BTreeMap<Bit, f64>>>,
     queue: VecDeque<usize>,
-    status: Vec<Status>,
+    status: Vec<BitStatus>,
     removed: Vec<Removed>,
     neighbours: Vec<(usize, f64)>,
 }
@@ -113,7 +113,7 @@ impl Shrinking<'_> {
     }
 
     fn visit(&mut self, bit: usize) {
-        self.status[bit] = Status::Kept;
+        self.status[bit] = BitStatus::Kept;
         // Most bits of most tables stay, and can be seen to without copying their row.
         if self.changed[bit].is_none() && self.graph.degree(bit) > 3 {
             let (low, high) = field_range(self.linear[bit], self.graph.neighbours(bit));
@@ -129,13 +129,13 @@ impl Shrinking<'_> {
         } else if low < 0.0 && !self.absorb(linear, &neighbours) {
             return;
         }
-        self.status[bit] = Status::Removed;
+        self.status[bit] = BitStatus::Removed;
         self.changed[bit] = None;
         for &(other, _) in &neighbours {
             let row = self.row(other);
             row.remove(&(bit as Bit));
-            if row.len() <= REVISITED_DEGREE && self.status[other] == Status::Kept {
-                self.status[other] = Status::Queued;
+            if row.len() <= REVISITED_DEGREE && self.status[other] == BitStatus::Kept {
+                self.status[other] = BitStatus::Queued;
                 self.queue.push_back(other);
             }
         }
@@ -187,9 +187,10 @@ impl Shrinking<'_> {
         }
     }
 
-    fn finish(self) -> Reduction {
+    fn finish(self) -> EliminatedTable {
         let bits = 0..self.graph.num_bits();
-        let kept: Vec<usize> = (bits.filter(|&bit| self.status[bit] != Status::Removed)).collect();
+        let kept: Vec<usize> =
+            (bits.filter(|&bit| self.status[bit] != BitStatus::Removed)).collect();
         let mut index = vec![0; self.graph.num_bits()];
         for (new, &old) in kept.iter().enumerate() {
             index[old] = new as Bit;
@@ -206,7 +207,7 @@ impl Shrinking<'_> {
                 table.add(index[bit], index[other], weight);
             }
         }
-        Reduction {
+        EliminatedTable {
             core: Adjacency::new(&table.finish(kept.len())),
             kept,
             removed: self.removed,

@@ -32,7 +32,7 @@ pub(in crate::samplers) fn lowest_states(
 ) -> Vec<Vec<bool>> {
     let bits = graph.num_bits();
     let spell = |state: u64| (0..bits).map(|bit| state >> bit & 1 == 1).collect();
-    let parts = Parts::new(graph);
+    let parts = DenseTables::new(graph);
     let jobs = 1usize << bits.saturating_sub(BLOCK_BITS + WALK_BITS);
     let mut lowest: Vec<Ranked> = Vec::new();
     for first in (0..jobs).step_by(WAVE) {
@@ -56,15 +56,15 @@ fn keep_lowest(states: &mut Vec<Ranked>, count: usize) {
     states.truncate(count);
 }
 
-struct Parts {
+struct DenseTables {
     bits: usize,
-    coarse: Part,
-    fine: Part,
+    coarse: DenseTable,
+    fine: DenseTable,
     /// The most that the fine part can take off an energy.
     slack: f64,
 }
 
-impl Parts {
+impl DenseTables {
     fn new(graph: &Adjacency) -> Self {
         let largest = graph.coefficients().fold(0.0, |most, c| c.abs().max(most));
         // A power of two, so scaling is exact. It leaves 2¹² of room for sums below 2⁵³.
@@ -74,8 +74,8 @@ impl Parts {
         let rest = |c: f64| scale(c) - integer(c);
         Self {
             bits: graph.num_bits(),
-            coarse: Part::new(graph, integer),
-            fine: Part::new(graph, rest),
+            coarse: DenseTable::new(graph, integer),
+            fine: DenseTable::new(graph, rest),
             slack: graph.coefficients().map(|c| (-rest(c)).max(0.0)).sum(),
         }
     }
@@ -84,7 +84,7 @@ impl Parts {
     fn walk(&self, job: u64, count: usize, bar: Option<(f64, f64)>) -> Vec<Ranked> {
         let walked = self.bits.saturating_sub(BLOCK_BITS).min(WALK_BITS);
         let mut state = job << (BLOCK_BITS + WALK_BITS);
-        let (mut coarse, mut fine) = (Walk::new(&self.coarse), Walk::new(&self.fine));
+        let (mut coarse, mut fine) = (GrayWalk::new(&self.coarse), GrayWalk::new(&self.fine));
         let mut bar = bar.unwrap_or((f64::INFINITY, 0.0));
         let mut lowest = Vec::new();
         let rows = 1 << self.bits.saturating_sub(SIDE_BITS).min(SIDE_BITS);
@@ -123,7 +123,7 @@ impl Parts {
 }
 
 /// A dense table, padded to at least a block.
-struct Part {
+struct DenseTable {
     size: usize,
     /// Row `i` holds the couplings to earlier bits, and then the linear term of `i`.
     matrix: Vec<f64>,
@@ -131,7 +131,7 @@ struct Part {
     block: Vec<f64>,
 }
 
-impl Part {
+impl DenseTable {
     fn new(graph: &Adjacency, part_of: impl Fn(f64) -> f64) -> Self {
         let size = graph.num_bits().max(BLOCK_BITS);
         let mut matrix = vec![0.0; size * size];
@@ -169,8 +169,8 @@ fn subset_sums(base: f64, terms: &[f64], sums: &mut [f64]) {
 
 /// The sums for one setting of the bits past the block. Terms are only ever added to sums kept for
 /// the later bits, never taken back, so no error builds up along the walk.
-struct Walk<'a> {
-    part: &'a Part,
+struct GrayWalk<'a> {
+    part: &'a DenseTable,
     state: Option<u64>,
     /// Level `i` holds what the bits from `i` on add to each earlier field, and then their energy.
     levels: Vec<f64>,
@@ -178,8 +178,8 @@ struct Walk<'a> {
     columns: [f64; SIDE],
 }
 
-impl<'a> Walk<'a> {
-    fn new(part: &'a Part) -> Self {
+impl<'a> GrayWalk<'a> {
+    fn new(part: &'a DenseTable) -> Self {
         Self {
             part,
             state: None,
@@ -190,7 +190,7 @@ impl<'a> Walk<'a> {
     }
 
     fn move_to(&mut self, state: u64) {
-        let Part { size, matrix, .. } = self.part;
+        let DenseTable { size, matrix, .. } = self.part;
         let stale = match self.state.replace(state) {
             Some(old) if old == state => return,
             Some(old) => (old ^ state).ilog2() as usize + 1,

@@ -4,7 +4,7 @@ use rand_xoshiro::rand_core::Rng;
 
 use super::anneal::{LaneAnnealer, LocalMinima};
 use super::clusters::Clusters;
-use super::eliminate::Reduction;
+use super::eliminate::EliminatedTable;
 use super::enumerate::lowest_states;
 use crate::run::Run;
 use crate::samplers::adjacency::Adjacency;
@@ -87,7 +87,7 @@ impl<'a, R: Rng> Merger<'a, R> {
             return;
         }
         let coarse = clusters.table(graph, state);
-        let flipped = match Reduction::of(&coarse, self.run) {
+        let flipped = match EliminatedTable::of(&coarse, self.run) {
             Some(reduction) => reduction.extend(&self.minimize(&reduction.core)),
             None => self.minimize(&coarse),
         };

@@ -54,7 +54,7 @@ pub(in crate::samplers) fn search(
     if bits <= PROVEN_BITS {
         return lowest_states(graph, POOL, run, enough);
     }
-    let mut search = Search::new(graph, start, run);
+    let mut search = RoundSearch::new(graph, start, run);
     loop {
         let improved = search.round();
         let done = search.work / search.budget;
@@ -77,7 +77,7 @@ pub(in crate::samplers) fn search(
     }
 }
 
-struct Search<'a> {
+struct RoundSearch<'a> {
     annealer: LaneAnnealer<'a>,
     run: &'a Run<'a>,
     best: Read,
@@ -94,7 +94,7 @@ struct Search<'a> {
 }
 
 /// What one job found.
-struct Outcome {
+struct JobResult {
     /// A fresh anneal's lanes, merged, and how many of them had reached that energy alone.
     fresh: Read,
     reads: usize,
@@ -102,7 +102,7 @@ struct Outcome {
     work: usize,
 }
 
-impl<'a> Search<'a> {
+impl<'a> RoundSearch<'a> {
     fn new(graph: &'a Adjacency, start: Option<Vec<bool>>, run: &'a Run) -> Self {
         Self {
             annealer: LaneAnnealer::new(graph),
@@ -175,7 +175,7 @@ impl<'a> Search<'a> {
         FIRST_SWEEPS + share.min((share * long).sqrt()).min(most) as usize
     }
 
-    fn job(&self, number: u64, sweeps: usize) -> Outcome {
+    fn job(&self, number: u64, sweeps: usize) -> JobResult {
         let graph = self.annealer.graph;
         let mut merger = Merger::new(self.run, self.run.stream(number), sweeps);
         let minima = merger.anneal(&self.annealer, None, sweeps);
@@ -201,7 +201,7 @@ impl<'a> Search<'a> {
                 .collect();
             merger.merge(graph, &mut merged, &others);
         }
-        Outcome {
+        JobResult {
             fresh,
             reads,
             merged: scored(graph, merged),
@@ -224,7 +224,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn absorb(&mut self, outcome: Outcome) {
+    fn absorb(&mut self, outcome: JobResult) {
         self.work += outcome.work as f64;
         self.offer(outcome.fresh.clone());
         self.offer(outcome.merged);

@@ -20,7 +20,7 @@ const MOVES_PER_BIT: usize = 20;
 const CALENDAR: usize = WINDOW / 2;
 
 /// A table made ready for tabu search.
-pub(in crate::samplers) struct TabuSearch<'a> {
+pub(in crate::samplers) struct TabuTable<'a> {
     graph: &'a Adjacency,
     /// All rows in full, if that makes a flip quicker.
     matrix: Option<Vec<f64>>,
@@ -28,7 +28,7 @@ pub(in crate::samplers) struct TabuSearch<'a> {
     noise: f64,
 }
 
-impl<'a> TabuSearch<'a> {
+impl<'a> TabuTable<'a> {
     pub(in crate::samplers) fn new(graph: &'a Adjacency) -> Self {
         let bits = graph.num_bits();
         let matrix = (bits.saturating_mul(bits) < 4 * graph.num_entries()).then(|| {
@@ -67,7 +67,7 @@ impl<'a> TabuSearch<'a> {
             }
             let span = window * bits / windows..(window + 1) * bits / windows;
             let length = MOVES_PER_BIT * span.len();
-            let mut walk = Walk::new(self, span, &mut state);
+            let mut walk = TabuWalk::new(self, span, &mut state);
             walk.kick(random);
             for (time, _) in clock.by_ref().take(length).enumerate() {
                 walk.step(time, random);
@@ -80,8 +80,8 @@ impl<'a> TabuSearch<'a> {
 }
 
 /// Places count from the start of the window.
-struct Walk<'a> {
-    tabu: &'a TabuSearch<'a>,
+struct TabuWalk<'a> {
+    tabu: &'a TabuTable<'a>,
     scanner: Scanner,
     window: Range<usize>,
     /// Holds the best state met. The current one differs from it by the flips in `trail`.
@@ -99,8 +99,8 @@ struct Walk<'a> {
     calendar: Vec<Vec<usize>>,
 }
 
-impl<'a> Walk<'a> {
-    fn new(tabu: &'a TabuSearch, window: Range<usize>, state: &'a mut [bool]) -> Self {
+impl<'a> TabuWalk<'a> {
+    fn new(tabu: &'a TabuTable, window: Range<usize>, state: &'a mut [bool]) -> Self {
         let padded = Scanner::padded(window.len());
         let cost = |bit: usize| direction(state[bit]) * tabu.graph.field(bit, state);
         let mut costs: Vec<f64> = window.clone().map(cost).collect();

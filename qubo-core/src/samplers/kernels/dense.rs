@@ -4,7 +4,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::fields::{Field, Fields};
+use super::fields::{Field, LocalFields};
 use super::lane::Lane;
 use super::replicas::{LANES, Replicas};
 use crate::samplers::adjacency::Adjacency;
@@ -13,13 +13,13 @@ use crate::samplers::adjacency::Adjacency;
 const REFRESH: usize = 256;
 
 /// Rows of lanes, each of which starts on a cache line.
-struct Grid<T> {
+struct AlignedRows<T> {
     cells: Vec<T>,
     first: usize,
     stride: usize,
 }
 
-impl<T: Lane> Grid<T> {
+impl<T: Lane> AlignedRows<T> {
     const LINE: usize = 64 / size_of::<T>();
 
     fn new(rows: usize, columns: usize) -> Self {
@@ -45,15 +45,15 @@ impl<T: Lane> Grid<T> {
 }
 
 /// The couplings, with the linear terms as a last row.
-pub(super) struct Matrix<T> {
-    grid: Grid<T>,
+pub(super) struct DenseCouplings<T> {
+    grid: AlignedRows<T>,
     bits: usize,
 }
 
-impl<T: Lane> Matrix<T> {
+impl<T: Lane> DenseCouplings<T> {
     pub(super) fn new(graph: &Adjacency, unit: f64) -> Self {
         let bits = graph.num_bits();
-        let mut grid = Grid::new(bits + 1, bits);
+        let mut grid = AlignedRows::new(bits + 1, bits);
         for bit in 0..bits {
             let row = grid.row_mut(bit);
             (graph.neighbours(bit)).for_each(|(other, w)| row[other] = T::nearest(w / unit));
@@ -62,25 +62,25 @@ impl<T: Lane> Matrix<T> {
         Self { grid, bits }
     }
 
-    pub(super) fn fields(&self) -> Stored<'_, T> {
-        Stored {
+    pub(super) fn fields(&self) -> DenseStorage<'_, T> {
+        DenseStorage {
             matrix: self,
-            fields: Grid::new(LANES, self.bits),
+            fields: AlignedRows::new(LANES, self.bits),
             seen: Replicas(vec![0; self.bits]),
             sweeps: 0,
         }
     }
 }
 
-pub(super) struct Stored<'a, T> {
-    matrix: &'a Matrix<T>,
-    fields: Grid<T>,
+pub(super) struct DenseStorage<'a, T> {
+    matrix: &'a DenseCouplings<T>,
+    fields: AlignedRows<T>,
     /// The state that the fields belong to.
     seen: Replicas,
     sweeps: usize,
 }
 
-impl<T: Lane> Stored<'_, T> {
+impl<T: Lane> DenseStorage<'_, T> {
     fn reset(&mut self) {
         let linear = self.matrix.grid.row(self.matrix.bits);
         (0..LANES).for_each(|lane| self.fields.row_mut(lane).copy_from_slice(linear));
@@ -113,8 +113,11 @@ impl<T: Lane> Stored<'_, T> {
             flipped &= flipped - 1;
             let on = T::from(word >> lane & 1 == 1);
             let step = T::Vector::<S>::splat(simd, on + on) - T::from(true);
-            let fields = self.fields.row_mut(lane).chunks_exact_mut(Grid::<T>::LINE);
-            for (fields, weights) in fields.zip(weights.chunks_exact(Grid::<T>::LINE)) {
+            let fields = self
+                .fields
+                .row_mut(lane)
+                .chunks_exact_mut(AlignedRows::<T>::LINE);
+            for (fields, weights) in fields.zip(weights.chunks_exact(AlignedRows::<T>::LINE)) {
                 let change = step * T::Vector::<S>::from_slice(simd, weights);
                 (T::Vector::<S>::from_slice(simd, fields) + change).store_slice(fields);
             }
@@ -122,7 +125,7 @@ impl<T: Lane> Stored<'_, T> {
     }
 }
 
-impl<T: Lane, const PARTS: usize> Fields<T, PARTS> for Stored<'_, T> {
+impl<T: Lane, const PARTS: usize> LocalFields<T, PARTS> for DenseStorage<'_, T> {
     #[inline(always)]
     fn visit<S: Simd>(
         &mut self,
@@ -138,7 +141,7 @@ impl<T: Lane, const PARTS: usize> Fields<T, PARTS> for Stored<'_, T> {
             self.follow(simd, bit, word);
         }
         for (bit, word) in words.iter_mut().enumerate() {
-            let Grid {
+            let AlignedRows {
                 cells,
                 first,
                 stride,
@@ -158,7 +161,7 @@ impl<T: Lane, const PARTS: usize> Fields<T, PARTS> for Stored<'_, T> {
 
     fn swap_with_next(&mut self, lanes: u64) {
         self.seen.swap_with_next(lanes);
-        let Grid {
+        let AlignedRows {
             cells,
             first,
             stride,

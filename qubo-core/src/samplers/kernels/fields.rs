@@ -8,7 +8,7 @@ use super::replicas::LANES;
 /// One value to a lane, in `PARTS` vectors.
 pub(super) type Field<T, S, const PARTS: usize> = [<T as Lane>::Vector<S>; PARTS];
 
-pub(super) trait Fields<T: Lane, const PARTS: usize> {
+pub(super) trait LocalFields<T: Lane, const PARTS: usize> {
     /// Shows `decide` each bit in turn, with its word and its field, and flips the lanes that it
     /// returns.
     fn visit<S: Simd>(

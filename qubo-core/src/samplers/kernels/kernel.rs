@@ -2,19 +2,19 @@
 
 use fearless_simd::Level;
 
-use super::dense::Matrix;
-use super::lane::{Format, Lane, Width};
-use super::sparse::Rows;
+use super::dense::DenseCouplings;
+use super::lane::{Lane, LaneFormat, Width};
+use super::sparse::SweepRows;
 use super::sweep::{Passes, Setting, Sweeper};
 use crate::samplers::adjacency::Adjacency;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Layout {
+pub(super) enum Sparsity {
     Sparse,
     Dense,
 }
 
-impl Layout {
+impl Sparsity {
     /// The cost of a sweep, in the units of [`Adjacency::sweep_work`]. It is a function of the table
     /// alone, so that every machine makes the same choice.
     fn work(self, graph: &Adjacency, width: Width) -> usize {
@@ -36,19 +36,28 @@ pub(in crate::samplers) struct Kernel {
 impl Kernel {
     /// The lanes will tell energies `resolution` apart.
     pub(in crate::samplers) fn new(graph: &Adjacency, resolution: f64) -> Self {
-        let format = Format::of(graph, resolution);
-        let work = |layout: Layout| layout.work(graph, format.width);
-        let dense = work(Layout::Dense) < work(Layout::Sparse);
-        let layout = if dense { Layout::Dense } else { Layout::Sparse };
+        let format = LaneFormat::of(graph, resolution);
+        let work = |layout: Sparsity| layout.work(graph, format.width);
+        let dense = work(Sparsity::Dense) < work(Sparsity::Sparse);
+        let layout = if dense {
+            Sparsity::Dense
+        } else {
+            Sparsity::Sparse
+        };
         Self::with(graph, format, layout, Level::new())
     }
 
-    pub(super) fn with(graph: &Adjacency, format: Format, layout: Layout, level: Level) -> Self {
+    pub(super) fn with(
+        graph: &Adjacency,
+        format: LaneFormat,
+        layout: Sparsity,
+        level: Level,
+    ) -> Self {
         let build = match format.width {
-            Width::I8 => Table::<i8, 1>::boxed,
-            Width::I16 => Table::<i16, 2>::boxed,
-            Width::F32 => Table::<f32, 4>::boxed,
-            Width::F64 => Table::<f64, 8>::boxed,
+            Width::I8 => LaneTable::<i8, 1>::boxed,
+            Width::I16 => LaneTable::<i16, 2>::boxed,
+            Width::F32 => LaneTable::<f32, 4>::boxed,
+            Width::F64 => LaneTable::<f64, 8>::boxed,
         };
         Self {
             table: build(graph, format.unit, layout, level),
@@ -77,18 +86,18 @@ trait AnyTable: Send + Sync {
 }
 
 /// `PARTS` vectors make up the lanes.
-struct Table<T, const PARTS: usize> {
+struct LaneTable<T, const PARTS: usize> {
     setting: Setting<T>,
     couplings: Couplings<T>,
 }
 
 enum Couplings<T> {
-    Sparse(Rows<T>),
-    Dense(Matrix<T>),
+    Sparse(SweepRows<T>),
+    Dense(DenseCouplings<T>),
 }
 
-impl<T: Lane, const PARTS: usize> Table<T, PARTS> {
-    fn boxed(graph: &Adjacency, unit: f64, layout: Layout, level: Level) -> Box<dyn AnyTable> {
+impl<T: Lane, const PARTS: usize> LaneTable<T, PARTS> {
+    fn boxed(graph: &Adjacency, unit: f64, layout: Sparsity, level: Level) -> Box<dyn AnyTable> {
         let linear = graph.linear.iter().map(|c| T::nearest(c / unit)).collect();
         Box::new(Self {
             setting: Setting {
@@ -97,14 +106,14 @@ impl<T: Lane, const PARTS: usize> Table<T, PARTS> {
                 level,
             },
             couplings: match layout {
-                Layout::Sparse => Couplings::Sparse(Rows::new(graph, unit)),
-                Layout::Dense => Couplings::Dense(Matrix::new(graph, unit)),
+                Sparsity::Sparse => Couplings::Sparse(SweepRows::new(graph, unit)),
+                Sparsity::Dense => Couplings::Dense(DenseCouplings::new(graph, unit)),
             },
         })
     }
 }
 
-impl<T: Lane, const PARTS: usize> AnyTable for Table<T, PARTS> {
+impl<T: Lane, const PARTS: usize> AnyTable for LaneTable<T, PARTS> {
     fn sweeper(&self) -> Box<dyn Sweeper + '_> {
         let setting = &self.setting;
         match &self.couplings {

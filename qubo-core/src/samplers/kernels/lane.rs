@@ -125,7 +125,7 @@ impl Width {
 
 /// How a table's coefficients are held in lanes.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Format {
+pub(super) struct LaneFormat {
     pub(super) width: Width,
     /// The energy that a lane value of 1 stands for.
     pub(super) unit: f64,
@@ -133,7 +133,7 @@ pub(super) struct Format {
     pub(super) exact: bool,
 }
 
-impl Format {
+impl LaneFormat {
     /// The narrowest lanes that hold every field, and tell energies `resolution` apart.
     pub(super) fn of(graph: &Adjacency, resolution: f64) -> Self {
         let bound = graph.field_bound().clamp(f64::MIN_POSITIVE, f64::MAX);

@@ -5,7 +5,7 @@
 
 use fearless_simd::{i8x64, prelude::*};
 
-use super::fields::{Field, Fields, mask};
+use super::fields::{Field, LocalFields, mask};
 use super::lane::Lane;
 use super::replicas::LANES;
 use crate::order::Order;
@@ -19,7 +19,7 @@ const BLOCK: usize = 4096;
 const LEAST_BYTE_RUN: usize = 8;
 
 /// The rows in the order of a sweep.
-pub(super) struct Rows<T> {
+pub(super) struct SweepRows<T> {
     heads: Vec<Head<T>>,
     neighbours: Vec<(Bit, T)>,
     /// How many neighbours in a row can be added up in a byte, if that is worth doing. A few bits with
@@ -33,7 +33,7 @@ struct Head<T> {
     linear: T,
 }
 
-impl<T: Lane> Rows<T> {
+impl<T: Lane> SweepRows<T> {
     pub(super) fn new(graph: &Adjacency, unit: f64) -> Self {
         let mut order: Vec<usize> = (0..graph.num_bits()).collect();
         // Runs of equal degree make the length of the inner loop predictable.
@@ -62,7 +62,7 @@ impl<T: Lane> Rows<T> {
     }
 }
 
-impl<T: Lane, const PARTS: usize> Fields<T, PARTS> for &Rows<T> {
+impl<T: Lane, const PARTS: usize> LocalFields<T, PARTS> for &SweepRows<T> {
     #[inline(always)]
     fn visit<S: Simd>(
         &mut self,

@@ -3,7 +3,7 @@
 use fearless_simd::{Level, i16x32, prelude::*};
 
 use super::dispatch::dispatch;
-use super::fields::{Fields, mask};
+use super::fields::{LocalFields, mask};
 use super::lane::Lane;
 use super::oscillators::{Drive, Oscillators};
 use super::replicas::{LANES, Replicas};
@@ -44,7 +44,7 @@ pub(super) struct Passes<'a, T, F, const PARTS: usize> {
     thresholds: Thresholds<T>,
 }
 
-impl<'a, T: Lane, F: Fields<T, PARTS>, const PARTS: usize> Passes<'a, T, F, PARTS> {
+impl<'a, T: Lane, F: LocalFields<T, PARTS>, const PARTS: usize> Passes<'a, T, F, PARTS> {
     const PART: usize = LANES / PARTS;
 
     pub(super) fn new(setting: &'a Setting<T>, fields: F) -> Self {
@@ -140,7 +140,7 @@ impl<'a, T: Lane, F: Fields<T, PARTS>, const PARTS: usize> Passes<'a, T, F, PART
     }
 }
 
-impl<T: Lane, F: Fields<T, PARTS>, const PARTS: usize> Sweeper for Passes<'_, T, F, PARTS> {
+impl<T: Lane, F: LocalFields<T, PARTS>, const PARTS: usize> Sweeper for Passes<'_, T, F, PARTS> {
     fn set_temperature(&mut self, temperature: Temperature) {
         (self.thresholds).set(temperature, self.setting.unit, self.setting.level);
     }

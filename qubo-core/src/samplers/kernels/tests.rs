@@ -2,13 +2,13 @@ use fearless_simd::Level;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use super::kernel::Layout;
-use super::lane::{Format, Width};
+use super::kernel::Sparsity;
+use super::lane::{LaneFormat, Width};
 use super::{Drive, Kernel, LANES, Oscillators, Replicas, Scanner, Temperature};
 use crate::qubo::TableBuilder;
 use crate::samplers::adjacency::Adjacency;
 
-const LAYOUTS: [Layout; 2] = [Layout::Sparse, Layout::Dense];
+const LAYOUTS: [Sparsity; 2] = [Sparsity::Sparse, Sparsity::Dense];
 
 /// Every vector width that this machine has.
 fn levels() -> Vec<Level> {
@@ -31,7 +31,7 @@ fn graph(bits: u32, mut weight: impl FnMut(u32, u32) -> f64) -> Adjacency {
 }
 
 /// A random table for each width of lane, with a temperature that keeps it moving.
-fn tables() -> [(Adjacency, Format, f64); 5] {
+fn tables() -> [(Adjacency, LaneFormat, f64); 5] {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     let kinds = [
         (Width::I8, 2.0, 1.0),
@@ -43,7 +43,7 @@ fn tables() -> [(Adjacency, Format, f64); 5] {
     kinds.map(|(width, largest, resolution)| {
         let mut uniform = || f64::from(random.next_u32() as i32) / 2f64.powi(31);
         let graph = graph(45, |_, _| (largest * uniform()).round());
-        let format = Format::of(&graph, resolution);
+        let format = LaneFormat::of(&graph, resolution);
         assert_eq!(format.width, width);
         (graph, format, largest)
     })
@@ -107,7 +107,7 @@ fn sweeps_draw_from_the_boltzmann_distribution() {
         Temperature::PerLane(&[2.0; LANES]),
     ] {
         for layout in LAYOUTS {
-            let kernel = Kernel::with(&graph, Format::of(&graph, 1.0), layout, Level::new());
+            let kernel = Kernel::with(&graph, LaneFormat::of(&graph, 1.0), layout, Level::new());
             let mut random = Xoshiro256PlusPlus::seed_from_u64(3);
             let mut replicas = Replicas::new(4, None, &mut random);
             let mut sweeper = kernel.sweeper();
@@ -131,7 +131,7 @@ fn sweeps_draw_from_the_boltzmann_distribution() {
 #[test]
 fn lanes_are_as_narrow_as_the_fields_allow() {
     let format = |linear: f64, coupling: f64| {
-        Format::of(
+        LaneFormat::of(
             &graph(2, |i, j| if i == j { linear } else { coupling }),
             1.0,
         )

@@ -1,6 +1,6 @@
 //! A QAOA circuit with fixed angles.
 
-use super::qasm::Program;
+use super::qasm::QasmProgram;
 use super::simulator::Simulator;
 use crate::error::{Error, Result};
 use crate::qubo::{Qubo, Table};
@@ -78,7 +78,7 @@ impl Circuit {
     /// [`Samples::from_counts`](crate::samplers::Samples::from_counts) reads its results.
     pub fn to_qasm(&self) -> String {
         let Self { table, angles } = self;
-        Program { table, angles }.to_string()
+        QasmProgram { table, angles }.to_string()
     }
 
     fn simulate(&self) -> Result<Simulator<'_>> {

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::qubo::{Qubo, Table};
 use crate::samplers::samples::Samples;
 
-pub(super) struct Program<'a> {
+pub(super) struct QasmProgram<'a> {
     pub(super) table: &'a Table,
     pub(super) angles: &'a [(f64, f64)],
 }
@@ -21,7 +21,7 @@ pub(super) fn z_fields(table: &Table) -> Vec<f64> {
     fields
 }
 
-impl fmt::Display for Program<'_> {
+impl fmt::Display for QasmProgram<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "OPENQASM 3.0;\ninclude \"stdgates.inc\";")?;
         let qubits = self.table.num_bits();

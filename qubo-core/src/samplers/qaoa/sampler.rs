@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::circuit::Circuit;
 use super::qasm::z_fields;
-use super::simplex::{self, Point};
+use super::simplex::{self, Vertex};
 use super::simulator::{Simulator, check_qubits};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -128,7 +128,7 @@ impl Qaoa {
     /// the state of the angles that are returned.
     fn tune(&self, table: &Table, simulator: &mut Simulator, run: &Run) -> Vec<(f64, f64)> {
         let field = typical_field(table);
-        let angles = |point: &Point| -> Vec<_> {
+        let angles = |point: &Vertex| -> Vec<_> {
             point
                 .as_slice()
                 .chunks(2)
@@ -137,7 +137,7 @@ impl Qaoa {
         };
         let mut best = (f64::INFINITY, self.ramp(GAMMA_HEIGHTS[0], BETA_HEIGHTS[0]));
         let (mut spent, mut duration, mut holds_best) = (0, Duration::ZERO, false);
-        let mut evaluate = |point: &Point, best: &mut (f64, Point)| {
+        let mut evaluate = |point: &Vertex, best: &mut (f64, Vertex)| {
             // This simulation and the one that is measured must both fit in.
             let late = run.remaining().is_some_and(|left| left < 3 * duration);
             if spent == self.evaluations || late || run.is_over() {
@@ -170,8 +170,8 @@ impl Qaoa {
     }
 
     /// γ rises while β fades. The start state is the lowest of −ΣX, which makes β negative.
-    fn ramp(&self, gamma: f64, beta: f64) -> Point {
-        Point::from_fn(2 * self.layers, |index, _| {
+    fn ramp(&self, gamma: f64, beta: f64) -> Vertex {
+        Vertex::from_fn(2 * self.layers, |index, _| {
             let share = ((index / 2) as f64 + 0.5) / self.layers as f64;
             if index % 2 == 0 {
                 gamma * share

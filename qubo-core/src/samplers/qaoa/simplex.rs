@@ -3,7 +3,7 @@
 use crate::order::Order;
 use nalgebra::DVector;
 
-pub(super) type Point = DVector<f64>;
+pub(super) type Vertex = DVector<f64>;
 
 /// A simplex this small has converged.
 const TOLERANCE: f64 = 1e-4;
@@ -11,12 +11,12 @@ const TOLERANCE: f64 = 1e-4;
 /// Searches from `start` with first moves of `step`. The caller notes the best point within `value`,
 /// and ends the search by returning `None`.
 pub(super) fn minimize(
-    start: Point,
+    start: Vertex,
     step: f64,
-    mut value: impl FnMut(&Point) -> Option<f64>,
+    mut value: impl FnMut(&Vertex) -> Option<f64>,
 ) -> Option<()> {
     let size = start.len();
-    let mut scored = |point: Point| Some((value(&point)?, point));
+    let mut scored = |point: Vertex| Some((value(&point)?, point));
     let mut corners = vec![scored(start.clone())?];
     for axis in 0..size {
         let mut corner = start.clone();
@@ -35,7 +35,7 @@ pub(super) fn minimize(
         let centre = corners[..size]
             .iter()
             .map(|corner| &corner.1)
-            .sum::<Point>()
+            .sum::<Vertex>()
             / size as f64;
         let beyond = |share: f64| &centre + (&centre - &worst.1) * share;
         let reflected = scored(beyond(1.0))?;
@@ -68,7 +68,7 @@ mod tests {
     #[test]
     fn follows_rosenbrocks_valley_to_its_end() {
         let mut least = f64::INFINITY;
-        minimize(Point::from_vec(vec![-1.2, 1.0]), 0.2, |p| {
+        minimize(Vertex::from_vec(vec![-1.2, 1.0]), 0.2, |p| {
             let value = 100.0 * (p[1] - p[0] * p[0]).powi(2) + (1.0 - p[0]).powi(2);
             least = least.min(value);
             Some(value)

@@ -25,14 +25,14 @@ const BLOCK_OCTETS: usize = 1 << (BLOCK_QUBITS - LANE_QUBITS);
 const LEAST_COSINE: f64 = 1e-11;
 
 pub(super) struct Simulator<'a> {
-    cost: Cost<'a>,
+    cost: CostHamiltonian<'a>,
     state: Vec<Octet>,
     threads: usize,
     level: Level,
 }
 
 /// The energies without their offset, split at the edge of a block.
-struct Cost<'a> {
+struct CostHamiltonian<'a> {
     table: &'a Table,
     low_qubits: usize,
     /// The energies of the first block.
@@ -41,7 +41,7 @@ struct Cost<'a> {
 
 /// One layer, ready to be applied to any block.
 struct Layer<'a> {
-    cost: &'a Cost<'a>,
+    cost: &'a CostHamiltonian<'a>,
     gamma: f64,
     tangent: f64,
     low_phases: Vec<Octet>,
@@ -72,7 +72,7 @@ impl<'a> Simulator<'a> {
             ))
         })?;
         state.resize(octets, Octet::default());
-        let cost = Cost::new(table, qubits.min(BLOCK_QUBITS));
+        let cost = CostHamiltonian::new(table, qubits.min(BLOCK_QUBITS));
         Ok(Self {
             cost,
             state,
@@ -141,7 +141,7 @@ impl<'a> Simulator<'a> {
     }
 }
 
-impl<'a> Cost<'a> {
+impl<'a> CostHamiltonian<'a> {
     fn new(table: &'a Table, low_qubits: usize) -> Self {
         let mut low = vec![[0.0; LANES]; 1 << (low_qubits - LANE_QUBITS)];
         let energies = low.as_flattened_mut();

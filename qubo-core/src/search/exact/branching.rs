@@ -6,7 +6,7 @@ use crate::model::Interval;
 use crate::order::Order;
 use crate::search::lp::LpStatus;
 use crate::search::meter::Meter;
-use crate::search::presolve::{Column, Constraint, OBJECTIVE, System};
+use crate::search::presolve::{ColumnId, OBJECTIVE, System, SystemRow};
 
 /// A pseudocost is trusted after this many observations each way.
 const RELIABLE: u32 = 2;
@@ -26,7 +26,7 @@ const ENUMERATED: f64 = 12.0;
 /// One child has `column <= last`, and the other `column > last`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Split {
-    pub(super) column: Column,
+    pub(super) column: ColumnId,
     pub(super) last: f64,
     pub(super) goes_up: bool,
     /// The column's value in the LP solution, if that is a fraction.
@@ -34,7 +34,7 @@ pub(super) struct Split {
 }
 
 impl Split {
-    pub(super) fn at_fraction(column: Column, value: f64, goes_up: bool) -> Self {
+    pub(super) fn at_fraction(column: ColumnId, value: f64, goes_up: bool) -> Self {
         Self {
             column,
             last: value.floor(),
@@ -44,7 +44,7 @@ impl Split {
     }
 
     /// Goes first to the side of `value`, which it makes a bound.
-    pub(super) fn at_integer(column: Column, value: f64, bounds: Interval) -> Self {
+    pub(super) fn at_integer(column: ColumnId, value: f64, bounds: Interval) -> Self {
         let value = bounds.clamp(value.round());
         let goes_up = value == bounds.high;
         Self {
@@ -119,14 +119,14 @@ impl History {
     pub(super) fn note_conflict(
         &mut self,
         system: &System,
-        decided: Option<Column>,
-        constraint: Constraint,
+        decided: Option<ColumnId>,
+        constraint: SystemRow,
     ) {
-        let mut blame = |column: Column| self.conflicts[column as usize] += self.conflict_weight;
+        let mut blame = |column: ColumnId| self.conflicts[column as usize] += self.conflict_weight;
         decided.into_iter().for_each(&mut blame);
         match constraint {
-            Constraint::Row(row) if row as usize == OBJECTIVE => {}
-            Constraint::Row(row) => {
+            SystemRow::Row(row) if row as usize == OBJECTIVE => {}
+            SystemRow::Row(row) => {
                 system.terms[row as usize]
                     .iter()
                     .for_each(|term| blame(term.0));
@@ -135,7 +135,7 @@ impl History {
                     .into_iter()
                     .for_each(|guard| blame(guard.column));
             }
-            Constraint::Operation(index) => system.operands[index as usize]
+            SystemRow::Operation(index) => system.operands[index as usize]
                 .iter()
                 .copied()
                 .for_each(blame),
@@ -154,7 +154,7 @@ impl History {
         bounds: &[Interval],
         meter: &mut Meter,
     ) -> Option<Split> {
-        let mut best: Option<(f64, Column)> = None;
+        let mut best: Option<(f64, ColumnId)> = None;
         meter.charge(2 * system.columns.decisions.len());
         for column in system.open_decisions(bounds) {
             let (mut count, mut weight) = (
@@ -198,7 +198,7 @@ impl History {
     }
 
     /// The estimated rises of the bound on the way down and up.
-    fn rises(&self, column: Column, value: f64) -> [f64; 2] {
+    fn rises(&self, column: ColumnId, value: f64) -> [f64; 2] {
         let distances = [value - value.floor(), value.ceil() - value];
         [0, 1].map(|side| {
             let own = self.pseudocosts[column as usize][side];
@@ -226,7 +226,7 @@ impl History {
             .map(|(column, value)| (column, value, self.rises(column, value)))
             .collect();
         meter.charge(3 * relaxation.columns.len() + 40 * candidates.len());
-        let is_unknown = |history: &Self, column: Column| {
+        let is_unknown = |history: &Self, column: ColumnId| {
             history.pseudocosts[column as usize]
                 .iter()
                 .any(|side| side.count < RELIABLE)

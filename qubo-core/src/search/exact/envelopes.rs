@@ -2,7 +2,7 @@
 
 use super::relaxation::{RowWriter, at_most};
 use crate::model::{Binary, Interval, Node, Unary, times};
-use crate::search::presolve::{Column, ColumnKind, Operator, Pull};
+use crate::search::presolve::{ColumnId, ColumnKind, Operator, Pull};
 
 /// A convex curve is supported at this many points, and a concave one likewise.
 const TANGENTS: usize = 7;
@@ -20,7 +20,7 @@ fn signs(pull: Pull) -> impl Iterator<Item = f64> {
 impl RowWriter<'_> {
     pub(super) fn add_envelope(&mut self, index: usize) {
         let (system, operation) = (self.system, self.system.operations[index]);
-        let (pull, range) = (operation.pull, |column: Column| {
+        let (pull, range) = (operation.pull, |column: ColumnId| {
             system.bounds[column as usize]
         });
         match (operation.operator, &system.operands[index]) {
@@ -109,8 +109,8 @@ impl RowWriter<'_> {
     /// `result = Σ entry·bit` over the one-hot bits of `column`; without a result, `−1 = ..`.
     fn add_table(
         &mut self,
-        result: Option<Column>,
-        column: Column,
+        result: Option<ColumnId>,
+        column: ColumnId,
         entry: &dyn Fn(f64) -> Option<f64>,
     ) {
         let Some(bits) = self.system.one_hot(column) else {
@@ -128,7 +128,7 @@ impl RowWriter<'_> {
     }
 
     /// McCormick's envelope, which is exact once a factor is at a bound.
-    fn add_product(&mut self, [result, a, b]: [Column; 3], pull: Pull) {
+    fn add_product(&mut self, [result, a, b]: [ColumnId; 3], pull: Pull) {
         let [left, right] = [a, b].map(|column| self.system.bounds[column as usize]);
         for (factor, other) in [(left, b), (right, a)] {
             // A fraction that is fixed keeps a margin for rounding.
@@ -159,7 +159,7 @@ impl RowWriter<'_> {
     /// slope, and is convex once it is multiplied by `curvature`.
     fn add_curve(
         &mut self,
-        [result, a]: [Column; 2],
+        [result, a]: [ColumnId; 2],
         pull: Pull,
         curvature: f64,
         curve: &dyn Fn(f64) -> (f64, f64),

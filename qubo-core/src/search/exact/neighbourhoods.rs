@@ -14,7 +14,7 @@ use crate::order::Order;
 use crate::random::Random;
 use crate::search::lists::Lists;
 use crate::search::meter::Meter;
-use crate::search::presolve::{Column, OBJECTIVE, Propagator, System};
+use crate::search::presolve::{ColumnId, OBJECTIVE, Propagator, System};
 use crate::search::worker::{Findings, Outlook, Task, Turn, Worker};
 
 /// The work of a small tree: this, and so much for each entry of its system.
@@ -51,7 +51,7 @@ enum Focus {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Neighbourhood {
+struct DestroyOperator {
     focus: Focus,
     /// Whether columns at their lower bound stay free, so that what is removed can go anywhere.
     keeps_only_support: bool,
@@ -82,7 +82,7 @@ pub(super) struct NeighbourhoodSearch<'a> {
     system: Arc<System<'a>>,
     random: Random,
     harvest: Harvest,
-    neighbourhoods: Vec<Neighbourhood>,
+    neighbourhoods: Vec<DestroyOperator>,
     workshop: Option<Workshop>,
     attempt: Option<Attempt<'a>>,
     /// The pseudocosts, which each tree hands on to the next.
@@ -101,7 +101,7 @@ impl<'a> NeighbourhoodSearch<'a> {
             (Focus::Connected, true),
             (Focus::Random, true),
         ];
-        let neighbourhood = |(focus, keeps_only_support)| Neighbourhood {
+        let neighbourhood = |(focus, keeps_only_support)| DestroyOperator {
             focus,
             keeps_only_support,
             size: if keeps_only_support { 0.25 } else { 0.15 },
@@ -177,7 +177,7 @@ impl<'a> NeighbourhoodSearch<'a> {
     fn restrict(
         &mut self,
         workshop: &mut Workshop,
-        neighbourhood: Neighbourhood,
+        neighbourhood: DestroyOperator,
         centre: Option<&Candidate>,
         meter: &mut Meter,
     ) -> Option<System<'a>> {
@@ -205,10 +205,10 @@ impl<'a> NeighbourhoodSearch<'a> {
     fn fixings(
         &mut self,
         workshop: &Workshop,
-        neighbourhood: Neighbourhood,
+        neighbourhood: DestroyOperator,
         centre: Option<&Candidate>,
         meter: &mut Meter,
-    ) -> Vec<(Column, f64)> {
+    ) -> Vec<(ColumnId, f64)> {
         let system = &*self.system;
         let mut values: Vec<f64> = system
             .bounds
@@ -239,13 +239,13 @@ impl<'a> NeighbourhoodSearch<'a> {
             }
         }
         let system = &*self.system;
-        let is_variable = |&column: &Column| (column as usize) < system.problem.variables.len();
-        let mut columns: Vec<Column> = system
+        let is_variable = |&column: &ColumnId| (column as usize) < system.problem.variables.len();
+        let mut columns: Vec<ColumnId> = system
             .open_decisions(&system.bounds)
             .filter(is_variable)
             .collect();
         // Wide integers beside many bits are mostly amounts and times, which follow from the bits.
-        let is_bit = |column: &Column| system.bounds[*column as usize].width() == 1.0;
+        let is_bit = |column: &ColumnId| system.bounds[*column as usize].width() == 1.0;
         if 2 * columns.iter().copied().filter(is_bit).count() >= columns.len()
             && !self.random.one_in(4)
         {

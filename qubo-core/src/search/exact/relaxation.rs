@@ -3,7 +3,7 @@
 use crate::model::{Interval, VariableId};
 use crate::search::lp::{LinearRow, LpStatus, Simplex};
 use crate::search::meter::Meter;
-use crate::search::presolve::{Column, ColumnKind, Literal, OBJECTIVE, System};
+use crate::search::presolve::{ColumnId, ColumnKind, Literal, OBJECTIVE, System};
 
 /// A guarded row whose big M would exceed its coefficients by more is switched on and off instead.
 const LARGEST_BIG_M: f64 = 1e6;
@@ -34,7 +34,7 @@ impl RowWriter<'_> {
     /// Adds a row that was derived in floating point. A column may come twice, or be fixed.
     pub(super) fn derive(
         &mut self,
-        terms: &[(Column, f64)],
+        terms: &[(ColumnId, f64)],
         bounds: Interval,
         guard: Option<Literal>,
     ) {
@@ -42,7 +42,7 @@ impl RowWriter<'_> {
             .iter()
             .map(|&(column, a)| a.abs() * self.system.magnitude(column));
         let size = sizes.sum::<f64>() + bounds.low.abs().min(bounds.high.abs());
-        let mut merged: Vec<(Column, f64)> = Vec::with_capacity(terms.len());
+        let mut merged: Vec<(ColumnId, f64)> = Vec::with_capacity(terms.len());
         for &(column, a) in terms {
             match merged.iter_mut().find(|known| known.0 == column) {
                 Some(known) => known.1 += a,
@@ -67,7 +67,7 @@ impl RowWriter<'_> {
     }
 
     /// Adds the equation that the terms add up to 0, which may be off by `error`.
-    pub(super) fn derive_within(&mut self, terms: &[(Column, f64)], error: f64) {
+    pub(super) fn derive_within(&mut self, terms: &[(ColumnId, f64)], error: f64) {
         let first = self.rows.len();
         self.derive(terms, 0.0.into(), None);
         self.rows[first..]
@@ -77,7 +77,7 @@ impl RowWriter<'_> {
 
     fn add(
         &mut self,
-        terms: &[(Column, f64)],
+        terms: &[(ColumnId, f64)],
         bounds: Interval,
         tolerance: f64,
         guard: Option<Literal>,
@@ -102,7 +102,7 @@ impl RowWriter<'_> {
     }
 
     /// By how much the terms can exceed `limit`, at most.
-    fn excess(&self, terms: &[(Column, f64)], limit: f64, tolerance: f64) -> f64 {
+    fn excess(&self, terms: &[(ColumnId, f64)], limit: f64, tolerance: f64) -> f64 {
         let highest = terms
             .iter()
             .map(|&(column, a)| (self.system.bounds[column as usize] * a).high);
@@ -119,7 +119,7 @@ impl RowWriter<'_> {
 
     fn add_guarded(
         &mut self,
-        mut terms: Vec<(Column, f64)>,
+        mut terms: Vec<(ColumnId, f64)>,
         limit: f64,
         tolerance: f64,
         guard: Literal,
@@ -152,7 +152,12 @@ impl RowWriter<'_> {
 
     /// Where one step of an integer satisfies the row whatever the others do, its coefficient
     /// shrinks to what is needed for that.
-    fn add_tightened(&mut self, mut terms: Vec<(Column, f64)>, mut limit: f64, mut tolerance: f64) {
+    fn add_tightened(
+        &mut self,
+        mut terms: Vec<(ColumnId, f64)>,
+        mut limit: f64,
+        mut tolerance: f64,
+    ) {
         let excess = self.excess(&terms, limit, tolerance);
         for (column, a) in &mut terms {
             let bounds = self.system.bounds[*column as usize];
@@ -171,7 +176,7 @@ impl RowWriter<'_> {
         self.push(&terms, at_most(limit), tolerance);
     }
 
-    fn push(&mut self, terms: &[(Column, f64)], bounds: Interval, tolerance: f64) {
+    fn push(&mut self, terms: &[(ColumnId, f64)], bounds: Interval, tolerance: f64) {
         let mut row = LinearRow {
             terms: Vec::with_capacity(terms.len()),
             bounds,
@@ -187,7 +192,7 @@ impl RowWriter<'_> {
     }
 }
 
-fn signed(terms: &[(Column, f64)], sign: f64) -> Vec<(Column, f64)> {
+fn signed(terms: &[(ColumnId, f64)], sign: f64) -> Vec<(ColumnId, f64)> {
     terms
         .iter()
         .map(|&(column, a)| (column, sign * a))
@@ -201,7 +206,7 @@ pub(super) fn at_most(limit: f64) -> Interval {
 pub(super) struct Relaxation {
     pub(super) simplex: Simplex,
     /// The system's column for each of the simplex's, and the other way round.
-    pub(super) columns: Vec<Column>,
+    pub(super) columns: Vec<ColumnId>,
     places: Vec<u32>,
     /// The simplex's columns that are worth branching on.
     branchable: Vec<usize>,
@@ -216,8 +221,10 @@ pub(super) struct Relaxation {
 impl Relaxation {
     /// The relaxation of a system that has been restricted to its bounds.
     pub(super) fn new(system: &System, meter: &mut Meter) -> Self {
-        let is_open = |&column: &Column| system.stated[column as usize].width() > 0.0;
-        let columns: Vec<Column> = (0..system.bounds.len() as Column).filter(is_open).collect();
+        let is_open = |&column: &ColumnId| system.stated[column as usize].width() > 0.0;
+        let columns: Vec<ColumnId> = (0..system.bounds.len() as ColumnId)
+            .filter(is_open)
+            .collect();
         let mut places = vec![FIXED; system.bounds.len()];
         (0..)
             .zip(&columns)
@@ -328,13 +335,13 @@ impl Relaxation {
         bound + self.offset - 2.0 * f64::EPSILON * (bound.abs() + self.offset.abs())
     }
 
-    pub(super) fn place(&self, column: Column) -> Option<usize> {
+    pub(super) fn place(&self, column: ColumnId) -> Option<usize> {
         Some(self.places[column as usize])
             .filter(|&place| place != FIXED)
             .map(|place| place as usize)
     }
 
-    pub(super) fn value(&self, system: &System, column: Column) -> f64 {
+    pub(super) fn value(&self, system: &System, column: ColumnId) -> f64 {
         self.place(column)
             .map_or(system.stated[column as usize].low, |place| {
                 self.simplex.value(place)
@@ -342,7 +349,7 @@ impl Relaxation {
     }
 
     /// The columns to branch on that are not integers in the solution, with their values.
-    pub(super) fn fractions(&self) -> impl Iterator<Item = (Column, f64)> {
+    pub(super) fn fractions(&self) -> impl Iterator<Item = (ColumnId, f64)> {
         let values = self
             .branchable
             .iter()
@@ -354,7 +361,7 @@ impl Relaxation {
     }
 
     /// The open guard of a switched row that the solution sets but does not honour.
-    pub(super) fn ignored_guard(&self, system: &System, bounds: &[Interval]) -> Option<Column> {
+    pub(super) fn ignored_guard(&self, system: &System, bounds: &[Interval]) -> Option<ColumnId> {
         let is_ignored = |switch: &&Switch| {
             switch.guard.truth(bounds).is_none()
                 && (self.value(system, switch.guard.column) > 0.5) == switch.guard.value

@@ -5,7 +5,7 @@ use super::relaxation::Relaxation;
 use super::tree::{Strategy, Tree};
 use crate::model::Interval;
 use crate::search::meter::Meter;
-use crate::search::presolve::{Column, ColumnKind, Conflict, Propagator, System};
+use crate::search::presolve::{ColumnId, ColumnKind, Conflict, Propagator, System};
 
 /// Cutting ends once a round adds less than this share to what the cuts have gained.
 const TAILING_OFF: f64 = 0.02;
@@ -19,7 +19,7 @@ const ASSUMED_GAP: f64 = 0.02;
 /// An integer column in the root's LP solution.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Priced {
-    pub(super) column: Column,
+    pub(super) column: ColumnId,
     pub(super) value: f64,
     /// The proven reduced cost, which counts from an end of `bounds`.
     pub(super) rate: f64,
@@ -102,7 +102,7 @@ impl Tree<'_> {
             .iter()
             .enumerate()
             .filter(|(_, column)| self.system.kind(**column) == ColumnKind::Integer);
-        let price = |(place, &column): (usize, &Column)| Priced {
+        let price = |(place, &column): (usize, &ColumnId)| Priced {
             column,
             value: relaxation.simplex.value(place),
             rate: if bound.is_finite() {

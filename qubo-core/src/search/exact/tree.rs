@@ -14,7 +14,7 @@ use crate::model::Interval;
 use crate::random::Random;
 use crate::search::lp::Basis;
 use crate::search::meter::Meter;
-use crate::search::presolve::{Column, Propagator, System};
+use crate::search::presolve::{ColumnId, Propagator, System};
 
 /// A plunge goes on while its bound is within this share of the gap.
 const PLUNGE_GAP: f64 = 0.4;
@@ -56,7 +56,7 @@ struct Sibling {
 /// A node that has been set aside.
 struct Waiting {
     bound: f64,
-    path: Vec<(Column, Interval)>,
+    path: Vec<(ColumnId, Interval)>,
     split: Split,
 }
 
@@ -101,7 +101,7 @@ pub(super) struct Tree<'a> {
     pub(super) root: Root,
     pub(super) node: Child,
     is_finished: bool,
-    pub(super) path: Vec<(Column, Interval)>,
+    pub(super) path: Vec<(ColumnId, Interval)>,
     siblings: Vec<Sibling>,
     waiting: BinaryHeap<Waiting>,
     stored_decisions: usize,

@@ -6,13 +6,13 @@ use crate::search::worker::{Task, Turn};
 /// The work between two looks at the clock.
 pub(super) const WORK_PER_CHECK: u64 = 300_000;
 
-pub(super) struct Allowance<'a> {
+pub(super) struct WorkBudget<'a> {
     run: &'a Run<'a>,
     end: u64,
     next_check: u64,
 }
 
-impl<'a> Allowance<'a> {
+impl<'a> WorkBudget<'a> {
     /// For a worker that has done this much `work` before the turn.
     pub(super) fn new(task: Task<'a>, turn: &Turn, work: u64) -> Self {
         Self {

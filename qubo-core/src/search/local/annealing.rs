@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::allowance::{Allowance, WORK_PER_CHECK};
+use super::allowance::{WORK_PER_CHECK, WorkBudget};
 use super::metropolis::Metropolis;
 use super::record::{Record, improves};
 use crate::error::Result;
@@ -77,7 +77,7 @@ pub(super) struct Annealing<'a> {
     record: Record,
     judge: Metropolis,
     share: f64,
-    anneal: Option<Anneal>,
+    anneal: Option<Cooling>,
     anneals: usize,
     length: f64,
     adjustments: usize,
@@ -90,7 +90,7 @@ pub(super) struct Annealing<'a> {
 }
 
 /// One cooling.
-struct Anneal {
+struct Cooling {
     is_fresh: bool,
     began: u64,
     /// Its work, which is infinite if the clock alone ends it.
@@ -172,7 +172,7 @@ impl<'a> Annealing<'a> {
         self.length *= GROWTH;
         let now = self.elapsed();
         let stage = self.stage();
-        self.anneal = Some(Anneal {
+        self.anneal = Some(Cooling {
             is_fresh: start.is_none(),
             began: self.state.work,
             length: if stage == 0 {
@@ -232,7 +232,7 @@ impl<'a> Annealing<'a> {
         STAGES.partition_point(|&end| end <= now)
     }
 
-    fn progress(&self, anneal: &Anneal) -> f64 {
+    fn progress(&self, anneal: &Cooling) -> f64 {
         let [from, to] = anneal.times;
         let by_work = (self.state.work - anneal.began) as f64 / anneal.length;
         by_work.max((self.elapsed() - from) / (to - from))
@@ -302,7 +302,7 @@ impl<'a> Annealing<'a> {
         }
     }
 
-    fn end(&mut self, anneal: &Anneal) {
+    fn end(&mut self, anneal: &Cooling) {
         let (lowest, hits) = &mut self.agreement;
         if improves(anneal.lowest, *lowest) {
             (*lowest, *hits) = (anneal.lowest, 0);
@@ -317,7 +317,7 @@ impl Worker for Annealing<'_> {
         if improves(turn.cutoff, self.progressed.0) {
             self.progressed = (turn.cutoff, self.state.work);
         }
-        let mut allowance = Allowance::new(self.task, turn, self.state.work);
+        let mut allowance = WorkBudget::new(self.task, turn, self.state.work);
         while allowance.lasts(self.state.work) {
             match self.anneal.as_ref().map(|anneal| self.progress(anneal)) {
                 Some(progress) if progress < 1.0 => {

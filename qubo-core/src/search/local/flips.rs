@@ -3,7 +3,7 @@
 //! of them for the price of one. The steps are those of NuMVC (Cai, Su, Luo and Sattar 2013): the
 //! cost stays below the best so far, and flips that lower it pay for flips that mend a row.
 
-use super::allowance::Allowance;
+use super::allowance::WorkBudget;
 use super::point_at;
 use super::record::improves;
 use super::weighting::IDLE_WORK;
@@ -26,7 +26,7 @@ const WEIGHT_KEPT: f64 = 0.3;
 const TIE: f64 = 1e-7;
 
 #[derive(Clone, Copy, Default)]
-struct Bit {
+struct FlipCandidate {
     /// What a flip adds to its value, to the cost, and to the weighted violation.
     step: f64,
     cost: f64,
@@ -47,7 +47,7 @@ pub(super) struct Flips<'a> {
     /// The coefficients, by row and by bit.
     terms: Lists<(UnknownId, f64)>,
     columns: Lists<(u32, f64)>,
-    bits: Vec<Bit>,
+    bits: Vec<FlipCandidate>,
     violated: SparseSet,
     /// The bits whose flip lowers the cost.
     gaining: SparseSet,
@@ -90,7 +90,7 @@ impl<'a> Flips<'a> {
         if (unknowns.iter()).any(|u| u.steps() != 1 || u.is_real || u.permutation != NONE) {
             return None;
         }
-        let mut bits = vec![Bit::default(); unknowns.len()];
+        let mut bits = vec![FlipCandidate::default(); unknowns.len()];
         for (bit, unknown) in bits.iter_mut().zip(unknowns) {
             bit.step = unknown.range().width();
         }
@@ -138,7 +138,7 @@ impl<'a> Flips<'a> {
 
     fn values(&self) -> Vec<f64> {
         let bits = self.bits.iter().zip(&self.network.unknowns.all);
-        let value = |(bit, unknown): (&Bit, &Unknown)| {
+        let value = |(bit, unknown): (&FlipCandidate, &Unknown)| {
             unknown
                 .levels
                 .value(unknown.span[usize::from(bit.step < 0.0)])
@@ -179,7 +179,7 @@ impl<'a> Flips<'a> {
     }
 
     fn flip(&mut self, id: UnknownId) {
-        let Bit {
+        let FlipCandidate {
             step, cost, score, ..
         } = self.bits[id as usize];
         for &(index, a) in &self.columns[id as usize] {
@@ -202,7 +202,7 @@ impl<'a> Flips<'a> {
         self.flips += 1;
         self.cost += cost;
         self.gaining.set(id, cost > 0.0);
-        self.bits[id as usize] = Bit {
+        self.bits[id as usize] = FlipCandidate {
             step: -step,
             cost: -cost,
             score: -score,
@@ -314,7 +314,7 @@ impl Worker for Flips<'_> {
             self.load(&self.network.unknowns_at(&best.point));
             (self.bar, self.progressed) = (turn.cutoff, self.work);
         }
-        let mut allowance = Allowance::new(self.task, turn, self.work);
+        let mut allowance = WorkBudget::new(self.task, turn, self.work);
         let mut outlook = Outlook::Promising;
         while allowance.lasts(self.work) && outlook == Outlook::Promising {
             if self.step().is_none() {

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::annealing::Neighbourhood;
 use super::metropolis::Metropolis;
 use super::path::Path;
-use super::reorder::{Reorder, Shape};
+use super::reorder::{Reorder, ReorderKind};
 use crate::order::Order;
 use crate::random::Random;
 use crate::search::network::{Mark, NONE, Network, Op, State, UnknownId};
@@ -38,7 +38,7 @@ enum Kind {
     Chain,
     /// A chain that begins at a violated row, or at a term that holds up the cost.
     Repair,
-    Reorder(Shape),
+    Reorder(ReorderKind),
 }
 
 struct Arm {
@@ -164,7 +164,7 @@ impl<'a> Moves<'a> {
                 is_all && path.is_none() && (is_constrained || network.goals.len() > 1),
             ),
         ];
-        let shapes = Shape::ALL.map(|shape| (Kind::Reorder(shape), !ordered.is_empty()));
+        let shapes = ReorderKind::ALL.map(|shape| (Kind::Reorder(shape), !ordered.is_empty()));
         let kinds = kinds.into_iter().chain(shapes).filter(|kind| kind.1);
         let arm = |((kind, _), count)| Arm {
             kind,

@@ -11,7 +11,7 @@ use crate::order::Order;
 use crate::random::Random;
 use crate::run::Run;
 use crate::search::lists::Lists;
-use crate::search::network::{Coupling, NONE, Network, Op, PairKind, Reader, State};
+use crate::search::network::{Coupling, NONE, Network, Op, PairKind, State, Successor};
 use crate::search::worker::{Findings, Outlook, Task, Turn, Worker};
 
 /// Coarsening ends at this many clusters, or at up to eight times as many.
@@ -244,7 +244,11 @@ impl Cycle<'_> {
 }
 
 /// The edges of the level on which each leaf follows its host, as it stands to it now.
-fn contract(state: &State, level: &Level, host_of: &[NodeId]) -> (Lists<Reader>, Lists<Coupling>) {
+fn contract(
+    state: &State,
+    level: &Level,
+    host_of: &[NodeId],
+) -> (Lists<Successor>, Lists<Coupling>) {
     // A leaf is `sign·host + shift`.
     let image = |leaf: NodeId| {
         let host = host_of[leaf as usize];
@@ -292,10 +296,10 @@ fn contract(state: &State, level: &Level, host_of: &[NodeId]) -> (Lists<Reader>,
         for &((host, to, _), scale) in edges.iter().filter(|edge| edge.0.2 == NONE) {
             add(
                 host as usize,
-                Reader {
+                Successor {
                     to,
                     scale,
-                    ..Reader::default()
+                    ..Successor::default()
                 },
             );
         }

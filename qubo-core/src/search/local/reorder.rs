@@ -15,7 +15,7 @@ const LONG_STRETCH: u64 = 16;
 const UNGUIDED_ODDS: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Shape {
+pub(super) enum ReorderKind {
     Swap,
     /// 2-opt.
     Reverse,
@@ -25,18 +25,18 @@ pub(super) enum Shape {
     Exchange,
 }
 
-impl Shape {
+impl ReorderKind {
     pub(super) const ALL: [Self; 4] = [Self::Swap, Self::Reverse, Self::Insert, Self::Exchange];
 }
 
 /// Some positions, and whether they are read backwards.
-type Piece = (Range<usize>, bool);
+type Segment = (Range<usize>, bool);
 
 /// The positions in `span` take the items of `pieces`, one piece after another.
 pub(super) struct Reorder<'a> {
     positions: &'a [UnknownId],
     span: Range<usize>,
-    pieces: [Piece; 3],
+    pieces: [Segment; 3],
 }
 
 impl<'a> Reorder<'a> {
@@ -45,7 +45,7 @@ impl<'a> Reorder<'a> {
     pub(super) fn draw(
         state: &State<'a>,
         id: UnknownId,
-        shape: Shape,
+        shape: ReorderKind,
         path: Option<&Path>,
         random: &mut Random,
     ) -> Option<Self> {
@@ -63,7 +63,7 @@ impl<'a> Reorder<'a> {
             });
         let other = near.map_or_else(|| random.below(len), |place| place as usize);
         let is_after = random.one_in(2);
-        if shape == Shape::Reverse {
+        if shape == ReorderKind::Reverse {
             let shift = usize::from(is_after);
             let span = own.min(other) + shift..own.max(other) + shift;
             let pieces = [(span.clone(), true), (0..0, false), (0..0, false)];
@@ -75,9 +75,9 @@ impl<'a> Reorder<'a> {
         }
         let mut stretch = |longest| random.any_size(longest) as usize;
         let (moved, displaced) = match shape {
-            Shape::Insert if stretch(SHORT_STRETCH) == 3 => (stretch(len as u64), 0),
-            Shape::Insert => (stretch(SHORT_STRETCH), 0),
-            Shape::Exchange => (stretch(LONG_STRETCH), stretch(LONG_STRETCH)),
+            ReorderKind::Insert if stretch(SHORT_STRETCH) == 3 => (stretch(len as u64), 0),
+            ReorderKind::Insert => (stretch(SHORT_STRETCH), 0),
+            ReorderKind::Exchange => (stretch(LONG_STRETCH), stretch(LONG_STRETCH)),
             _ => (1, 1),
         };
         // Without a path the order within a stretch is likely to matter, so it is kept.

@@ -20,7 +20,7 @@ const LONG_MOVE_ODDS: usize = 4;
 
 /// One event's use of one resource, in that resource's sequence.
 #[derive(Clone, Copy)]
-struct Use {
+struct ResourceUse {
     event: Event,
     duration: f64,
     previous: u32,
@@ -36,7 +36,7 @@ pub(super) struct Schedule<'a> {
     windows: Vec<Interval>,
     /// The events that the network reads.
     watched: Vec<Event>,
-    uses: Vec<Use>,
+    uses: Vec<ResourceUse>,
     uses_of: Lists<u32>,
     /// A topological order of the events, and the rank of each in it.
     order: Vec<Event>,
@@ -64,7 +64,7 @@ impl<'a> Schedule<'a> {
             .for_each(|(event, &id)| event_of[id as usize] = event);
         let users = precedences.resources.iter().flatten();
         let uses: Vec<_> = users
-            .map(|&(event, duration)| Use {
+            .map(|&(event, duration)| ResourceUse {
                 event,
                 duration,
                 previous: NONE,

@@ -1,7 +1,7 @@
 //! Tabu search (Glover 1989) in short restarts, for a few bits under no constraint. On a rugged
 //! cost an anneal spends most of its moves stuck, where this takes the best step out of every minimum.
 
-use super::allowance::Allowance;
+use super::allowance::WorkBudget;
 use super::moves::{changed, jump, replay};
 use super::record::{Record, improves};
 use crate::error::Result;
@@ -100,7 +100,7 @@ impl<'a> TabuSearch<'a> {
 impl Worker for TabuSearch<'_> {
     fn advance(&mut self, turn: &Turn) -> Result<Findings> {
         self.record.begin(turn);
-        let mut allowance = Allowance::new(self.task, turn, self.state.work);
+        let mut allowance = WorkBudget::new(self.task, turn, self.state.work);
         while allowance.lasts(self.state.work) {
             self.step();
         }

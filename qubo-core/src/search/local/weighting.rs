@@ -4,11 +4,11 @@
 
 use smallvec::SmallVec;
 
-use super::allowance::Allowance;
+use super::allowance::WorkBudget;
 use super::moves::{Moves, changed, jump, replay};
 use super::path::Path;
 use super::record::{Record, improves};
-use super::reorder::{Reorder, Shape};
+use super::reorder::{Reorder, ReorderKind};
 use crate::error::Result;
 use crate::model::Affine;
 use crate::random::Random;
@@ -154,7 +154,7 @@ impl<'a> Weighting<'a> {
                 jump(&mut self.state, id, value, &mut self.random);
             }
             _ if unknown.permutation != NONE => {
-                let shape = Shape::ALL[random.below(Shape::ALL.len())];
+                let shape = ReorderKind::ALL[random.below(ReorderKind::ALL.len())];
                 let path = self
                     .path
                     .filter(|path| path.permutation == unknown.permutation);
@@ -247,7 +247,7 @@ impl Worker for Weighting<'_> {
                 self.demand_below(turn.cutoff);
             }
         }
-        let mut allowance = Allowance::new(self.task, turn, self.state.work);
+        let mut allowance = WorkBudget::new(self.task, turn, self.state.work);
         let mut outlook = Outlook::Promising;
         while allowance.lasts(self.state.work) {
             if self.bar == f64::INFINITY || self.state.broken() == 0 {

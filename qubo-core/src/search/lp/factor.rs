@@ -100,7 +100,7 @@ impl Factor {
         let first_logical = (matrix.columns.len() - height) as u32;
         self.etas.pivots.clear();
         self.etas.entries.clear();
-        let mut elimination = Elimination {
+        let mut elimination = GaussianElimination {
             matrix,
             basic: vec![VACANT; height],
             lower: &mut self.etas,
@@ -115,7 +115,7 @@ impl Factor {
         }
         let (nucleus, row_counts) = elimination.take_singletons(&columns);
         elimination.eliminate(&nucleus, &row_counts, meter);
-        let Elimination {
+        let GaussianElimination {
             mut basic, upper, ..
         } = elimination;
         for (k, &pivot) in upper.pivots.iter().enumerate().rev() {
@@ -133,7 +133,7 @@ impl Factor {
     }
 }
 
-struct Elimination<'a> {
+struct GaussianElimination<'a> {
     matrix: &'a ScaledMatrix,
     /// The variable that has its pivot in each row.
     basic: Vec<u32>,
@@ -141,7 +141,7 @@ struct Elimination<'a> {
     upper: Etas,
 }
 
-impl Elimination<'_> {
+impl GaussianElimination<'_> {
     fn is_open(&self, row: u32) -> bool {
         self.basic[row as usize] == VACANT
     }

@@ -2,7 +2,7 @@
 //! Harris's tolerance (Koberstein, "The dual simplex method", 2005).
 
 use super::factor::NOISE;
-use super::simplex::{DUAL_TOLERANCE, LpStatus, Position, Simplex};
+use super::simplex::{BasisStatus, DUAL_TOLERANCE, LpStatus, Simplex};
 use crate::order::Order;
 use crate::random::Random;
 use crate::search::meter::Meter;
@@ -119,9 +119,9 @@ impl Simplex {
         for (j, place) in basis.places.iter().enumerate() {
             let size = PERTURBATION * (1.0 + self.costs[j].abs()) * (0.5 + random.unit());
             let shift = match place {
-                Position::Low => size,
-                Position::High => -size,
-                Position::Basic | Position::Zero => continue,
+                BasisStatus::Low => size,
+                BasisStatus::High => -size,
+                BasisStatus::Basic | BasisStatus::Zero => continue,
             };
             basis.costs[j] += shift;
             basis.reduced[j] += shift;
@@ -172,10 +172,10 @@ impl Simplex {
             }
             let entry = sign * std::mem::take(entry);
             let size = match basis.places[j] {
-                Position::Basic => continue,
-                Position::Low => entry,
-                Position::High => -entry,
-                Position::Zero => entry.abs(),
+                BasisStatus::Basic => continue,
+                BasisStatus::Low => entry,
+                BasisStatus::High => -entry,
+                BasisStatus::Zero => entry.abs(),
             };
             scratch.entries.push((j as u32, entry));
             let width = self.bounds[j].width();
@@ -263,8 +263,8 @@ impl Simplex {
             spare.fill(0.0);
             for flipped in scratch.flips.iter().map(|&flipped| flipped as usize) {
                 let (place, value) = match basis.places[flipped] {
-                    Position::Low => (Position::High, self.bounds[flipped].high),
-                    _ => (Position::Low, self.bounds[flipped].low),
+                    BasisStatus::Low => (BasisStatus::High, self.bounds[flipped].high),
+                    _ => (BasisStatus::Low, self.bounds[flipped].low),
                 };
                 let change = value - std::mem::replace(&mut basis.values[flipped], value);
                 basis.places[flipped] = place;
@@ -276,8 +276,8 @@ impl Simplex {
         }
 
         let (place, bound) = match excess > 0.0 {
-            true => (Position::High, self.bounds[leaving].high),
-            false => (Position::Low, self.bounds[leaving].low),
+            true => (BasisStatus::High, self.bounds[leaving].high),
+            false => (BasisStatus::Low, self.bounds[leaving].low),
         };
         let change = (basis.values[leaving] - bound) / pivot;
         for (&k, entry) in basis.basic.iter().zip(&scratch.column) {
@@ -285,7 +285,7 @@ impl Simplex {
         }
         basis.values[j] += change;
         (basis.places[leaving], basis.values[leaving]) = (place, bound);
-        (basis.places[j], basis.basic[row]) = (Position::Basic, j as u32);
+        (basis.places[j], basis.basic[row]) = (BasisStatus::Basic, j as u32);
         basis.factor.update(row, &scratch.column);
         true
     }

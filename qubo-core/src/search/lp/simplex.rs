@@ -28,7 +28,7 @@ pub(crate) enum LpStatus {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Position {
+pub(super) enum BasisStatus {
     Basic,
     Low,
     High,
@@ -40,7 +40,7 @@ pub(super) enum Position {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Basis {
     pub(super) basic: Vec<u32>,
-    pub(super) places: Vec<Position>,
+    pub(super) places: Vec<BasisStatus>,
     pub(super) values: Vec<f64>,
     /// The costs, perturbed or shifted if `is_shifted`.
     pub(super) costs: Vec<f64>,
@@ -81,7 +81,7 @@ impl Simplex {
             costs: Vec::new(),
             cost_unit: 1.0,
             basis: Basis {
-                places: vec![Position::Low; width],
+                places: vec![BasisStatus::Low; width],
                 weights: vec![1.0; width],
                 ..Basis::default()
             },
@@ -113,7 +113,7 @@ impl Simplex {
     pub(crate) fn drop_rows(&mut self, first: usize, keeps_binding: bool) {
         let mut kept = first;
         for i in first..self.rows.len() {
-            if keeps_binding && self.basis.places[self.width + i] != Position::Basic {
+            if keeps_binding && self.basis.places[self.width + i] != BasisStatus::Basic {
                 self.rows.swap(kept, i);
                 self.basis.places.swap(self.width + kept, self.width + i);
                 self.basis.weights.swap(self.width + kept, self.width + i);
@@ -131,7 +131,7 @@ impl Simplex {
         let rows = self.rows.iter().zip(&units[self.width..]);
         (self.bounds).extend(rows.map(|(row, unit)| row.bounds * unit.recip()));
         self.costs.resize(units.len(), 0.0);
-        self.basis.places.resize(units.len(), Position::Basic);
+        self.basis.places.resize(units.len(), BasisStatus::Basic);
         self.basis.weights.resize(units.len(), 1.0);
         self.basis.values.resize(units.len(), 0.0);
         self.basis.reduced.resize(units.len(), 0.0);
@@ -239,16 +239,16 @@ impl Simplex {
         let mut is_feasible = true;
         for (j, bounds) in self.bounds.iter().enumerate() {
             let (place, reduced) = (basis.places[j], basis.reduced[j]);
-            if place == Position::Basic {
+            if place == BasisStatus::Basic {
                 continue;
             }
             let (has_low, has_high) = (bounds.low.is_finite(), bounds.high.is_finite());
             let (falls, rises) = (reduced > DUAL_TOLERANCE, reduced < -DUAL_TOLERANCE);
-            let prefers_high = rises || (!falls && place == Position::High);
+            let prefers_high = rises || (!falls && place == BasisStatus::High);
             (basis.places[j], basis.values[j]) = match (has_low, has_high) {
-                (false, false) => (Position::Zero, 0.0),
-                (_, true) if prefers_high || !has_low => (Position::High, bounds.high),
-                _ => (Position::Low, bounds.low),
+                (false, false) => (BasisStatus::Zero, 0.0),
+                (_, true) if prefers_high || !has_low => (BasisStatus::High, bounds.high),
+                _ => (BasisStatus::Low, bounds.low),
             };
             if (falls && !has_low) || (rises && !has_high) {
                 is_feasible = may_shift;
@@ -265,13 +265,13 @@ impl Simplex {
         let basis = &mut self.basis;
         let mut variables = Vec::with_capacity(self.rows.len());
         for (j, place) in (0..).zip(&mut basis.places) {
-            if *place == Position::Basic {
-                *place = Position::Low;
+            if *place == BasisStatus::Basic {
+                *place = BasisStatus::Low;
                 variables.push(j);
             }
         }
         basis.basic = basis.factor.rebuild(&self.matrix, &variables, meter);
-        (basis.basic.iter()).for_each(|&j| basis.places[j as usize] = Position::Basic);
+        (basis.basic.iter()).for_each(|&j| basis.places[j as usize] = BasisStatus::Basic);
         self.is_factorised = true;
     }
 

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use super::comparisons::{Comparisons, variables_in};
 use crate::model::{FlatSum, Interval, Node, NodeId, Problem, Relation, VariableId};
 
-pub(super) struct Definition {
+pub(super) struct DefiningEquality {
     /// 1 if the requirements bound it from below, −1 if from above, and 0 for an equality.
     pub(super) direction: i8,
     /// The requirements, each with the variable's weight in it.
@@ -16,7 +16,7 @@ pub(super) struct Definition {
 }
 
 #[derive(Default)]
-pub(super) struct Definitions(pub(super) HashMap<VariableId, Definition>);
+pub(super) struct Definitions(pub(super) HashMap<VariableId, DefiningEquality>);
 
 enum Visit {
     Enter(NodeId),
@@ -66,7 +66,9 @@ impl Definitions {
                 |&(id, weight): &(VariableId, f64)| domains[id as usize].width() * weight.abs();
             if let Some((id, weight)) = candidates.max_by(|a, b| reach(a).total_cmp(&reach(b))) {
                 let (direction, bounds) = (0, vec![(index, weight)]);
-                definitions.0.insert(id, Definition { direction, bounds });
+                definitions
+                    .0
+                    .insert(id, DefiningEquality { direction, bounds });
             }
         }
         let is_free = |id: VariableId| !is_settled[id as usize] && !is_in_equality[id as usize];
@@ -92,7 +94,7 @@ impl Definitions {
             if is_free(id) && !is_nonlinear[problem.variable(id).node as usize] {
                 let direction = (weight * problem.objective.sign()).signum() as i8;
                 let bounds = Vec::new();
-                self.0.insert(id, Definition { direction, bounds });
+                self.0.insert(id, DefiningEquality { direction, bounds });
             }
         }
         let mut rivals = Vec::new();

@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use foldhash::HashMap;
 use foldhash::quality::FixedState;
 
-use super::operation::{Op, Pair, PairKind};
+use super::operation::{Op, PairKind, PairTerm};
 use super::unknowns::{UnknownId, Unknowns};
 use super::{NONE, Nodes};
 use crate::model::{
@@ -131,7 +131,7 @@ impl<'a> Draft<'a> {
         self.push(Op::Indicator(id, level), &[], &[], facts).into()
     }
 
-    pub(super) fn sum(&mut self, mut terms: Vec<Affine>, mut pairs: Vec<Pair>) -> Affine {
+    pub(super) fn sum(&mut self, mut terms: Vec<Affine>, mut pairs: Vec<PairTerm>) -> Affine {
         let offset: f64 = terms.iter().map(|term| term.offset).sum();
         terms.iter_mut().for_each(|term| term.offset = 0.0);
         terms.sort_by_key(|term| term.node);
@@ -141,7 +141,7 @@ impl<'a> Draft<'a> {
                 .is_some()
         });
         terms.retain(|term| term.node != ONE && term.scale != 0.0);
-        let key = |pair: &Pair| (pair.leaves, pair.kind);
+        let key = |pair: &PairTerm| (pair.leaves, pair.kind);
         pairs.order_by_key(key);
         pairs.dedup_by(|next, kept| {
             (key(next) == key(kept))
@@ -258,7 +258,7 @@ impl<'a> Draft<'a> {
             (Op::Sum, &[a, b]) if self.nodes.pairs[node].is_empty() => {
                 let is_plain = |term| self.op(term).is_leaf() && self.is_integer(term);
                 let fits = is_plain(a) && is_plain(b) && (a.scale, b.scale) == (1.0, -1.0);
-                let pair = Pair {
+                let pair = PairTerm {
                     leaves: [a.node, b.node],
                     weight: 1.0,
                     kind: PairKind::Differ(root as i32),
@@ -359,7 +359,13 @@ impl<'a> Draft<'a> {
         })
     }
 
-    fn intern(&mut self, op: Op, operands: &[Affine], pairs: &[Pair], facts: Facts) -> NodeId {
+    fn intern(
+        &mut self,
+        op: Op,
+        operands: &[Affine],
+        pairs: &[PairTerm],
+        facts: NodeFacts,
+    ) -> NodeId {
         let mut hasher = FixedState::default().build_hasher();
         op.hash(&mut hasher);
         for term in operands {
@@ -382,7 +388,13 @@ impl<'a> Draft<'a> {
         self.push(op, operands, pairs, facts)
     }
 
-    fn push(&mut self, op: Op, operands: &[Affine], pairs: &[Pair], facts: Facts) -> NodeId {
+    fn push(
+        &mut self,
+        op: Op,
+        operands: &[Affine],
+        pairs: &[PairTerm],
+        facts: NodeFacts,
+    ) -> NodeId {
         let slack = operands.first().map_or(0.0, |&first| self.slack(first));
         let nodes = &mut self.nodes;
         nodes.ops.push(op);
@@ -397,4 +409,4 @@ impl<'a> Draft<'a> {
 }
 
 /// A node's range, whether it is an integer, and whether it is fragile.
-type Facts = (Interval, bool, bool);
+type NodeFacts = (Interval, bool, bool);

@@ -3,10 +3,10 @@
 use super::comparisons::Comparisons;
 use super::definitions::Definitions;
 use super::draft::{Draft, not};
-use super::operation::{Op, Pair, PairKind};
+use super::operation::{Op, PairKind, PairTerm};
 use super::unknowns::{Meaning, Unknowns};
 use super::violations::Rows;
-use super::{Coupling, NONE, Network, Reader, plateaus};
+use super::{Coupling, NONE, Network, Successor, plateaus};
 use crate::model::{Affine, Binary, Node, NodeId, ONE, Problem, Relation, VariableId};
 use crate::search::lists::Lists;
 use crate::search::worker::Task;
@@ -14,7 +14,7 @@ use crate::search::worker::Task;
 /// Nodes between two looks at the clock.
 const NODES_PER_CHECK: usize = 1 << 13;
 
-pub(super) struct Lowering<'a> {
+pub(super) struct NetworkBuilder<'a> {
     pub(super) draft: Draft<'a>,
     /// For each node of the graph, its value in the network; for a condition, its truth.
     pub(super) images: Vec<Affine>,
@@ -58,7 +58,7 @@ impl<'a> Network<'a> {
             }
         }
 
-        let mut lowering = Lowering {
+        let mut lowering = NetworkBuilder {
             draft: Draft::new(problem, unknowns),
             images: vec![Affine::constant(1.0); problem.graph.len()],
             is_absorbed: absorbed(problem, comparisons, &definitions, &order, &roots),
@@ -120,7 +120,7 @@ impl<'a> Network<'a> {
                 {
                     add(
                         node as usize,
-                        Reader {
+                        Successor {
                             to,
                             is_max,
                             scale,
@@ -132,7 +132,7 @@ impl<'a> Network<'a> {
         });
         let couplings = Lists::grouped(count, &|add| {
             for &to in &live {
-                for &Pair {
+                for &PairTerm {
                     leaves: [a, b],
                     weight,
                     kind,
@@ -198,7 +198,7 @@ fn absorbed(
     is_absorbed
 }
 
-impl Lowering<'_> {
+impl NetworkBuilder<'_> {
     pub(super) fn image(&self, id: NodeId) -> Affine {
         self.images[id as usize]
     }
@@ -330,7 +330,7 @@ impl Lowering<'_> {
         let mut summands = Vec::new();
         let opens = |node: NodeId| self.is_absorbed[node as usize];
         graph.flatten_where(id, opens, |node, weight| summands.push((node, weight)));
-        let mut sum = Summands::default();
+        let mut sum = SumTerms::default();
         for (node, weight) in summands {
             if !self.is_absorbed[node as usize] {
                 sum.terms.push(self.image(node).scaled(weight));
@@ -342,7 +342,7 @@ impl Lowering<'_> {
     }
 
     /// Adds `weight` times the node `id` to `sum`, if it is a function of two leaves.
-    fn add_pairs(&mut self, id: NodeId, weight: f64, sum: &mut Summands) -> Option<()> {
+    fn add_pairs(&mut self, id: NodeId, weight: f64, sum: &mut SumTerms) -> Option<()> {
         let leaf = |node| Some(self.image(node)).filter(|&term| self.draft.op(term).is_leaf());
         match self.draft.problem.graph[id] {
             Node::Product(a, b) => {
@@ -378,7 +378,7 @@ impl Lowering<'_> {
                 }
                 let kind = PairKind::Table(data);
                 (is_plain && !table.is_fragile && self.draft.indexes(data, &indices)).then(|| {
-                    sum.pairs.push(Pair {
+                    sum.pairs.push(PairTerm {
                         leaves,
                         weight,
                         kind,
@@ -391,14 +391,14 @@ impl Lowering<'_> {
 }
 
 #[derive(Default)]
-struct Summands {
+struct SumTerms {
     terms: Vec<Affine>,
-    pairs: Vec<Pair>,
+    pairs: Vec<PairTerm>,
 }
 
-impl Summands {
+impl SumTerms {
     fn add_product(&mut self, a: Affine, b: Affine) {
-        self.pairs.push(Pair {
+        self.pairs.push(PairTerm {
             leaves: [a.node.min(b.node), a.node.max(b.node)],
             weight: a.scale * b.scale,
             kind: PairKind::Product,

@@ -18,7 +18,7 @@ mod unknowns;
 mod violations;
 
 pub(super) use comparisons::Comparisons;
-pub(super) use operation::{Op, Pair, PairKind};
+pub(super) use operation::{Op, PairKind, PairTerm};
 pub(super) use state::{Mark, State};
 pub(super) use unknowns::{Unknown, UnknownId, Unknowns};
 
@@ -46,7 +46,7 @@ pub(super) struct Network<'a> {
     /// For each node, its row or [`NONE`].
     pub(super) row_of: Vec<u32>,
     /// For each node, the nodes that have it as an operand.
-    pub(super) readers: Lists<Reader>,
+    pub(super) readers: Lists<Successor>,
     /// For each leaf, the pairs that it is in.
     pub(super) couplings: Lists<Coupling>,
     /// The nodes that anything depends on, ascending.
@@ -61,7 +61,7 @@ pub(super) struct Nodes {
     pub(super) ops: Vec<Op>,
     pub(super) operands: Lists<Affine>,
     /// Further summands of a sum.
-    pub(super) pairs: Lists<Pair>,
+    pub(super) pairs: Lists<PairTerm>,
     pub(super) ranges: Vec<Interval>,
     pub(super) is_integer: Vec<bool>,
     /// The rounding error allowed in the first operand.
@@ -81,7 +81,7 @@ pub(super) struct Row {
 
 /// The node `to` reads `scale·value + offset`.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Reader {
+pub(super) struct Successor {
     pub(super) to: NodeId,
     pub(super) is_max: bool,
     pub(super) scale: f64,
@@ -132,7 +132,7 @@ impl Network<'_> {
         let unknown = &self.unknowns[id];
         let indicators = unknown.indicators.iter().filter(|&&leaf| leaf != NONE);
         let leaves = indicators.take(WEIGHED_INDICATORS).chain([&unknown.leaf]);
-        let weight = |reader: &Reader| {
+        let weight = |reader: &Successor| {
             let row = self.rows.get(self.row_of[reader.to as usize] as usize)?;
             row.is_bounded().then(|| (reader.scale * row.scale).abs())
         };

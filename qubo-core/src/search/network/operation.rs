@@ -42,7 +42,7 @@ pub(in crate::search) enum Op {
 /// A weighted function of two leaves. A sum holds these in place of nodes, since quadratic forms,
 /// sums of table entries and conflicts make up most of many models.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(in crate::search) struct Pair {
+pub(in crate::search) struct PairTerm {
     pub(in crate::search) leaves: [NodeId; 2],
     pub(in crate::search) weight: f64,
     pub(in crate::search) kind: PairKind,

@@ -3,7 +3,7 @@
 use super::operation::{Op, PairKind};
 use super::queue::Queue;
 use super::unknowns::UnknownId;
-use super::{Coupling, NONE, Network, Reader, Row};
+use super::{Coupling, NONE, Network, Row, Successor};
 use crate::model::{Affine, Evaluation, NodeId, Score};
 use crate::search::lists::Lists;
 use crate::search::sparse_set::SparseSet;
@@ -21,7 +21,7 @@ const COMMITS_PER_REFRESH: usize = 1 << 14;
 pub(in crate::search) struct State<'a> {
     pub(in crate::search) network: &'a Network<'a>,
     /// The network's own, or those of a coarser copy of its leaves.
-    pub(in crate::search) readers: &'a Lists<Reader>,
+    pub(in crate::search) readers: &'a Lists<Successor>,
     pub(in crate::search) couplings: &'a Lists<Coupling>,
     pub(in crate::search) values: Vec<f64>,
     /// The network's rows, with this search's weights and bounds.
@@ -385,7 +385,7 @@ impl<'a> State<'a> {
     /// This state with other edges out of its leaves.
     pub(in crate::search) fn rewired<'b>(
         &self,
-        readers: &'b Lists<Reader>,
+        readers: &'b Lists<Successor>,
         couplings: &'b Lists<Coupling>,
     ) -> State<'b>
     where

@@ -40,11 +40,11 @@ pub(super) enum Meaning {
 #[derive(Default)]
 pub(in crate::search) struct Unknowns {
     pub(in crate::search) all: Vec<Unknown>,
-    pub(in crate::search) permutations: Vec<Permutation>,
+    pub(in crate::search) permutations: Vec<PermutationGroup>,
 }
 
 /// Unknowns that share out some items. Fixed positions and their items are left out.
-pub(in crate::search) struct Permutation {
+pub(in crate::search) struct PermutationGroup {
     pub(in crate::search) positions: Vec<UnknownId>,
     /// Ascending.
     pub(in crate::search) items: Vec<u32>,
@@ -218,7 +218,8 @@ impl Unknowns {
             (unknown.permutation, unknown.position) = (self.permutations.len() as u32, position);
         }
         if !positions.is_empty() {
-            self.permutations.push(Permutation { positions, items });
+            self.permutations
+                .push(PermutationGroup { positions, items });
         }
     }
 

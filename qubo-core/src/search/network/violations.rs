@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::draft::{Draft, not};
-use super::lower::Lowering;
+use super::lower::NetworkBuilder;
 use super::operation::Op;
 use super::{NONE, Row};
 use crate::model::{Affine, Node, NodeId, ONE, Relation};
@@ -24,7 +24,7 @@ impl Rows {
         Some(&self.rows[*self.row_of.get(&node)?])
     }
 
-    pub(super) fn require(&mut self, lowering: &mut Lowering, condition: NodeId) {
+    pub(super) fn require(&mut self, lowering: &mut NetworkBuilder, condition: NodeId) {
         match lowering.draft.problem.graph[condition] {
             Node::Compare(relation, difference) if relation != Relation::Ne => {
                 for excess in excesses(&lowering.draft, relation, lowering.image(difference)) {
@@ -85,7 +85,7 @@ impl Rows {
     /// A term that is 0 where `condition` has the `wanted` truth, and positive elsewhere.
     fn violation(
         &mut self,
-        lowering: &mut Lowering,
+        lowering: &mut NetworkBuilder,
         condition: NodeId,
         wanted: bool,
         depth: usize,

@@ -1,7 +1,7 @@
 //! Translates conditions into rows, each of which may be guarded by a literal.
 
 use super::form::Form;
-use super::system::{Column, ColumnKind, GuardedRow, Literal, relative_error};
+use super::system::{ColumnId, ColumnKind, GuardedRow, Literal, relative_error};
 use super::translate::Translator;
 use crate::model::{Interval, Node, NodeId, Relation, unit};
 
@@ -9,7 +9,7 @@ use crate::model::{Interval, Node, NodeId, Relation, unit};
 const ROUNDABLE: f64 = 1e-4;
 
 /// A condition, and the truth that is wanted of it.
-type Goal = (NodeId, bool);
+type WantedTruth = (NodeId, bool);
 
 impl Translator<'_> {
     /// The literal of a condition that has a form.
@@ -35,7 +35,7 @@ impl Translator<'_> {
     }
 
     /// The goal without the `Not`s on top of it.
-    fn plain(&self, (mut id, mut truth): Goal) -> Goal {
+    fn plain(&self, (mut id, mut truth): WantedTruth) -> WantedTruth {
         while let (Node::Not(inner), 0) =
             (self.system.problem.graph[id], self.values[id as usize].form)
         {
@@ -45,7 +45,7 @@ impl Translator<'_> {
     }
 
     /// A literal for the goal that takes no rows of its own.
-    fn existing_literal(&mut self, goal: Goal) -> Option<Literal> {
+    fn existing_literal(&mut self, goal: WantedTruth) -> Option<Literal> {
         let (id, truth) = self.plain(goal);
         let literal = match self.system.problem.graph[id] {
             _ if self.values[id as usize].form != 0 => self.literal(id),
@@ -111,9 +111,9 @@ impl Translator<'_> {
     /// Gives each alternative of a disjunction a guard, of which one must hold.
     fn enforce_any(
         &mut self,
-        goal: Goal,
+        goal: WantedTruth,
         guard: Option<Literal>,
-        waiting: &mut Vec<(Goal, Option<Literal>)>,
+        waiting: &mut Vec<(WantedTruth, Option<Literal>)>,
     ) {
         let (mut literals, mut others, mut unopened) =
             (Vec::from_iter(guard.map(|g| !g)), Vec::new(), vec![goal]);
@@ -165,7 +165,7 @@ impl Translator<'_> {
     }
 
     /// Makes `column` equal `form` wherever `guard` holds.
-    pub(super) fn equate(&mut self, column: Column, form: &Form, guard: Option<Literal>) {
+    pub(super) fn equate(&mut self, column: ColumnId, form: &Form, guard: Option<Literal>) {
         self.add_row(
             form.plus(-1.0, &Form::new([(column, 1.0)], 0.0)),
             Relation::Eq,

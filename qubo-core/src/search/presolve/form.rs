@@ -2,15 +2,15 @@
 
 use smallvec::SmallVec;
 
-use super::system::{Column, Literal, relative_error};
+use super::system::{ColumnId, Literal, relative_error};
 
 /// Stands for the constant 1 among the terms of a stored form.
-pub(super) const CONSTANT: Column = Column::MAX;
+pub(super) const CONSTANT: ColumnId = ColumnId::MAX;
 
 /// `Σ coefficient·column + constant`, with the columns ascending.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Form {
-    pub(super) terms: SmallVec<[(Column, f64); 4]>,
+    pub(super) terms: SmallVec<[(ColumnId, f64); 4]>,
     pub(super) constant: f64,
     /// The sizes of terms that cancelled, whose rounding errors did not.
     pub(super) cancelled: f64,
@@ -19,7 +19,7 @@ pub(super) struct Form {
 }
 
 impl Form {
-    pub(super) fn new(terms: impl IntoIterator<Item = (Column, f64)>, constant: f64) -> Self {
+    pub(super) fn new(terms: impl IntoIterator<Item = (ColumnId, f64)>, constant: f64) -> Self {
         Self {
             terms: terms.into_iter().collect(),
             constant,

@@ -5,10 +5,10 @@ use smallvec::{SmallVec, smallvec};
 use super::form::Form;
 use super::operations::enclose;
 use super::survey::Pull;
-use super::system::{Column, ColumnKind, Literal, Operator};
+use super::system::{ColumnId, ColumnKind, Literal, Operator};
 use super::translate::Translator;
 use crate::model::{
-    Binary, Entries, Interval, Node, NodeId, Relation, Unary, index_fits, rounding,
+    Binary, EntryFacts, Interval, Node, NodeId, Relation, Unary, index_fits, rounding,
 };
 
 impl Translator<'_> {
@@ -67,7 +67,7 @@ impl Translator<'_> {
         Form::new([(self.multiply(x, y, pull), 1.0)], 0.0)
     }
 
-    fn multiply(&mut self, x: Column, y: Column, pull: Pull) -> Column {
+    fn multiply(&mut self, x: ColumnId, y: ColumnId, pull: Pull) -> ColumnId {
         let (key, system) = ((x.min(y), x.max(y)), &mut self.system);
         if let Some(&known) = self.products.get(&key) {
             system.operations[known].pull = system.operations[known].pull | pull;
@@ -125,15 +125,15 @@ impl Translator<'_> {
         if self.integer_tables[table as usize].is_none() {
             let is_integer = |&value: &f64| value == (value as i64) as f64;
             self.integer_tables[table as usize] = Some(data.values.iter().all(is_integer));
-            self.columns().entries[table as usize] = Entries::new(data.values.iter().copied());
+            self.columns().entries[table as usize] = EntryFacts::new(data.values.iter().copied());
         }
-        let indices: SmallVec<[Column; 2]> = indices
+        let indices: SmallVec<[ColumnId; 2]> = indices
             .into_iter()
             .flatten()
             .map(|a| self.column(a))
             .collect();
         let (system, is_needed) = (&self.system, self.usages[id as usize].is_needed);
-        let fits = |(&index, len): (&Column, usize)| {
+        let fits = |(&index, len): (&ColumnId, usize)| {
             system.kind(index) == ColumnKind::Integer
                 && (is_needed || index_fits(system.bounds[index as usize], len))
         };
@@ -150,7 +150,7 @@ impl Translator<'_> {
         })
     }
 
-    pub(super) fn lookup(&mut self, table: u32, indices: &[Column], pull: Pull) -> Column {
+    pub(super) fn lookup(&mut self, table: u32, indices: &[ColumnId], pull: Pull) -> ColumnId {
         let is_integer = self.integer_tables[table as usize] == Some(true);
         let range = self.system.columns.entries[table as usize].range;
         let result = self.add_column(
@@ -181,11 +181,11 @@ impl Translator<'_> {
     }
 
     /// A column for any node, tied to its arguments by interval arithmetic.
-    fn function(&mut self, id: NodeId) -> Column {
+    fn function(&mut self, id: NodeId) -> ColumnId {
         let (graph, usage) = (&self.system.problem.graph, self.usages[id as usize]);
         let mut nodes = SmallVec::<[NodeId; 2]>::new();
         graph.for_operands(id, |a| nodes.push(a));
-        let mut operands: SmallVec<[Column; 3]> = smallvec![0];
+        let mut operands: SmallVec<[ColumnId; 3]> = smallvec![0];
         operands.extend(nodes.iter().map(|&a| self.column(a)));
         let system = &self.system;
         let kinds: SmallVec<[ColumnKind; 2]> =
@@ -251,7 +251,13 @@ impl Translator<'_> {
     }
 
     /// The rows that make a piecewise linear function exact once the integers are fixed.
-    fn add_cases(&mut self, id: NodeId, arguments: &[NodeId], result: Column, widest: ColumnKind) {
+    fn add_cases(
+        &mut self,
+        id: NodeId,
+        arguments: &[NodeId],
+        result: ColumnId,
+        widest: ColumnKind,
+    ) {
         let pull = self.usages[id as usize].pull;
         let excess = |this: &Self, sign, a: usize| {
             Form::new([(result, 1.0)], 0.0).plus(sign, &this.form(arguments[a]))

@@ -17,7 +17,7 @@ mod translate;
 
 pub(crate) use propagate::{Conflict, Propagator};
 pub(crate) use survey::Pull;
-pub(crate) use system::{Column, ColumnKind, Constraint, Literal, OBJECTIVE, Operator, System};
+pub(crate) use system::{ColumnId, ColumnKind, Literal, OBJECTIVE, Operator, System, SystemRow};
 
 use crate::error::{Error, Result};
 use crate::model::{Interval, Problem, VariableId};

@@ -5,7 +5,7 @@ use foldhash::HashSet;
 
 use super::form::Form;
 use super::survey::Pull;
-use super::system::{Column, ColumnKind, OneHot, Operator};
+use super::system::{ColumnId, ColumnKind, OneHot, Operator};
 use super::translate::Translator;
 use crate::model::{Interval, Relation};
 use crate::search::lists::Lists;
@@ -21,7 +21,7 @@ const MOST_DIFFERENCES: usize = 8_000;
 
 impl Translator<'_> {
     /// The bits of an integer column, which are made at the first call if they can be afforded.
-    pub(super) fn one_hot(&mut self, column: Column) -> Option<OneHot> {
+    pub(super) fn one_hot(&mut self, column: ColumnId) -> Option<OneHot> {
         let bounds = self.system.bounds[column as usize];
         let (known, len) = (self.system.one_hot(column), bounds.width() + 1.0);
         let is_small = self.system.kind(column) == ColumnKind::Integer
@@ -31,7 +31,7 @@ impl Translator<'_> {
             return known;
         }
         let bits = OneHot {
-            first: self.system.bounds.len() as Column,
+            first: self.system.bounds.len() as ColumnId,
             len: len as u32,
             lowest: bounds.low,
         };
@@ -49,7 +49,8 @@ impl Translator<'_> {
     pub(super) fn separate_columns(&mut self) {
         for declaration in &self.system.problem.declarations {
             if declaration.is_permutation {
-                let columns: Vec<Column> = (declaration.first..).take(declaration.len()).collect();
+                let columns: Vec<ColumnId> =
+                    (declaration.first..).take(declaration.len()).collect();
                 self.add_all_different(&columns);
             }
         }
@@ -100,7 +101,7 @@ impl Translator<'_> {
     }
 
     /// Each value is taken at most once, and exactly once if there are no more values than columns.
-    fn add_all_different(&mut self, columns: &[Column]) {
+    fn add_all_different(&mut self, columns: &[ColumnId]) {
         let bits: Option<Vec<OneHot>> =
             columns.iter().map(|&column| self.one_hot(column)).collect();
         let Some(bits) = bits else {
@@ -131,10 +132,10 @@ impl Translator<'_> {
 
 /// A maximal clique around an edge, from the `candidates` in their order. Edges ascend.
 fn grow_clique(
-    edge: [Column; 2],
-    candidates: &[Column],
-    edges: &HashSet<(Column, Column)>,
-) -> Vec<Column> {
+    edge: [ColumnId; 2],
+    candidates: &[ColumnId],
+    edges: &HashSet<(ColumnId, ColumnId)>,
+) -> Vec<ColumnId> {
     let mut clique = edge.to_vec();
     for &next in candidates {
         if clique

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::propagate::{Narrowed, Propagator};
-use super::system::{Column, Literal, Operator, System};
+use super::system::{ColumnId, Literal, Operator, System};
 use crate::model::{Binary, Encloser, Interval, Node, NodeId, Unary, rounding};
 
 /// A lookup with more entries in reach is left at the range of its table.
@@ -32,7 +32,7 @@ fn at_least(low: f64) -> Interval {
 pub(super) fn enclose(
     system: &System,
     (id, may_fail, slack): (NodeId, bool, f64),
-    arguments: &[Column],
+    arguments: &[ColumnId],
     bounds: &[Interval],
 ) -> Option<Interval> {
     let graph = &system.problem.graph;
@@ -86,7 +86,7 @@ pub(super) fn enclose(
 }
 
 impl Propagator {
-    fn of(&self, column: Column) -> Interval {
+    fn of(&self, column: ColumnId) -> Interval {
         self.bounds[column as usize]
     }
 
@@ -138,7 +138,7 @@ impl Propagator {
     fn divide(
         &mut self,
         system: &System,
-        column: Column,
+        column: ColumnId,
         product: Interval,
         other: Interval,
     ) -> Narrowed {
@@ -159,7 +159,7 @@ impl Propagator {
         system: &System,
         id: NodeId,
         result: Interval,
-        arguments: &[Column],
+        arguments: &[ColumnId],
         slack: f64,
     ) -> Narrowed {
         let (a, b) = (arguments[0], arguments[arguments.len() - 1]);
@@ -201,7 +201,7 @@ impl Propagator {
     }
 
     /// Where `column` can be if its absolute value is within `sizes`.
-    fn either_sign(&self, column: Column, sizes: Interval) -> Interval {
+    fn either_sign(&self, column: ColumnId, sizes: Interval) -> Interval {
         let (positive, negative) = (self.of(column).meet(sizes), self.of(column).meet(-sizes));
         (positive.into_iter().chain(negative).reduce(Interval::hull)).unwrap_or(sizes)
     }
@@ -210,7 +210,7 @@ impl Propagator {
         &mut self,
         system: &System,
         literal: Literal,
-        [result, a, b]: [Column; 3],
+        [result, a, b]: [ColumnId; 3],
     ) -> Narrowed {
         for (side, taken) in [(a, literal), (b, !literal)] {
             if self.of(side).meet(self.of(result)).is_none() {
@@ -226,7 +226,7 @@ impl Propagator {
     }
 
     /// Rules out one value of an integer, if it has a bit for it or a bound on it.
-    fn exclude(&mut self, system: &System, column: Column, value: f64) -> Narrowed {
+    fn exclude(&mut self, system: &System, column: ColumnId, value: f64) -> Narrowed {
         match self.of(column) {
             bounds if bounds.low == value => self.narrow(system, column, at_least(value + 1.0)),
             bounds if bounds.high == value => self.narrow(system, column, at_most(value - 1.0)),
@@ -238,7 +238,7 @@ impl Propagator {
     }
 
     /// The values that an integer with few of them can still take.
-    fn values(&self, system: &System, column: Column) -> SmallVec<[usize; 32]> {
+    fn values(&self, system: &System, column: ColumnId) -> SmallVec<[usize; 32]> {
         let (bounds, bits) = (self.of(column), system.one_hot(column));
         let bit = |value: usize| bits.and_then(|bits| bits.column(value as f64));
         let values = bounds.low as usize..=bounds.high as usize;
@@ -247,7 +247,7 @@ impl Propagator {
             .collect()
     }
 
-    fn look_up(&mut self, system: &System, table: u32, operands: &[Column]) -> Narrowed {
+    fn look_up(&mut self, system: &System, table: u32, operands: &[ColumnId]) -> Narrowed {
         let (table, result, indices) = (
             &system.columns.tables[table as usize],
             operands[0],
@@ -295,7 +295,7 @@ impl Propagator {
     }
 
     /// Keeps an integer and its bits in step.
-    fn channel(&mut self, system: &System, column: Column) -> Narrowed {
+    fn channel(&mut self, system: &System, column: ColumnId) -> Narrowed {
         let Some(bits) = system.one_hot(column) else {
             return Ok(());
         };
@@ -319,8 +319,8 @@ impl Propagator {
     }
 
     /// Moves the bounds of each column off the values that others have taken.
-    fn keep_apart(&mut self, system: &System, columns: &[Column]) -> Narrowed {
-        let mut taken = foldhash::HashMap::<i64, Column>::default();
+    fn keep_apart(&mut self, system: &System, columns: &[ColumnId]) -> Narrowed {
+        let mut taken = foldhash::HashMap::<i64, ColumnId>::default();
         taken.extend(
             columns
                 .iter()

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::system::{
-    Column, ColumnKind, Constraint, EXACT_BELOW, Literal, NO_REQUIREMENT, OBJECTIVE, System,
+    ColumnId, ColumnKind, EXACT_BELOW, Literal, NO_REQUIREMENT, OBJECTIVE, System, SystemRow,
     relative_error,
 };
 use crate::model::Interval;
@@ -37,7 +37,7 @@ struct Side {
 pub(crate) struct Propagator {
     pub(super) bounds: Vec<Interval>,
     /// Each change, with the bounds before it.
-    trail: Vec<(Column, Interval)>,
+    trail: Vec<(ColumnId, Interval)>,
     sides: Vec<Side>,
     /// The sides whose least value rises, and at what rate, with the lower bound of each column
     /// (`2·column`) or against its upper bound (the next).
@@ -51,7 +51,7 @@ pub(crate) struct Propagator {
     ceiling: f64,
     objective_reach: f64,
     /// The constraint that was propagated last, and the last requirement that narrowed a bound.
-    current: Constraint,
+    current: SystemRow,
     last_origin: u32,
     pub(super) work: usize,
 }
@@ -138,7 +138,7 @@ impl Propagator {
             waiting_operations: (0..system.operations.len() as u32).collect(),
             ceiling: f64::INFINITY,
             objective_reach: reach(OBJECTIVE),
-            current: Constraint::Row(OBJECTIVE as u32),
+            current: SystemRow::Row(OBJECTIVE as u32),
             last_origin: NO_REQUIREMENT,
             work: 0,
         }
@@ -154,7 +154,7 @@ impl Propagator {
     }
 
     /// The columns that have changed since `mark`, each time with the bounds before the change.
-    pub(crate) fn changes(&self, mark: usize) -> &[(Column, Interval)] {
+    pub(crate) fn changes(&self, mark: usize) -> &[(ColumnId, Interval)] {
         &self.trail[mark..]
     }
 
@@ -184,7 +184,7 @@ impl Propagator {
     }
 
     /// The constraint that ended the last propagation.
-    pub(crate) fn last_constraint(&self) -> Constraint {
+    pub(crate) fn last_constraint(&self) -> SystemRow {
         self.current
     }
 
@@ -200,8 +200,8 @@ impl Propagator {
 
     fn origin(&self, system: &System) -> u32 {
         match self.current {
-            Constraint::Row(row) => system.rows[row as usize].origin,
-            Constraint::Operation(index) => system.operations[index as usize].origin,
+            SystemRow::Row(row) => system.rows[row as usize].origin,
+            SystemRow::Operation(index) => system.operations[index as usize].origin,
         }
     }
 
@@ -214,7 +214,7 @@ impl Propagator {
     pub(crate) fn narrow(
         &mut self,
         system: &System,
-        column: Column,
+        column: ColumnId,
         allowed: Interval,
     ) -> Narrowed {
         let before = self.bounds[column as usize];
@@ -224,7 +224,7 @@ impl Propagator {
         self.shrink(system, column, allowed)
     }
 
-    fn shrink(&mut self, system: &System, column: Column, allowed: Interval) -> Narrowed {
+    fn shrink(&mut self, system: &System, column: ColumnId, allowed: Interval) -> Narrowed {
         let before = self.bounds[column as usize];
         // An overflow says nothing.
         let low = if allowed.low < f64::INFINITY {
@@ -287,14 +287,14 @@ impl Propagator {
             let mark = self.mark();
             if let Some(side) = self.waiting_sides.pop_front() {
                 if goes_on && !self.sides[side as usize].is_slack() {
-                    self.current = Constraint::Row(side / 2);
+                    self.current = SystemRow::Row(side / 2);
                     outcome = self.propagate_side(system, side as usize);
                 }
                 self.is_waiting[side as usize] = false;
             } else if let Some(index) = self.waiting_operations.pop_front() {
                 self.is_waiting[self.sides.len() + index as usize] = false;
                 if goes_on {
-                    self.current = Constraint::Operation(index);
+                    self.current = SystemRow::Operation(index);
                     outcome = self.propagate_operation(system, index as usize);
                 }
             } else {
@@ -378,7 +378,7 @@ impl Side {
 
 /// The ends of `column` that have moved, as indices of their watchers, and how far.
 #[inline]
-fn gains(column: Column, before: Interval, now: Interval) -> impl Iterator<Item = (usize, f64)> {
+fn gains(column: ColumnId, before: Interval, now: Interval) -> impl Iterator<Item = (usize, f64)> {
     let gains = [now.low - before.low, before.high - now.high];
     (2 * column as usize..)
         .zip(gains)

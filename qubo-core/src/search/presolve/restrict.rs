@@ -1,7 +1,7 @@
 //! What is left of a system within tighter bounds.
 
 use super::system::{
-    Column, ColumnKind, EXACT_BELOW, GuardedRow, OBJECTIVE, Operator, System, relative_error,
+    ColumnId, ColumnKind, EXACT_BELOW, GuardedRow, OBJECTIVE, Operator, System, relative_error,
 };
 use crate::model::Interval;
 use crate::search::lists::Lists;
@@ -58,7 +58,7 @@ impl System<'_> {
         }
         for (index, &operation) in self.operations.iter().enumerate() {
             let operands = &self.operands[index];
-            let is_open = |&column: &Column| rest.stated[column as usize].width() > 0.0;
+            let is_open = |&column: &ColumnId| rest.stated[column as usize].width() > 0.0;
             if operands.iter().any(is_open) || matches!(operation.operator, Operator::AllDifferent)
             {
                 rest.operations.push(operation);
@@ -74,8 +74,8 @@ impl System<'_> {
     fn fold(
         &self,
         mut row: GuardedRow,
-        terms: &[(Column, f64)],
-        open: &mut Vec<(Column, f64)>,
+        terms: &[(ColumnId, f64)],
+        open: &mut Vec<(ColumnId, f64)>,
     ) -> Option<(GuardedRow, f64)> {
         match row.guard.and_then(|guard| guard.truth(&self.bounds)) {
             Some(false) => return None,
@@ -106,7 +106,7 @@ impl System<'_> {
         }
     }
 
-    fn is_redundant(&self, row: GuardedRow, terms: &[(Column, f64)]) -> bool {
+    fn is_redundant(&self, row: GuardedRow, terms: &[(ColumnId, f64)]) -> bool {
         let (range, size) = Self::activity(terms, &self.stated);
         if row.is_strict && !terms.is_empty() {
             return row.bounds.low < range.low && range.high < row.bounds.high;

@@ -4,11 +4,11 @@ use std::ops::Not;
 use std::sync::Arc;
 
 use super::survey::Pull;
-use crate::model::{Data, Entries, Interval, Levels, NodeId, Problem, VariableId};
+use crate::model::{Data, EntryFacts, Interval, Levels, NodeId, Problem, VariableId};
 use crate::search::lists::Lists;
 
 /// The model's variables, in their order, and then intermediate values.
-pub(crate) type Column = u32;
+pub(crate) type ColumnId = u32;
 
 /// The row that holds the cost, less [`System::offset`].
 pub(crate) const OBJECTIVE: usize = 0;
@@ -36,12 +36,12 @@ pub(crate) enum ColumnKind {
 /// A column of 0 or 1 has this value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Literal {
-    pub(crate) column: Column,
+    pub(crate) column: ColumnId,
     pub(crate) value: bool,
 }
 
 impl Literal {
-    pub(super) fn on(column: Column) -> Self {
+    pub(super) fn on(column: ColumnId) -> Self {
         Self {
             column,
             value: true,
@@ -87,19 +87,19 @@ pub(crate) struct GuardedRow {
 /// A column of 0 or 1 for each value of an integer column.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct OneHot {
-    pub(crate) first: Column,
+    pub(crate) first: ColumnId,
     pub(crate) len: u32,
     pub(crate) lowest: f64,
 }
 
 impl OneHot {
-    pub(crate) fn column(self, value: f64) -> Option<Column> {
+    pub(crate) fn column(self, value: f64) -> Option<ColumnId> {
         let place = value - self.lowest;
         (place >= 0.0 && place < f64::from(self.len)).then(|| self.first + place as u32)
     }
 
     /// Each value with its column.
-    pub(crate) fn values(self) -> impl DoubleEndedIterator<Item = (f64, Column)> + Clone {
+    pub(crate) fn values(self) -> impl DoubleEndedIterator<Item = (f64, ColumnId)> + Clone {
         (0..self.len).map(move |place| (self.lowest + f64::from(place), self.first + place))
     }
 }
@@ -129,7 +129,7 @@ pub(crate) enum Operator {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Operation {
+pub(crate) struct ColumnOperation {
     pub(crate) operator: Operator,
     /// Where the model would like the result to be.
     pub(crate) pull: Pull,
@@ -137,7 +137,7 @@ pub(crate) struct Operation {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Constraint {
+pub(crate) enum SystemRow {
     Row(u32),
     Operation(u32),
 }
@@ -147,11 +147,11 @@ pub(crate) enum Constraint {
 pub(crate) struct Columns {
     pub(crate) kinds: Vec<ColumnKind>,
     /// The integer columns that the others do not determine by propagation alone.
-    pub(crate) decisions: Vec<Column>,
-    pub(crate) one_hots: foldhash::HashMap<Column, OneHot>,
+    pub(crate) decisions: Vec<ColumnId>,
+    pub(crate) one_hots: foldhash::HashMap<ColumnId, OneHot>,
     /// The graph's tables, then the values of variables with uneven levels.
     pub(crate) tables: Vec<Data>,
-    pub(super) entries: Vec<Entries>,
+    pub(super) entries: Vec<EntryFacts>,
     /// Whether the model stays nonlinear once the integer columns are fixed.
     pub(crate) is_curved: bool,
     /// Whether the objective was too large to translate, and is a free column.
@@ -168,24 +168,24 @@ pub(crate) struct System<'a> {
     /// point on a bound with a margin would break the row that the bound comes from.
     pub(crate) stated: Vec<Interval>,
     pub(crate) rows: Vec<GuardedRow>,
-    pub(crate) terms: Lists<(Column, f64)>,
-    pub(crate) operations: Vec<Operation>,
-    pub(crate) operands: Lists<Column>,
+    pub(crate) terms: Lists<(ColumnId, f64)>,
+    pub(crate) operations: Vec<ColumnOperation>,
+    pub(crate) operands: Lists<ColumnId>,
     pub(crate) offset: f64,
 }
 
 impl System<'_> {
     #[inline]
-    pub(crate) fn kind(&self, column: Column) -> ColumnKind {
+    pub(crate) fn kind(&self, column: ColumnId) -> ColumnKind {
         self.columns.kinds[column as usize]
     }
 
-    pub(crate) fn one_hot(&self, column: Column) -> Option<OneHot> {
+    pub(crate) fn one_hot(&self, column: ColumnId) -> Option<OneHot> {
         self.columns.one_hots.get(&column).copied()
     }
 
     /// The decisions that `bounds` leave more than one value.
-    pub(crate) fn open_decisions(&self, bounds: &[Interval]) -> impl Iterator<Item = Column> {
+    pub(crate) fn open_decisions(&self, bounds: &[Interval]) -> impl Iterator<Item = ColumnId> {
         let decisions = self.columns.decisions.iter().copied();
         decisions.filter(|&column| bounds[column as usize].width() > 0.0)
     }
@@ -197,7 +197,7 @@ impl System<'_> {
 
     /// The size of a column's values, for estimates of rounding error. A real counts as at most 1:
     /// proofs take its rows as they are written.
-    pub(crate) fn magnitude(&self, column: Column) -> f64 {
+    pub(crate) fn magnitude(&self, column: ColumnId) -> f64 {
         let size = self.bounds[column as usize].magnitude();
         if size.is_finite() && self.kind(column) != ColumnKind::Continuous {
             size
@@ -206,7 +206,7 @@ impl System<'_> {
         }
     }
 
-    pub(super) fn magnitude_of(&self, terms: &[(Column, f64)]) -> f64 {
+    pub(super) fn magnitude_of(&self, terms: &[(ColumnId, f64)]) -> f64 {
         terms
             .iter()
             .map(|&(column, a)| a.abs() * self.magnitude(column))
@@ -223,7 +223,7 @@ impl System<'_> {
     }
 
     /// The range of a sum within `bounds`, and the sizes of the terms that make up its finite ends.
-    pub(crate) fn activity(terms: &[(Column, f64)], bounds: &[Interval]) -> (Interval, f64) {
+    pub(crate) fn activity(terms: &[(ColumnId, f64)], bounds: &[Interval]) -> (Interval, f64) {
         let finite = |end: f64| if end.is_finite() { end.abs() } else { 0.0 };
         terms
             .iter()

@@ -7,10 +7,10 @@ use foldhash::HashMap;
 use super::form::{CONSTANT, Form};
 use super::survey::{Pull, Usage, survey};
 use super::system::{
-    Column, ColumnKind, Columns, EXACT_BELOW, GuardedRow, Literal, NO_REQUIREMENT, OBJECTIVE,
-    Operation, Operator, System, counted_levels, relative_error,
+    ColumnId, ColumnKind, ColumnOperation, Columns, EXACT_BELOW, GuardedRow, Literal,
+    NO_REQUIREMENT, OBJECTIVE, Operator, System, counted_levels, relative_error,
 };
-use crate::model::{Data, Entries, Interval, Levels, Node, NodeId, ONE, Problem, VariableId};
+use crate::model::{Data, EntryFacts, Interval, Levels, Node, NodeId, ONE, Problem, VariableId};
 use crate::search::lists::Lists;
 use crate::search::meter::Meter;
 
@@ -35,25 +35,25 @@ pub(super) struct Translator<'a> {
     pub(super) system: System<'a>,
     pub(super) usages: Vec<Usage>,
     pub(super) values: Vec<NodeValue>,
-    forms: Lists<(Column, f64)>,
+    forms: Lists<(ColumnId, f64)>,
     /// The requirement being translated.
     pub(super) origin: u32,
     /// The operation that multiplies two columns.
-    pub(super) products: HashMap<(Column, Column), usize>,
+    pub(super) products: HashMap<(ColumnId, ColumnId), usize>,
     /// The columns that stand for a node, or for `scale·column + offset` by the bits of both.
-    node_columns: HashMap<NodeId, Column>,
-    affine_columns: HashMap<(Column, u64, u64), Column>,
+    node_columns: HashMap<NodeId, ColumnId>,
+    affine_columns: HashMap<(ColumnId, u64, u64), ColumnId>,
     /// Whether each table holds only integers, once it has been looked at.
     pub(super) integer_tables: Vec<Option<bool>>,
     /// Requirements `a − b != offset`, each with its origin.
-    pub(super) differences: Vec<(Column, Column, f64, u32)>,
+    pub(super) differences: Vec<(ColumnId, ColumnId, f64, u32)>,
     pub(super) one_hot_columns: usize,
 }
 
 /// The system of `problem`, unless the meter interrupts.
 pub(super) fn translate<'a>(problem: &'a Problem, meter: &mut Meter) -> Option<System<'a>> {
     let (graph, (usages, has_objective)) = (&problem.graph, survey(problem));
-    let unknown = Entries {
+    let unknown = EntryFacts {
         range: Interval::WHOLE,
         are_finite: false,
     };
@@ -115,13 +115,13 @@ impl<'a> Translator<'a> {
         Arc::make_mut(&mut self.system.columns)
     }
 
-    pub(super) fn add_column(&mut self, kind: ColumnKind, bounds: Interval) -> Column {
+    pub(super) fn add_column(&mut self, kind: ColumnKind, bounds: Interval) -> ColumnId {
         self.columns().kinds.push(kind);
         self.system.bounds.push(bounds);
-        self.system.bounds.len() as Column - 1
+        self.system.bounds.len() as ColumnId - 1
     }
 
-    pub(super) fn add_decision(&mut self, bounds: Interval) -> Column {
+    pub(super) fn add_decision(&mut self, bounds: Interval) -> ColumnId {
         let column = self.add_column(ColumnKind::Integer, bounds);
         self.columns().decisions.push(column);
         column
@@ -131,9 +131,9 @@ impl<'a> Translator<'a> {
         Literal::on(self.add_decision(Interval::new(0.0, 1.0)))
     }
 
-    pub(super) fn add_operation(&mut self, operator: Operator, pull: Pull, operands: &[Column]) {
+    pub(super) fn add_operation(&mut self, operator: Operator, pull: Pull, operands: &[ColumnId]) {
         let origin = self.origin;
-        self.system.operations.push(Operation {
+        self.system.operations.push(ColumnOperation {
             operator,
             pull,
             origin,
@@ -141,7 +141,7 @@ impl<'a> Translator<'a> {
         self.system.operands.push(operands.iter().copied());
     }
 
-    pub(super) fn is_binary(&self, column: Column) -> bool {
+    pub(super) fn is_binary(&self, column: ColumnId) -> bool {
         self.system.kind(column) == ColumnKind::Integer
             && self.system.bounds[column as usize] == Interval::new(0.0, 1.0)
     }
@@ -237,7 +237,7 @@ impl<'a> Translator<'a> {
     }
 
     /// A column that equals the node.
-    pub(super) fn column(&mut self, id: NodeId) -> Column {
+    pub(super) fn column(&mut self, id: NodeId) -> ColumnId {
         if let Some(&column) = self.node_columns.get(&id) {
             return column;
         }
@@ -256,7 +256,7 @@ impl<'a> Translator<'a> {
         column
     }
 
-    fn define(&mut self, form: &Form) -> Column {
+    fn define(&mut self, form: &Form) -> ColumnId {
         let kind = self.kind_of(form);
         let (range, size) = System::activity(&form.terms, &self.system.bounds);
         let margin =
@@ -309,7 +309,7 @@ impl<'a> Translator<'a> {
                 });
                 self.columns()
                     .entries
-                    .push(Entries::new(values.iter().copied()));
+                    .push(EntryFacts::new(values.iter().copied()));
                 self.integer_tables
                     .push(Some(values.iter().all(|value| value.fract() == 0.0)));
                 Form::new([(self.lookup(table, &[id], Pull::BOTH), 1.0)], 0.0)

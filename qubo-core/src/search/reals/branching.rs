@@ -1,7 +1,7 @@
 //! How a solved relaxation is split.
 
 use super::analysis::{Analysis, Role, is_connective};
-use super::restriction::Piece;
+use super::restriction::SmoothPiece;
 use crate::model::{Evaluation, Interval, Node, NodeId, Relation, VariableId};
 use crate::order::Order;
 
@@ -15,17 +15,17 @@ const DIVE_DIVISOR: usize = 5;
 #[derive(Clone)]
 pub(super) struct Parent {
     pub(super) bounds: Vec<Interval>,
-    pub(super) pieces: Vec<Piece>,
+    pub(super) pieces: Vec<SmoothPiece>,
     pub(super) point: Vec<f64>,
     pub(super) cost: f64,
 }
 
 #[derive(Clone)]
-pub(super) enum Branch {
+pub(super) enum NlpBranch {
     Root,
     /// New bounds for a variable, and the signed share of a step that they move it by.
     Bounds(usize, Interval, f64),
-    Piece(Piece),
+    Piece(SmoothPiece),
     /// New lower bounds for several variables. Its points lie in its siblings too.
     Dive(Vec<(usize, f64)>),
 }
@@ -61,7 +61,7 @@ impl Pseudocosts {
 }
 
 /// A variable whose value lies this `share` of the way from the level `below` to that `above`.
-pub(super) struct Fraction {
+pub(super) struct FractionalValue {
     variable: usize,
     below: f64,
     above: f64,
@@ -69,7 +69,11 @@ pub(super) struct Fraction {
 }
 
 /// The free discrete variables that are more than `tolerance` of a step from a level.
-pub(super) fn fractions(analysis: &Analysis, node: &Parent, tolerance: f64) -> Vec<Fraction> {
+pub(super) fn fractions(
+    analysis: &Analysis,
+    node: &Parent,
+    tolerance: f64,
+) -> Vec<FractionalValue> {
     let fraction = |&id: &VariableId| {
         let (variable, levels) = (id as usize, &analysis.problem.variable(id).levels);
         if analysis.roles[variable] != Role::Relaxable || node.bounds[variable].width() == 0.0 {
@@ -80,7 +84,7 @@ pub(super) fn fractions(analysis: &Analysis, node: &Parent, tolerance: f64) -> V
         let level = nearest.checked_sub(u64::from(levels.value(nearest) > value))?;
         let [below, above] = [level, (level + 1).min(levels.top())].map(|l| levels.value(l));
         let share = (value - below) / (above - below);
-        (share > tolerance && share < 1.0 - tolerance).then_some(Fraction {
+        (share > tolerance && share < 1.0 - tolerance).then_some(FractionalValue {
             variable,
             below,
             above,
@@ -92,14 +96,14 @@ pub(super) fn fractions(analysis: &Analysis, node: &Parent, tolerance: f64) -> V
 
 /// The two sides of the variable whose rounding is expected to cost most, the nearer one last.
 pub(super) fn split_variable(
-    fractions: &[Fraction],
+    fractions: &[FractionalValue],
     costs: &Pseudocosts,
     node: &Parent,
-) -> Option<Vec<Branch>> {
-    let merit = |f: &Fraction| {
+) -> Option<Vec<NlpBranch>> {
+    let merit = |f: &FractionalValue| {
         costs.estimate(f.variable, -f.share) * costs.estimate(f.variable, 1.0 - f.share)
     };
-    let &Fraction {
+    let &FractionalValue {
         variable,
         below,
         above,
@@ -108,8 +112,8 @@ pub(super) fn split_variable(
         .iter()
         .max_by(|a, b| merit(a).total_cmp(&merit(b)))?;
     let Interval { low, high } = node.bounds[variable];
-    let down = Branch::Bounds(variable, Interval::new(low.min(below), below), -share);
-    let up = Branch::Bounds(variable, Interval::new(above, high.max(above)), 1.0 - share);
+    let down = NlpBranch::Bounds(variable, Interval::new(low.min(below), below), -share);
+    let up = NlpBranch::Bounds(variable, Interval::new(above, high.max(above)), 1.0 - share);
     Some(if share < 0.5 {
         vec![up, down]
     } else {
@@ -118,19 +122,19 @@ pub(super) fn split_variable(
 }
 
 /// Rounds the largest fractions up, so that a large model reaches a leaf in a few relaxations.
-pub(super) fn dive(mut fractions: Vec<Fraction>) -> Option<Branch> {
+pub(super) fn dive(mut fractions: Vec<FractionalValue>) -> Option<NlpBranch> {
     let count = fractions.len() / DIVE_DIVISOR;
     fractions.order_by(|a, b| b.share.total_cmp(&a.share));
     let raised = fractions.iter().take(count).map(|f| (f.variable, f.above));
-    (count >= 2).then(|| Branch::Dive(raised.collect()))
+    (count >= 2).then(|| NlpBranch::Dive(raised.collect()))
 }
 
 /// The pieces of the comparison whose relaxed truth is farthest from its real one.
 pub(super) fn split_condition(
     analysis: &Analysis,
     values: &Evaluation,
-    truths: &[Piece],
-) -> Option<Vec<Branch>> {
+    truths: &[SmoothPiece],
+) -> Option<Vec<NlpBranch>> {
     let (problem, graph) = (analysis.problem, &analysis.problem.graph);
     let broken = problem
         .requirements
@@ -140,7 +144,7 @@ pub(super) fn split_condition(
     let suspects = graph.descendants(broken.filter(|_| !truths.is_empty()), |id| {
         is_connective(graph[id])
     });
-    let error = |truth: &Piece| {
+    let error = |truth: &SmoothPiece| {
         let Node::Compare(relation, difference) = graph[truth.node] else {
             return None;
         };
@@ -193,7 +197,7 @@ pub(super) fn split_condition(
     Some(
         signs
             .into_iter()
-            .map(|index| Branch::Piece(Piece { index, ..truth }))
+            .map(|index| NlpBranch::Piece(SmoothPiece { index, ..truth }))
             .collect(),
     )
 }

@@ -1,8 +1,8 @@
 //! The best values of the reals near a point, with the discrete variables held.
 
 use super::analysis::{Analysis, Role};
-use super::nlp::{Accuracy, Solver};
-use super::restriction::{Piece, Region, Restriction};
+use super::nlp::{Accuracy, BarrierSolver};
+use super::restriction::{Restriction, SmoothPiece, SmoothRegion};
 use crate::model::{Candidate, Score};
 use crate::search::meter::Meter;
 
@@ -21,7 +21,7 @@ struct Landing {
     candidate: Candidate,
     is_piecewise: bool,
     /// The pieces that begin where it ended.
-    exits: Vec<Piece>,
+    exits: Vec<SmoothPiece>,
 }
 
 /// Whether `new` is better than `old` by more than the solver's tolerance.
@@ -46,7 +46,7 @@ impl Analysis<'_> {
     pub(super) fn descend(
         &self,
         start: &[f64],
-        pieces: &[Piece],
+        pieces: &[SmoothPiece],
         meter: &mut Meter,
     ) -> Option<Candidate> {
         let mut best = self.score(start.to_vec(), meter);
@@ -98,12 +98,12 @@ impl Analysis<'_> {
     fn solve(
         &self,
         start: &[f64],
-        pieces: &[Piece],
+        pieces: &[SmoothPiece],
         is_fenced: bool,
         meter: &mut Meter,
     ) -> Option<Landing> {
         let bounds = &self.holding(start);
-        let region = Region {
+        let region = SmoothRegion {
             bounds,
             open: &[],
             start,
@@ -112,7 +112,7 @@ impl Analysis<'_> {
         };
         let mut restriction = Restriction::new(self, region, meter)?;
         let (variables, base) = (restriction.variables.clone(), restriction.point(&[]));
-        let mut solver = Solver::new(&mut restriction.program, meter)?;
+        let mut solver = BarrierSolver::new(&mut restriction.program, meter)?;
         let optimum = solver.minimize(Accuracy::Full, f64::INFINITY)?;
         let score = |x: &[f64], meter: &mut Meter| {
             let mut point = base.clone();

@@ -1,7 +1,7 @@
 //! Chooses the decisions to reconsider around a good point: large-neighbourhood search.
 
 use super::analysis::{Analysis, Role};
-use super::tree::Tree;
+use super::tree::NlpTree;
 use crate::model::Node;
 use crate::random::Random;
 use crate::search::meter::Meter;
@@ -70,7 +70,7 @@ impl Neighbourhoods {
         centre: Vec<f64>,
         relaxed: Option<&[f64]>,
         random: &mut Random,
-    ) -> Tree {
+    ) -> NlpTree {
         let mut order = analysis.decisions.clone();
         let size = (self.size.round() as usize).min(order.len());
         match (random.below(4), relaxed) {
@@ -99,7 +99,7 @@ impl Neighbourhoods {
                 (bounds[id], left) = (analysis.bounds[id], left - 1);
             }
         }
-        Tree::new(bounds, open, centre)
+        NlpTree::new(bounds, open, centre)
     }
 
     /// Up to `size` decisions that requirements connect with `seed`.

@@ -5,7 +5,7 @@
 
 use super::analysis::Analysis;
 use super::lattice::Lattice;
-use super::restriction::{Region, Restriction};
+use super::restriction::{Restriction, SmoothRegion};
 use crate::model::{Candidate, Interval, VariableId};
 use crate::search::meter::Meter;
 
@@ -42,7 +42,7 @@ impl Analysis<'_> {
         for id in (0..relaxed.len()).filter(is_inside).take(BLOCK) {
             free[id] = bounds[id];
         }
-        let region = Region {
+        let region = SmoothRegion {
             bounds: &free,
             open: &[],
             start: relaxed,

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use super::analysis::Analysis;
 use super::branching::{
-    Branch, INTEGRALITY, Parent, Pseudocosts, dive, fractions, is_on_edge, split_condition,
+    INTEGRALITY, NlpBranch, Parent, Pseudocosts, dive, fractions, is_on_edge, split_condition,
     split_variable,
 };
-use super::nlp::{Accuracy, Solver};
-use super::restriction::{Piece, Region, Restriction};
+use super::nlp::{Accuracy, BarrierSolver};
+use super::restriction::{Restriction, SmoothPiece, SmoothRegion};
 use crate::model::{Candidate, Evaluation, Interval, Node};
 use crate::search::meter::Meter;
 
@@ -20,9 +20,9 @@ const LEAST_GAIN: f64 = 1e-6;
 /// The values that the waiting nodes of one tree may hold between them.
 const MOST_VALUES: usize = 1 << 22;
 
-pub(super) struct Tree {
+pub(super) struct NlpTree {
     open: Vec<bool>,
-    waiting: Vec<(Arc<Parent>, Branch)>,
+    waiting: Vec<(Arc<Parent>, NlpBranch)>,
     /// Whether the last node had children, of which the last is to be solved next.
     is_plunging: bool,
     pub(super) nodes: usize,
@@ -30,7 +30,7 @@ pub(super) struct Tree {
     pub(super) relaxed: Option<Vec<f64>>,
 }
 
-impl Tree {
+impl NlpTree {
     /// A search within `bounds` that branches on the `open` variables and the conditions on them.
     pub(super) fn new(bounds: Vec<Interval>, open: Vec<bool>, start: Vec<f64>) -> Self {
         let root = Parent {
@@ -41,7 +41,7 @@ impl Tree {
         };
         Self {
             open,
-            waiting: vec![(Arc::new(root), Branch::Root)],
+            waiting: vec![(Arc::new(root), NlpBranch::Root)],
             is_plunging: true,
             nodes: 0,
             relaxed: None,
@@ -76,12 +76,12 @@ impl Tree {
         };
         let (parent, branch) = self.next(cutoff, meter)?;
         let mut node = Parent::clone(&parent);
-        let is_diving = matches!(branch, Branch::Root | Branch::Dive(_));
+        let is_diving = matches!(branch, NlpBranch::Root | NlpBranch::Dive(_));
         match branch {
-            Branch::Root => {}
-            Branch::Bounds(variable, bounds, _) => node.bounds[variable] = bounds,
-            Branch::Piece(piece) => node.pieces.push(piece),
-            Branch::Dive(ref raised) => {
+            NlpBranch::Root => {}
+            NlpBranch::Bounds(variable, bounds, _) => node.bounds[variable] = bounds,
+            NlpBranch::Piece(piece) => node.pieces.push(piece),
+            NlpBranch::Dive(ref raised) => {
                 for &(variable, low) in raised {
                     node.bounds[variable].low = low.min(node.bounds[variable].high);
                 }
@@ -98,7 +98,7 @@ impl Tree {
             },
             meter,
         );
-        if let Branch::Bounds(variable, _, moved) = branch {
+        if let NlpBranch::Bounds(variable, _, moved) = branch {
             let reached = if truths.is_some() { node.cost } else { cutoff };
             let rise = if reached.is_finite() {
                 reached - parent.cost
@@ -149,7 +149,7 @@ impl Tree {
     }
 
     /// Depth first until a plunge ends; then the lowest bound, once there is a point to beat.
-    fn next(&mut self, cutoff: f64, meter: &mut Meter) -> Option<(Arc<Parent>, Branch)> {
+    fn next(&mut self, cutoff: f64, meter: &mut Meter) -> Option<(Arc<Parent>, NlpBranch)> {
         let is_full = self.waiting.len() * self.open.len() > MOST_VALUES;
         let is_lost = cutoff.is_infinite() && !self.nodes.is_multiple_of(16);
         if std::mem::take(&mut self.is_plunging) || is_full || is_lost {
@@ -171,8 +171,8 @@ impl Tree {
         node: &mut Parent,
         cutoff: f64,
         meter: &mut Meter,
-    ) -> Option<Vec<Piece>> {
-        let region = Region {
+    ) -> Option<Vec<SmoothPiece>> {
+        let region = SmoothRegion {
             bounds: &node.bounds,
             open: &self.open,
             start: &node.point,
@@ -180,8 +180,8 @@ impl Tree {
             is_fenced: true,
         };
         let mut restriction = Restriction::new(analysis, region, meter)?;
-        let optimum =
-            Solver::new(&mut restriction.program, meter)?.minimize(Accuracy::Rough, cutoff)?;
+        let optimum = BarrierSolver::new(&mut restriction.program, meter)?
+            .minimize(Accuracy::Rough, cutoff)?;
         for (&variable, column) in restriction
             .variables
             .iter()
@@ -192,7 +192,7 @@ impl Tree {
             }
         }
         (node.point, node.cost) = (restriction.point(&optimum.x), optimum.cost);
-        let truths = restriction.indicators.iter().map(|indicator| Piece {
+        let truths = restriction.indicators.iter().map(|indicator| SmoothPiece {
             node: indicator.node,
             index: optimum.x[indicator.column],
         });
@@ -205,7 +205,7 @@ fn round(
     analysis: &Analysis,
     node: &Parent,
     values: &Evaluation,
-    truths: &[Piece],
+    truths: &[SmoothPiece],
     meter: &mut Meter,
 ) -> Option<Candidate> {
     let problem = analysis.problem;
@@ -224,7 +224,7 @@ fn round(
             let signs = [0.0, 1.0, -1.0].into_iter();
             let mut fitting =
                 signs.filter(|&sign| relation.holds(sign, 0.0) == (truth.index > 0.5));
-            pieces.extend(fitting.next().map(|index| Piece { index, ..*truth }));
+            pieces.extend(fitting.next().map(|index| SmoothPiece { index, ..*truth }));
         }
     }
     analysis.descend(&point, &pieces, meter)

@@ -4,7 +4,7 @@ use super::analysis::{Analysis, Role, roles};
 use super::branching::Pseudocosts;
 use super::descent::gains;
 use super::neighbourhood::Neighbourhoods;
-use super::tree::Tree;
+use super::tree::NlpTree;
 use crate::error::Result;
 use crate::model::{Binary, Candidate, Node, Problem, Unary};
 use crate::random::Random;
@@ -39,10 +39,10 @@ pub(crate) struct Reals<'a> {
     task: Task<'a>,
     share: f64,
     /// Made in the first turn.
-    search: Option<Search<'a>>,
+    search: Option<Multistart<'a>>,
 }
 
-struct Search<'a> {
+struct Multistart<'a> {
     analysis: Analysis<'a>,
     random: Random,
     pseudocosts: Pseudocosts,
@@ -52,16 +52,16 @@ struct Search<'a> {
     best: Option<Candidate>,
     /// Whether the best point came from elsewhere, and its reals have not been solved for.
     is_raw: bool,
-    global: Tree,
-    local: Option<Tree>,
+    global: NlpTree,
+    local: Option<NlpTree>,
     /// The work spent on the whole model, around the best point, and on the points of others.
     spent: [u64; 3],
-    progress: Progress,
+    progress: Stagnation,
 }
 
 /// What has happened since the last gain.
 #[derive(Default)]
-struct Progress {
+struct Stagnation {
     work_before: u64,
     trials: usize,
     agreements: usize,
@@ -126,7 +126,9 @@ impl Worker for Reals<'_> {
         let task = self.task;
         let interrupts = || task.run.is_over();
         let meter = &mut Meter::new(turn.work, &interrupts);
-        let search = self.search.get_or_insert_with(|| Search::new(task, meter));
+        let search = self
+            .search
+            .get_or_insert_with(|| Multistart::new(task, meter));
         let mut points = Vec::new();
         let is_news = |new: &&Candidate| {
             search
@@ -183,7 +185,7 @@ impl Worker for Reals<'_> {
     }
 }
 
-impl<'a> Search<'a> {
+impl<'a> Multistart<'a> {
     fn new(task: Task<'a>, meter: &mut Meter) -> Self {
         let analysis = Analysis::new(task.problem, task.domains);
         meter.charge(10 * analysis.work);
@@ -197,10 +199,10 @@ impl<'a> Search<'a> {
             movable: (0..analysis.bounds.len()).filter(is_movable).collect(),
             best: None,
             is_raw: false,
-            global: Tree::whole(&analysis, analysis.centre()),
+            global: NlpTree::whole(&analysis, analysis.centre()),
             local: None,
             spent: [0; 3],
-            progress: Progress::default(),
+            progress: Stagnation::default(),
             analysis,
         }
     }
@@ -209,9 +211,9 @@ impl<'a> Search<'a> {
     fn consider(&mut self, found: Candidate) -> bool {
         let old = self.best.as_ref().map(|best| best.score);
         if old.is_none_or(|old| gains(found.score, old)) {
-            self.progress = Progress {
+            self.progress = Stagnation {
                 work_before: self.spent.iter().sum(),
-                ..Progress::default()
+                ..Stagnation::default()
             };
         } else if found.score.is_feasible() && old.is_some_and(|old| !gains(old, found.score)) {
             self.progress.agreements += 1;
@@ -227,7 +229,7 @@ impl<'a> Search<'a> {
     }
 
     fn has_converged(&self) -> bool {
-        let Progress {
+        let Stagnation {
             work_before,
             trials,
             agreements,
@@ -280,7 +282,7 @@ impl<'a> Search<'a> {
                 return analysis.descend(&start, &[], meter);
             }
             self.progress.whole_trees += 1;
-            self.global = Tree::whole(analysis, start);
+            self.global = NlpTree::whole(analysis, start);
         }
         self.global
             .step(analysis, &mut self.pseudocosts, to_beat, meter)

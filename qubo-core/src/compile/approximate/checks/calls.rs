@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::guards::{Assumption, Guards};
-use super::search::Search;
+use super::search::WitnessSearch;
 use crate::model::{
     Affine, ArgumentDomain, CallDomain, Graph, Interval, Node, NodeId, ONE, Problem, Ranges,
 };
@@ -31,7 +31,7 @@ pub(super) fn restrict_calls(problem: &mut Problem) -> Ranges {
         .map(|call| std::mem::replace(&mut call.function, Arc::new(|_| f64::NAN)))
         .collect();
     let ranges = Ranges::new(problem);
-    let (guards, mut search) = (Guards::new(problem), Search::new(problem, &ranges));
+    let (guards, mut search) = (Guards::new(problem), WitnessSearch::new(problem, &ranges));
     let mut domains = Vec::new();
     for (id, node) in problem.graph.nodes() {
         if let Node::Apply(call) = node {
@@ -58,7 +58,7 @@ struct CallSite<'a> {
 }
 
 impl CallSite<'_> {
-    fn domain(&self, guards: &Guards, search: &mut Search) -> CallDomain {
+    fn domain(&self, guards: &Guards, search: &mut WitnessSearch) -> CallDomain {
         let mut uses: Vec<_> = guards
             .of(self.id)
             .map(|guard| self.tested_first(guard))

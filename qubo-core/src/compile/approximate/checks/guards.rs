@@ -14,13 +14,13 @@ const DEPTH: usize = 64;
 pub(super) type Assumption = (NodeId, bool);
 
 /// An index into the tree of guards. The root, 0, assumes nothing.
-type Guard = u32;
+type GuardId = u32;
 
 pub(super) struct Guards {
     /// Each guard adds one assumption to those of its parent.
-    tree: Vec<(Guard, Assumption)>,
+    tree: Vec<(GuardId, Assumption)>,
     /// For each node, the guard of each of its uses.
-    uses: Vec<SmallVec<[Guard; 2]>>,
+    uses: Vec<SmallVec<[GuardId; 2]>>,
 }
 
 impl Guards {
@@ -46,7 +46,7 @@ impl Guards {
                 for (branch, truth) in [(then, true), (otherwise, false)] {
                     if let Some(branch) = branch {
                         guards.tree.push((guard, (condition, truth)));
-                        guards.note(branch, guards.tree.len() as Guard - 1);
+                        guards.note(branch, guards.tree.len() as GuardId - 1);
                     }
                 }
             }
@@ -54,7 +54,7 @@ impl Guards {
         guards
     }
 
-    fn note(&mut self, id: NodeId, guard: Guard) {
+    fn note(&mut self, id: NodeId, guard: GuardId) {
         let uses = &mut self.uses[id as usize];
         if guard == 0 || uses.len() == USES {
             *uses = smallvec![0];

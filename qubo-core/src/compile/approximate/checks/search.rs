@@ -58,7 +58,7 @@ impl Question {
     }
 }
 
-pub(super) struct Search<'a> {
+pub(super) struct WitnessSearch<'a> {
     problem: &'a Problem,
     ranges: &'a Ranges,
     values: Vec<Interval>,
@@ -69,7 +69,7 @@ pub(super) struct Search<'a> {
     calls_left: usize,
 }
 
-impl<'a> Search<'a> {
+impl<'a> WitnessSearch<'a> {
     pub(super) fn new(problem: &'a Problem, ranges: &'a Ranges) -> Self {
         Self {
             problem,

@@ -4,7 +4,7 @@ use super::arguments::{check_transform, check_wrappers};
 use super::calls::restrict_calls;
 use super::guards::Guards;
 use super::messages::undefined;
-use super::search::Search;
+use super::search::WitnessSearch;
 use crate::error::Result;
 use crate::model::{Affine, Binary, Node, NodeId, Problem, Ranges, Relation, Requirement, Unary};
 
@@ -89,7 +89,7 @@ fn check_except(problem: &mut Problem, excluded: &[NodeId]) -> Result<()> {
             continue;
         }
         let (guards, search) = closer_look
-            .get_or_insert_with(|| (Guards::new(problem), Search::new(problem, &ranges)));
+            .get_or_insert_with(|| (Guards::new(problem), WitnessSearch::new(problem, &ranges)));
         for assumptions in guards.of(id) {
             if let Some(failure) = search.find_failure(id, &assumptions) {
                 return Err(undefined(problem, &ranges, id, &failure));

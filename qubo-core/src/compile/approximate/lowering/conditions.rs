@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::model::{Affine, Binary, FlatSum, Node, NodeId, ONE, Relation, Requirement, Unary};
 
 /// A condition, and the truth that it must have.
-type Literal = (NodeId, bool);
+type SignedCondition = (NodeId, bool);
 
 impl Lowering<'_> {
     pub(crate) fn lower_requirements(&mut self) -> Result<()> {
@@ -40,7 +40,7 @@ impl Lowering<'_> {
     }
 
     /// Simpler literals that together say the same.
-    fn simplify(&mut self, (id, truth): Literal) -> Option<Vec<Literal>> {
+    fn simplify(&mut self, (id, truth): SignedCondition) -> Option<Vec<SignedCondition>> {
         match (self.problem.graph[id], truth) {
             (Node::Not(a), _) => Some(vec![(a, !truth)]),
             (Node::And(a, b), true) | (Node::Or(a, b), false) => Some(vec![(b, truth), (a, truth)]),
@@ -77,7 +77,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn literal(&mut self, relation: Relation, difference: Affine) -> Literal {
+    fn literal(&mut self, relation: Relation, difference: Affine) -> SignedCondition {
         let difference = self.problem.graph.node(difference);
         let id = self.problem.graph.push(Node::Compare(relation, difference));
         self.analyse();
@@ -86,7 +86,11 @@ impl Lowering<'_> {
 
     /// Takes the one term that is not polynomial apart: `max(a, b) <= c` is two inequalities,
     /// `a / b <= c` is `a <= b·c`, and `sqrt(a) <= 2` is `a <= 4`.
-    fn unwrap_side(&mut self, relation: Relation, difference: NodeId) -> Option<Vec<Literal>> {
+    fn unwrap_side(
+        &mut self,
+        relation: Relation,
+        difference: NodeId,
+    ) -> Option<Vec<SignedCondition>> {
         let sum = FlatSum::new(&self.problem.graph, difference, |node| node);
         let (plain, curved): (Vec<_>, Vec<_>) = sum
             .terms
@@ -162,7 +166,11 @@ impl Lowering<'_> {
     }
 
     /// Comparisons of polynomials that hold where the literal is met.
-    fn enforce(&mut self, (id, truth): Literal, original: &Requirement) -> Result<Vec<NodeId>> {
+    fn enforce(
+        &mut self,
+        (id, truth): SignedCondition,
+        original: &Requirement,
+    ) -> Result<Vec<NodeId>> {
         let (relation, value) = match self.problem.graph[id] {
             Node::Compare(relation, a)
                 if relation != Relation::Ne && self.supports[a].is_polynomial() =>
@@ -195,7 +203,7 @@ impl Lowering<'_> {
     }
 
     /// A node that is 1 where the literal is not met, and otherwise 0.
-    fn breach(&mut self, (id, truth): Literal) -> NodeId {
+    fn breach(&mut self, (id, truth): SignedCondition) -> NodeId {
         match self.problem.graph[id] {
             _ if !truth => id,
             Node::Compare(relation, a) => self.literal(relation.negated(), a.into()).0,

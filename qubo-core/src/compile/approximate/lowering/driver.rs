@@ -1,7 +1,7 @@
 //! Lowers a node after all that it needs, with a stack of its own, since graphs can be deep.
 
 use super::plan::{Plan, Recipe};
-use super::state::{Lowering, Task, Value};
+use super::state::{Lowering, Value, WrappedNode};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Node, NodeId};
@@ -9,7 +9,7 @@ use crate::model::{Node, NodeId};
 impl Lowering<'_> {
     /// A polynomial for `root`, with an error of about `budget` at most where that can be had.
     pub(crate) fn lower(&mut self, root: NodeId, budget: f64) -> Result<Value> {
-        let mut stack: Vec<(Task, f64, Option<Plan>)> = vec![((root, None), budget, None)];
+        let mut stack: Vec<(WrappedNode, f64, Option<Plan>)> = vec![((root, None), budget, None)];
         while let Some((task, budget, plan)) = stack.pop() {
             if self.values.contains_key(&task) {
                 continue;
@@ -37,7 +37,7 @@ impl Lowering<'_> {
         Ok(self.values[&(root, None)])
     }
 
-    fn finish(&mut self, task: Task, budget: f64, plan: Plan) -> Result<Value> {
+    fn finish(&mut self, task: WrappedNode, budget: f64, plan: Plan) -> Result<Value> {
         let operands: Vec<Value> = plan.needs.iter().map(|need| self.values[&need.0]).collect();
         let id = task.0;
         match plan.recipe {

@@ -1,11 +1,13 @@
 //! A function of one argument: a table where that is small, and otherwise the cheapest close fit.
 
-use super::state::{Lowering, Value, Whole};
-use super::tables::Axis;
+use super::state::{IntegerForm, Lowering, Value};
+use super::tables::LookupAxis;
 use crate::compile::approximate::analysis::levels_of;
 use crate::compile::approximate::methods::automatic::{self, Allowance, seen_error};
 use crate::compile::approximate::methods::spline::Spline;
-use crate::compile::approximate::numerics::{Function, Piece, Region, Span, drift, largest_gap};
+use crate::compile::approximate::numerics::{
+    Piece, Region, RegionFunction, Span, drift, largest_gap,
+};
 use crate::compile::approximate::settings::{DEFAULT_PIECES, ROUND_PIECES, SHORT_WALL};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -19,11 +21,11 @@ const ROUNDING: f64 = 2e-13;
 pub(super) type Regions<'r> = [&'r Region; 2];
 
 /// A node, and its lowered value.
-pub(super) type Argument = (NodeId, Value);
+pub(super) type LoweredArgument = (NodeId, Value);
 
 impl Lowering<'_> {
     /// Where the argument truly lies at feasible points.
-    pub(super) fn domain(&self, (id, value): Argument) -> Interval {
+    pub(super) fn domain(&self, (id, value): LoweredArgument) -> Interval {
         let domain = self.range(id).within(value.range.widened(value.error));
         if domain.width().is_finite() {
             domain
@@ -54,7 +56,7 @@ impl Lowering<'_> {
         &mut self,
         id: NodeId,
         regions: Regions,
-        argument: Argument,
+        argument: LoweredArgument,
         budget: f64,
     ) -> Result<Value> {
         let (domain, value) = (self.domain(argument), argument.1);
@@ -114,7 +116,7 @@ impl Lowering<'_> {
     }
 
     /// The argument's own levels, if it is a variable and they are few or listed anyway.
-    pub(super) fn variable_axis(&self, (id, _): Argument, most: f64) -> Option<Axis> {
+    pub(super) fn variable_axis(&self, (id, _): LoweredArgument, most: f64) -> Option<LookupAxis> {
         let variable = self.as_variable(id)?;
         let levels = levels_of(&self.problem, variable);
         let is_small = levels <= most && levels <= 2.0 * self.ranges.count(id) + 32.0;
@@ -127,7 +129,7 @@ impl Lowering<'_> {
         &mut self,
         id: NodeId,
         regions: Regions,
-        axis: Axis,
+        axis: LookupAxis,
         domain: Interval,
         shift: f64,
     ) -> Result<Value> {
@@ -152,7 +154,7 @@ impl Lowering<'_> {
         &mut self,
         id: NodeId,
         regions: Regions,
-        argument: Argument,
+        argument: LoweredArgument,
     ) -> Result<Value> {
         let most = limits::LISTED_LEVELS as f64;
         if let Some(axis) = self.variable_axis(argument, most) {
@@ -190,8 +192,8 @@ impl Lowering<'_> {
         &mut self,
         id: NodeId,
         regions: Regions,
-        argument: Argument,
-        whole: Whole,
+        argument: LoweredArgument,
+        whole: IntegerForm,
         spline: &Spline,
     ) -> Result<Value> {
         let (domain, shift) = (self.domain(argument), argument.1.error + whole.error);
@@ -283,12 +285,12 @@ impl Lowering<'_> {
     }
 
     /// The error that rounding alone may cause in `function`.
-    fn rounding(&self, function: Function, span: Span) -> f64 {
+    fn rounding(&self, function: RegionFunction, span: Span) -> f64 {
         let values = [0.0, 0.4, 1.0].map(|share| function.value(span.at(share)));
         ROUNDING * Interval::around(values).map_or(0.0, Interval::magnitude)
     }
 
-    fn drift(&self, function: Function, shift: f64) -> f64 {
+    fn drift(&self, function: RegionFunction, shift: f64) -> f64 {
         if self.purpose.is_round && shift > 0.0 {
             return shift * self.slope(function.region, Span::continuous(function.domain));
         }

@@ -1,7 +1,7 @@
 //! Kinks and jumps, exactly and in few bits: a sign bit with an offset, or a quotient with a
 //! remainder.
 
-use super::state::{Lowering, Value, Whole};
+use super::state::{IntegerForm, Lowering, Value};
 use crate::error::Result;
 use crate::model::{Affine, Binary, Interval, Node, NodeId, Relation, Unary, common_step, times};
 
@@ -149,7 +149,7 @@ impl Lowering<'_> {
     }
 
     /// A bit for `form ≥ first`, an offset and a width: `form = first + offset − (1 − bit)·width`.
-    fn split_at(&mut self, whole: Whole, first: f64) -> (Affine, Affine, f64) {
+    fn split_at(&mut self, whole: IntegerForm, first: f64) -> (Affine, Affine, f64) {
         let count = whole.span.count();
         if first == 0.0 || first == count {
             return (Affine::constant(f64::from(first == 0.0)), whole.form, count);

@@ -14,10 +14,10 @@ use crate::model::{Data, FlatSum, Node, NodeId, Problem, Ranges, VariableId};
 pub(super) type Atom = (VariableId, Option<u32>);
 
 /// Ascending.
-pub(super) type Monomial = SmallVec<[Atom; 2]>;
+pub(super) type VariableProduct = SmallVec<[Atom; 2]>;
 
 /// Distinct monomials in order, so that the constant comes first.
-pub(super) type Monomials = Vec<(Monomial, f64)>;
+pub(super) type Monomials = Vec<(VariableProduct, f64)>;
 
 /// For some variables, smaller ones and their weights, which add up to its level.
 pub(super) type Digits = HashMap<VariableId, Vec<(VariableId, f64)>>;
@@ -46,7 +46,7 @@ pub(super) fn multiply_out(
         });
     }
     let mut known = HashMap::<NodeId, Monomials>::default();
-    let mut expander = Expander {
+    let mut expander = MonomialExpander {
         problem,
         digits,
         work: 0,
@@ -58,13 +58,13 @@ pub(super) fn multiply_out(
     Ok(known.remove(&root).unwrap_or_default())
 }
 
-struct Expander<'a> {
+struct MonomialExpander<'a> {
     problem: &'a Problem,
     digits: &'a Digits,
     work: usize,
 }
 
-impl Expander<'_> {
+impl MonomialExpander<'_> {
     fn expand(
         &mut self,
         id: NodeId,
@@ -155,8 +155,8 @@ impl Expander<'_> {
     }
 
     /// The product of two monomials and a coefficient, unless it is always 0.
-    fn term(&self, a: &[Atom], b: &[Atom], mut coefficient: f64) -> Option<(Monomial, f64)> {
-        let mut atoms: Monomial = a.iter().chain(b).copied().collect();
+    fn term(&self, a: &[Atom], b: &[Atom], mut coefficient: f64) -> Option<(VariableProduct, f64)> {
+        let mut atoms: VariableProduct = a.iter().chain(b).copied().collect();
         atoms.sort_unstable_by(|a, b| b.cmp(a));
         atoms.dedup_by(|next, kept| {
             let is_bit = || self.problem.variable(kept.0).levels.top() == 1;

@@ -2,7 +2,7 @@
 
 use super::state::{Lowering, Route, Value};
 use crate::compile::approximate::analysis::Kinds;
-use crate::compile::approximate::numerics::{Function, Piece, Span};
+use crate::compile::approximate::numerics::{Piece, RegionFunction, Span};
 use crate::compile::approximate::settings::FEW_VALUES;
 use crate::error::Result;
 use crate::model::{FlatSum, Interval, NodeId};
@@ -65,7 +65,7 @@ impl Lowering<'_> {
     }
 }
 
-fn direction(function: Function) -> Option<f64> {
+fn direction(function: RegionFunction) -> Option<f64> {
     let span = Span::continuous(function.domain);
     let edge = |part: u32| span.at(f64::from(part) / f64::from(PARTS));
     let slope = |part| {

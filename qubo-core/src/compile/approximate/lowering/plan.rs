@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::state::{Lowering, Route, Task};
+use super::state::{Lowering, Route, WrappedNode};
 use crate::compile::approximate::numerics::{Region, Span};
 use crate::model::{Affine, FlatSum, Node, NodeId, ONE, VariableId, Wrapper, times};
 
@@ -13,7 +13,7 @@ const SLOPE_PROBES: usize = 17;
 pub(super) struct Plan {
     pub(super) recipe: Recipe,
     /// Each with the error that it may have.
-    pub(super) needs: Vec<(Task, f64)>,
+    pub(super) needs: Vec<(WrappedNode, f64)>,
 }
 
 pub(super) enum Recipe {
@@ -38,7 +38,7 @@ impl Plan {
         Self { recipe, needs }
     }
 
-    fn same_as(task: Task, budget: f64) -> Self {
+    fn same_as(task: WrappedNode, budget: f64) -> Self {
         Self {
             recipe: Recipe::Sum(Affine::constant(0.0), vec![1.0]),
             needs: vec![(task, budget)],
@@ -47,7 +47,7 @@ impl Plan {
 }
 
 impl Lowering<'_> {
-    pub(super) fn plan(&mut self, (id, wrapped): Task, budget: f64) -> Plan {
+    pub(super) fn plan(&mut self, (id, wrapped): WrappedNode, budget: f64) -> Plan {
         let route = match self.problem.graph[id] {
             Node::Wrapped(_, inner) => return self.plan_wrapped(id, inner, budget),
             _ if self.groups.contains_key(&id) => self.groups[&id].clone(),
@@ -81,7 +81,7 @@ impl Lowering<'_> {
         Plan::same_as((whole, Some(id)), budget)
     }
 
-    fn plan_function(&mut self, (id, wrapped): Task, argument: NodeId, budget: f64) -> Plan {
+    fn plan_function(&mut self, (id, wrapped): WrappedNode, argument: NodeId, budget: f64) -> Plan {
         let region = self.region(id, &[argument]);
         let mut share = 0.0;
         let domain = self.range(argument);
@@ -108,7 +108,7 @@ impl Lowering<'_> {
             .fold(1e-300, f64::max)
     }
 
-    fn plan_sum(&mut self, (id, wrapped): Task, budget: f64) -> Plan {
+    fn plan_sum(&mut self, (id, wrapped): WrappedNode, budget: f64) -> Plan {
         let numbering = &self.ranges.numbering;
         let sum = FlatSum::new(&self.problem.graph, id, |node| numbering.image(node).node);
         let (mut groups, mut places) = (Vec::<(Route, Vec<_>)>::new(), HashMap::default());
@@ -168,7 +168,7 @@ impl Lowering<'_> {
         (id, 1.0)
     }
 
-    fn plan_operation(&mut self, (id, wrapped): Task, budget: f64) -> Plan {
+    fn plan_operation(&mut self, (id, wrapped): WrappedNode, budget: f64) -> Plan {
         if wrapped.is_some_and(|wrapped| matches!(self.wrapper(wrapped), Wrapper::Taylor { .. })) {
             return Plan::alone(Recipe::Series);
         }

@@ -5,8 +5,8 @@ use std::cell::RefCell;
 use foldhash::{HashMap, HashSet};
 
 use crate::compile::approximate::analysis::{Compositions, Kinds, Supports, count_operations};
-use crate::compile::approximate::approximation::{Choice, Purpose};
-use crate::compile::approximate::numerics::{Function, Region, Span};
+use crate::compile::approximate::approximation::{Purpose, Treatment};
+use crate::compile::approximate::numerics::{Region, RegionFunction, Span};
 use crate::error::{Error, Quote, Site};
 use crate::model::{Affine, Evaluation, Interval, Node, NodeId, Problem, Ranges, VariableId};
 
@@ -21,7 +21,7 @@ pub(crate) struct Value {
 }
 
 /// A node, and the [`Node::Wrapped`] whose method applies to it.
-pub(super) type Task = (NodeId, Option<NodeId>);
+pub(super) type WrappedNode = (NodeId, Option<NodeId>);
 
 /// How a node is lowered. Terms of a sum that share a route take it together.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -37,7 +37,7 @@ pub(super) enum Route {
 
 /// A polynomial with the values `0..span.count()`, which numbers the points of `span`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Whole {
+pub(super) struct IntegerForm {
     pub(super) form: Affine,
     pub(super) span: Span,
     /// How far the point is from the value that was rounded to it.
@@ -46,7 +46,7 @@ pub(super) struct Whole {
 
 pub(crate) struct Lowering<'a> {
     pub(crate) problem: Problem,
-    pub(crate) choices: Vec<Choice>,
+    pub(crate) choices: Vec<Treatment>,
     pub(crate) inexact_requirements: Vec<Quote>,
     pub(crate) follows_centre: bool,
     /// Whether fits were built into the graph as powers of their arguments.
@@ -66,10 +66,10 @@ pub(crate) struct Lowering<'a> {
     pub(super) supports: Supports,
     pub(super) compositions: Compositions,
     pub(super) scratch: RefCell<Evaluation>,
-    pub(super) values: HashMap<Task, Value>,
+    pub(super) values: HashMap<WrappedNode, Value>,
     /// The sums that were made of terms with one route.
     pub(super) groups: HashMap<NodeId, Route>,
-    pub(super) wholes: HashMap<NodeId, Whole>,
+    pub(super) wholes: HashMap<NodeId, IntegerForm>,
     /// The quotient and the remainder of each form, scale and offset by each divisor.
     pub(super) divisions: HashMap<(NodeId, u64, u64, u64), [VariableId; 2]>,
     /// For each table of data, one with finite entries.
@@ -209,8 +209,12 @@ impl<'a> Lowering<'a> {
         Region::new(&self.problem, &self.ranges, root, arguments)
     }
 
-    pub(super) fn function<'f>(&'f self, region: &'f Region, domain: Interval) -> Function<'f> {
-        Function {
+    pub(super) fn function<'f>(
+        &'f self,
+        region: &'f Region,
+        domain: Interval,
+    ) -> RegionFunction<'f> {
+        RegionFunction {
             problem: &self.problem,
             ranges: &self.ranges,
             scratch: &self.scratch,
@@ -226,7 +230,7 @@ impl<'a> Lowering<'a> {
         }
         let end = self.problem.variables.len() as VariableId;
         let start = std::mem::replace(&mut self.noted_variables, end);
-        self.choices.push(Choice {
+        self.choices.push(Treatment {
             term: self.quote(id),
             method: method(),
             variables: (start..end).collect(),

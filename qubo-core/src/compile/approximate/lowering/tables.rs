@@ -1,7 +1,7 @@
 //! Exact tables: one entry for each value of an argument, or of several.
 
 use super::kinks::exactly;
-use super::state::{Lowering, Value, Whole};
+use super::state::{IntegerForm, Lowering, Value};
 use crate::compile::approximate::analysis::levels_of;
 use crate::compile::approximate::numerics::Region;
 use crate::compile::approximate::settings::{COARSE_ENTRIES, JOINT_ENTRIES, JOINT_VALUES};
@@ -10,19 +10,19 @@ use crate::limits;
 use crate::model::{Affine, Data, Interval, Node, NodeId, VariableId};
 
 /// A variable, and the value that an argument has at each of its levels.
-pub(super) struct Axis {
+pub(super) struct LookupAxis {
     pub(super) variable: VariableId,
     pub(super) points: Vec<f64>,
 }
 
 impl Lowering<'_> {
-    pub(super) fn own_axis(&self, variable: VariableId) -> Axis {
+    pub(super) fn own_axis(&self, variable: VariableId) -> LookupAxis {
         let points = self.problem.variable(variable).levels.values().collect();
-        Axis { variable, points }
+        LookupAxis { variable, points }
     }
 
     /// An axis with a level for every `width` points of `whole`, which stands for their middle.
-    pub(super) fn defined_axis(&mut self, whole: Whole, width: u64) -> Axis {
+    pub(super) fn defined_axis(&mut self, whole: IntegerForm, width: u64) -> LookupAxis {
         let ([variable, _], is_reversed) = self.selector(whole, width);
         let last = whole.span.count() - 1.0;
         let point = |part: u64| {
@@ -34,19 +34,24 @@ impl Lowering<'_> {
         if is_reversed {
             points.reverse();
         }
-        Axis { variable, points }
+        LookupAxis { variable, points }
     }
 
     /// `id` as a table over all the variables that it depends on.
     pub(super) fn table_over(&mut self, id: NodeId, variables: &[VariableId]) -> Result<Value> {
         let arguments: Vec<NodeId> = variables.iter().map(|&v| self.variable(v).node).collect();
-        let axes: Vec<Axis> = variables.iter().map(|&v| self.own_axis(v)).collect();
+        let axes: Vec<LookupAxis> = variables.iter().map(|&v| self.own_axis(v)).collect();
         let entries = self.entries(&self.region(id, &arguments), &axes, Interval::WHOLE)?;
         Ok(self.noted_table(id, &axes, entries, 0.0))
     }
 
     /// The region's values at all joint levels of `axes`, the last running fastest.
-    pub(super) fn values_over(&self, region: &Region, axes: &[Axis], domain: Interval) -> Vec<f64> {
+    pub(super) fn values_over(
+        &self,
+        region: &Region,
+        axes: &[LookupAxis],
+        domain: Interval,
+    ) -> Vec<f64> {
         let function = self.function(region, domain);
         let mut point = vec![0.0; axes.len()];
         let entry = |mut index: usize| {
@@ -64,7 +69,7 @@ impl Lowering<'_> {
     pub(super) fn entries(
         &self,
         region: &Region,
-        axes: &[Axis],
+        axes: &[LookupAxis],
         domain: Interval,
     ) -> Result<Vec<f64>> {
         let mut entries = self.values_over(region, axes, domain);
@@ -98,7 +103,7 @@ impl Lowering<'_> {
     pub(super) fn noted_table(
         &mut self,
         id: NodeId,
-        axes: &[Axis],
+        axes: &[LookupAxis],
         entries: Vec<f64>,
         error: f64,
     ) -> Value {

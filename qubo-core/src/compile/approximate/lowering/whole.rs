@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
-use super::monomials::{Digits, Monomial, Monomials, multiply_out};
-use super::state::{Lowering, Value, Whole};
+use super::monomials::{Digits, Monomials, VariableProduct, multiply_out};
+use super::state::{IntegerForm, Lowering, Value};
 use crate::compile::approximate::analysis::levels_of;
 use crate::compile::approximate::numerics::Span;
 use crate::error::{Error, Result};
@@ -37,7 +37,7 @@ struct Precision {
 /// Monomials that differ only in the levels at which they test up to two variables. At most one of
 /// them is not 0.
 struct Family {
-    rest: Monomial,
+    rest: VariableProduct,
     tested: SmallVec<[VariableId; 2]>,
     /// The place in the table over `tested`, and the coefficient.
     entries: Vec<(usize, f64)>,
@@ -64,7 +64,7 @@ impl Lowering<'_> {
         value: Value,
         budget: f64,
         prefers_exact: bool,
-    ) -> Result<Whole> {
+    ) -> Result<IntegerForm> {
         let inner = self
             .ranges
             .numbering
@@ -75,7 +75,7 @@ impl Lowering<'_> {
                 range: image.offset.into(),
                 step: 1.0,
             };
-            return Ok(Whole {
+            return Ok(IntegerForm {
                 form: Affine::constant(0.0),
                 span,
                 error: 0.0,
@@ -114,7 +114,7 @@ impl Lowering<'_> {
         let range =
             Interval::weighted_sum([(whole.span.range, image.scale), (image.offset.into(), 1.0)]);
         let step = whole.span.step * image.scale.abs();
-        Ok(Whole {
+        Ok(IntegerForm {
             form: if image.scale > 0.0 {
                 whole.form
             } else {
@@ -155,7 +155,7 @@ impl Lowering<'_> {
         range: Interval,
         precision: Precision,
         digits: &Digits,
-    ) -> Result<Whole> {
+    ) -> Result<IntegerForm> {
         let mut monomials = multiply_out(&self.problem, &self.ranges, id, digits)?;
         let has_constant = monomials.first().is_some_and(|term| term.0.is_empty());
         let constant = if has_constant {
@@ -197,7 +197,7 @@ impl Lowering<'_> {
             step,
         }
         .part(0.0, last - first);
-        Ok(Whole { form, span, error })
+        Ok(IntegerForm { form, span, error })
     }
 
     /// A step, and the range of what rounding to it leaves out.
@@ -275,7 +275,7 @@ impl Lowering<'_> {
                 .or_default()
                 .push((place, coefficient));
         }
-        let family = |((rest, tested), entries): ((Monomial, _), _)| {
+        let family = |((rest, tested), entries): ((VariableProduct, _), _)| {
             let top = |&(variable, level): &(_, Option<u32>)| {
                 level.map_or(levels(variable) - 1.0, |_| 1.0)
             };
@@ -372,7 +372,7 @@ impl Lowering<'_> {
 
     /// A variable that numbers the parts of `width` points into which `whole` falls, and an offset
     /// within the part. `size` and `n − size` share them where the parts are single points.
-    pub(super) fn selector(&mut self, whole: Whole, width: u64) -> ([VariableId; 2], bool) {
+    pub(super) fn selector(&mut self, whole: IntegerForm, width: u64) -> ([VariableId; 2], bool) {
         let top = whole.span.count() as u64 - 1;
         let is_reversed = width == 1 && whole.form.scale < 0.0;
         let form = if is_reversed {

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::fits::{Argument, padded};
+use super::fits::{LoweredArgument, padded};
 use super::state::{Lowering, Value};
 use crate::compile::approximate::methods::spline::Spline;
 use crate::compile::approximate::methods::{chebyshev, fourier, lagrange, taylor};
@@ -20,7 +20,7 @@ impl Lowering<'_> {
         &mut self,
         wrapped: NodeId,
         truth: &Region,
-        argument: Argument,
+        argument: LoweredArgument,
         budget: f64,
     ) -> Result<Value> {
         let (wrapper, (domain, value)) =

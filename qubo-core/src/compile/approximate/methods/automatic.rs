@@ -2,7 +2,7 @@
 
 use super::chebyshev;
 use super::spline::Spline;
-use crate::compile::approximate::numerics::{Function, Piece, Span};
+use crate::compile::approximate::numerics::{Piece, RegionFunction, Span};
 use crate::compile::approximate::settings::{POLYNOMIAL_DEGREE, SPLINE_DEGREE};
 use crate::order::Order;
 
@@ -11,14 +11,19 @@ const PROBES: usize = 256;
 const PIECE_PROBES: usize = 9;
 
 /// The largest error that is seen at some points of `span`.
-pub(crate) fn seen_error(function: Function, piece: &Piece, span: Span, probes: usize) -> f64 {
+pub(crate) fn seen_error(
+    function: RegionFunction,
+    piece: &Piece,
+    span: Span,
+    probes: usize,
+) -> f64 {
     let gap = |t: f64| (function.value(t) - piece.value(t)).abs();
     let gaps = span.nodes(probes).into_iter().map(gap);
     gaps.filter(|gap| gap.is_finite()).fold(0.0, f64::max)
 }
 
 /// A line or a parabola within `budget`. Neither takes any bits.
-pub(crate) fn free_fit(function: Function, span: Span, budget: f64) -> Option<Piece> {
+pub(crate) fn free_fit(function: RegionFunction, span: Span, budget: f64) -> Option<Piece> {
     let fits = (1..=2).map(|degree| chebyshev::fit(function, span, degree, span.range));
     let is_close = |piece: &Piece| {
         [PIECE_PROBES, PROBES]
@@ -41,7 +46,7 @@ pub(crate) struct Allowance {
 
 /// The cheapest spline within the allowance. One piece is a plain polynomial, and pieces of one
 /// point are a table. If none is close enough, it is the finest broken line allowed.
-pub(crate) fn cheapest(function: Function, span: Span, allowance: Allowance) -> Spline {
+pub(crate) fn cheapest(function: RegionFunction, span: Span, allowance: Allowance) -> Spline {
     let count = span.count() as u64;
     let mut candidates: Vec<(u64, usize)> = (3..=POLYNOMIAL_DEGREE).map(|d| (count, d)).collect();
     let finest = count.div_ceil(allowance.pieces).next_power_of_two();

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::DVector;
 
-use crate::compile::approximate::numerics::Function;
+use crate::compile::approximate::numerics::RegionFunction;
 use crate::model::{Affine, Graph, Interval, Node, Unary};
 
 /// Each harmonic gets this many panels at first, so that no panel misses a wave.
@@ -23,7 +23,7 @@ pub(crate) struct Harmonics {
 
 /// The series of `function` on one period about `middle`. Where it is undefined outside its
 /// domain it is held level.
-pub(crate) fn fit(function: Function, middle: f64, period: f64, terms: usize) -> Harmonics {
+pub(crate) fn fit(function: RegionFunction, middle: f64, period: f64, terms: usize) -> Harmonics {
     let frequency = TAU / period;
     let value = |t: f64| {
         [function.at(&[t]), function.value(t)]

@@ -1,10 +1,10 @@
 //! Interpolation: the polynomial through `degree + 1` points of a function.
 
-use crate::compile::approximate::numerics::{Function, Piece, Span};
+use crate::compile::approximate::numerics::{Piece, RegionFunction, Span};
 use crate::model::{Affine, Graph, Newton};
 
 /// The points include both ends and crowd towards them, which keeps a high degree from swinging.
-pub(crate) fn fit(function: Function, span: Span, degree: usize) -> Piece {
+pub(crate) fn fit(function: RegionFunction, span: Span, degree: usize) -> Piece {
     Piece::fit(function.points(span.nodes(degree + 1)), degree, span.range)
 }
 

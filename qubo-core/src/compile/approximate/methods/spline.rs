@@ -1,7 +1,7 @@
 //! A polynomial of low degree on each of several equal parts of the range.
 
 use super::chebyshev;
-use crate::compile::approximate::numerics::{Function, Piece, Span};
+use crate::compile::approximate::numerics::{Piece, RegionFunction, Span};
 use crate::model::{Affine, Graph, Interval, Node, Relation};
 
 #[derive(Clone, Debug)]
@@ -23,7 +23,7 @@ impl Spline {
         )
     }
 
-    pub(crate) fn fit(function: Function, span: Span, width: u64, degree: usize) -> Self {
+    pub(crate) fn fit(function: RegionFunction, span: Span, width: u64, degree: usize) -> Self {
         let parts = 0..(span.count() as u64).div_ceil(width);
         let fit = |(part, frame)| (part, chebyshev::fit(function, part, degree, frame));
         Self {

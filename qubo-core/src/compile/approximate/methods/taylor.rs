@@ -1,13 +1,13 @@
 //! Taylor series, by arithmetic on series.
 
-use crate::compile::approximate::numerics::{Function, Piece, Span};
+use crate::compile::approximate::numerics::{Piece, RegionFunction, Span};
 use crate::model::Interval;
 
 /// Joint values of several arguments are enumerated up to this many.
 const ENUMERATED: f64 = (1 << 17) as f64;
 
 /// The series about `centre`, if the function has one there.
-pub(crate) fn fit(function: Function, centre: f64, order: usize) -> Option<Piece> {
+pub(crate) fn fit(function: RegionFunction, centre: f64, order: usize) -> Option<Piece> {
     let series = function.series(centre.into(), order);
     let finite = |term: Interval| term.as_point().filter(|value| value.is_finite());
     let terms = [series.value].into_iter().chain(series.terms);
@@ -21,7 +21,7 @@ pub(crate) fn fit(function: Function, centre: f64, order: usize) -> Option<Piece
 /// A bound on the error of `series`, which is that of `target` in several arguments about
 /// `centres`, as a stand-in for `truth`.
 pub(crate) fn joint_error(
-    [truth, target, series]: [Function; 3],
+    [truth, target, series]: [RegionFunction; 3],
     spans: &[Span],
     centres: &[f64],
     order: usize,

@@ -70,7 +70,7 @@ impl Region {
 
 /// A region that can be evaluated.
 #[derive(Clone, Copy)]
-pub(crate) struct Function<'a> {
+pub(crate) struct RegionFunction<'a> {
     pub(crate) problem: &'a Problem,
     pub(crate) ranges: &'a Ranges,
     pub(crate) scratch: &'a RefCell<Evaluation>,
@@ -79,7 +79,7 @@ pub(crate) struct Function<'a> {
     pub(crate) domain: Interval,
 }
 
-impl Function<'_> {
+impl RegionFunction<'_> {
     /// The value as solutions are scored, with one number for each argument.
     pub(crate) fn at(&self, arguments: &[f64]) -> f64 {
         let mut scratch = self.scratch.borrow_mut();

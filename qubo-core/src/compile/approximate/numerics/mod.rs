@@ -7,7 +7,7 @@ mod proof;
 mod series;
 mod span;
 
-pub(super) use function::{Function, Region};
+pub(super) use function::{Region, RegionFunction};
 pub(super) use piece::Piece;
 pub(super) use proof::{drift, largest_gap};
 pub(super) use series::Expansion;

@@ -3,7 +3,7 @@
 
 use std::collections::BinaryHeap;
 
-use super::function::Function;
+use super::function::RegionFunction;
 use super::piece::Piece;
 use super::span::Span;
 use crate::model::{Interval, times};
@@ -59,7 +59,7 @@ fn maximize(
 }
 
 /// A bound on how far `piece` is from `function` where that is defined on `span`; at least `seen`.
-pub(crate) fn largest_gap(function: Function, piece: &Piece, span: Span, seen: f64) -> f64 {
+pub(crate) fn largest_gap(function: RegionFunction, piece: &Piece, span: Span, seen: f64) -> f64 {
     let gap = |t: f64| match function.value(t) {
         value if value.is_finite() => (value - piece.value(t)).abs(),
         _ => 0.0,
@@ -82,7 +82,7 @@ pub(crate) fn largest_gap(function: Function, piece: &Piece, span: Span, seen: f
 }
 
 /// A bound on how much `function` changes when its argument moves by up to `distance`.
-pub(crate) fn drift(function: Function, distance: f64) -> f64 {
+pub(crate) fn drift(function: RegionFunction, distance: f64) -> f64 {
     if distance == 0.0 {
         return 0.0;
     }

@@ -140,8 +140,8 @@ impl<T: Copy> Series<T> {
     }
 }
 
-type Terms<A> = SmallVec<[<A as Algebra>::Term; 3]>;
-type Parts<A> = SmallVec<[(<A as Algebra>::Term, Interval); 16]>;
+type SeriesTerms<A> = SmallVec<[<A as Algebra>::Term; 3]>;
+type SeriesParts<A> = SmallVec<[(<A as Algebra>::Term, Interval); 16]>;
 
 /// The series of each of the ascending `nodes`, starting from those that `input` gives.
 pub(super) fn expand<A: Algebra>(
@@ -201,9 +201,9 @@ fn combine<A: Algebra>(
     algebra: &mut A,
     summands: &[(&Series<A::Term>, f64)],
     order: usize,
-) -> Terms<A> {
+) -> SeriesTerms<A> {
     let term = |k: usize| {
-        let parts: Parts<A> = summands
+        let parts: SeriesParts<A> = summands
             .iter()
             .map(|&(a, w)| (a.terms[k], w.into()))
             .collect();
@@ -213,13 +213,22 @@ fn combine<A: Algebra>(
 }
 
 /// The products of a term of `a` and one of `b` that have the degree `k + 1`.
-fn cross_terms<A: Algebra>(algebra: &mut A, a: &[A::Term], b: &[A::Term], k: usize) -> Parts<A> {
+fn cross_terms<A: Algebra>(
+    algebra: &mut A,
+    a: &[A::Term],
+    b: &[A::Term],
+    k: usize,
+) -> SeriesParts<A> {
     (0..k)
         .map(|j| (algebra.product(a[j], b[k - 1 - j]), 1.0.into()))
         .collect()
 }
 
-fn multiply<A: Algebra>(algebra: &mut A, a: &Series<A::Term>, b: &Series<A::Term>) -> Terms<A> {
+fn multiply<A: Algebra>(
+    algebra: &mut A,
+    a: &Series<A::Term>,
+    b: &Series<A::Term>,
+) -> SeriesTerms<A> {
     let term = |k: usize| {
         let mut parts = cross_terms(algebra, &a.terms, &b.terms, k);
         parts.extend([(a.terms[k], b.value), (b.terms[k], a.value)]);
@@ -229,9 +238,9 @@ fn multiply<A: Algebra>(algebra: &mut A, a: &Series<A::Term>, b: &Series<A::Term
 }
 
 /// `Σ outerⱼ·innerʲ⁺¹`, for an inner series without a constant.
-fn compose<A: Algebra>(algebra: &mut A, outer: &Coefficients, inner: &[A::Term]) -> Terms<A> {
+fn compose<A: Algebra>(algebra: &mut A, outer: &Coefficients, inner: &[A::Term]) -> SeriesTerms<A> {
     let order = inner.len();
-    let mut powers: SmallVec<[Terms<A>; 3]> = smallvec![inner.into()];
+    let mut powers: SmallVec<[SeriesTerms<A>; 3]> = smallvec![inner.into()];
     for j in 1..order {
         let term = |k: usize| {
             if k < j {
@@ -244,7 +253,7 @@ fn compose<A: Algebra>(algebra: &mut A, outer: &Coefficients, inner: &[A::Term])
         powers.push(power);
     }
     let term = |k: usize| {
-        let parts: Parts<A> = (0..=k).map(|j| (powers[j][k], outer[j])).collect();
+        let parts: SeriesParts<A> = (0..=k).map(|j| (powers[j][k], outer[j])).collect();
         algebra.weighted_sum(&parts)
     };
     (0..order).map(term).collect()

@@ -130,7 +130,7 @@ fn degrees(graph: &Graph, is_linear: impl Fn(NodeId) -> bool) -> Vec<u8> {
 
 /// How a variable is used. The marks of a node apply to all variables below it.
 #[derive(Clone, Copy, Default)]
-struct Use {
+struct VariableUse {
     is_wanted: bool,
     is_barred: bool,
     /// Indexes data or is tested for equality, which suits a one-hot code.
@@ -140,7 +140,7 @@ struct Use {
     is_coupled: bool,
 }
 
-impl Use {
+impl VariableUse {
     fn absorb(&mut self, other: Self) {
         self.is_wanted |= other.is_wanted;
         self.is_barred |= other.is_barred;
@@ -156,8 +156,8 @@ struct Selection<'a> {
     /// Each node's degree in the variables, and in the bits if all variables were walls.
     degrees: Vec<u8>,
     wall_degrees: Vec<u8>,
-    marks: Vec<Use>,
-    uses: Vec<Use>,
+    marks: Vec<VariableUse>,
+    uses: Vec<VariableUse>,
     /// Variables that only a joint table can take are walls together or not at all. The root of
     /// each such set says whether it is wanted and whether it is barred.
     sets: UnionFind,
@@ -173,16 +173,16 @@ impl<'a> Selection<'a> {
         is_candidate: impl Fn(VariableId) -> bool,
     ) -> Self {
         let is_narrow = |id: NodeId| matches!(supports[id].variables(), Some([] | [_]));
-        let initial = |id| Use {
+        let initial = |id| VariableUse {
             is_barred: !is_candidate(id),
-            ..Use::default()
+            ..VariableUse::default()
         };
         Self {
             problem,
             supports,
             degrees,
             wall_degrees: self::degrees(&problem.graph, is_narrow),
-            marks: vec![Use::default(); problem.graph.len()],
+            marks: vec![VariableUse::default(); problem.graph.len()],
             uses: (0..problem.variables.len() as VariableId)
                 .map(initial)
                 .collect(),

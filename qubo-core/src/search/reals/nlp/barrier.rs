@@ -5,7 +5,7 @@
 
 use super::iterate::{Iterate, Merit};
 use super::kkt::{Kkt, Scales, largest};
-use super::program::Program;
+use super::program::NonlinearProgram;
 use crate::search::meter::Meter;
 
 const MOST_ITERATIONS: usize = 200;
@@ -48,8 +48,8 @@ pub(crate) struct Optimum {
     pub(super) scales: Scales,
 }
 
-pub(crate) struct Solver<'a, 'b, 'c> {
-    pub(super) program: &'b mut Program<'a>,
+pub(crate) struct BarrierSolver<'a, 'b, 'c> {
+    pub(super) program: &'b mut NonlinearProgram<'a>,
     pub(super) kkt: Kkt,
     pub(crate) meter: &'b mut Meter<'c>,
     /// What was last added to the Hessian's diagonal to make the step a descent.
@@ -63,9 +63,12 @@ struct Stride {
     gain: f64,
 }
 
-impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
+impl<'a, 'b, 'c> BarrierSolver<'a, 'b, 'c> {
     /// `None`, here and below, if the program is too large or undefined, or the run is over.
-    pub(crate) fn new(program: &'b mut Program<'a>, meter: &'b mut Meter<'c>) -> Option<Self> {
+    pub(crate) fn new(
+        program: &'b mut NonlinearProgram<'a>,
+        meter: &'b mut Meter<'c>,
+    ) -> Option<Self> {
         Some(Self {
             kkt: Kkt::new(program, meter)?,
             program,
@@ -115,7 +118,7 @@ impl<'a, 'b, 'c> Solver<'a, 'b, 'c> {
     }
 
     pub(super) fn evaluate(&mut self, x: &[f64]) -> Option<()> {
-        let Program {
+        let NonlinearProgram {
             tape,
             rows,
             objective,

@@ -14,7 +14,7 @@ const DIFFERENCE_STEP: f64 = 1e-5;
 const MOST_MIXED_ARGUMENTS: usize = 40;
 
 #[derive(Clone, Debug)]
-pub(crate) enum Operation {
+pub(crate) enum TapeOperation {
     Column(u32),
     /// This constant plus the operands times their weights.
     Sum(f64),
@@ -31,7 +31,7 @@ pub(crate) enum Operation {
     Call(u32, Box<[Interval]>),
 }
 
-impl Operation {
+impl TapeOperation {
     /// Whether the second derivative by operands `i` and `j` of `arity` can differ from 0.
     pub(super) fn bends(&self, i: usize, j: usize, arity: usize) -> bool {
         match self {
@@ -74,7 +74,7 @@ impl Operation {
     }
 
     /// Writes the gradient at `x`, where the operation has `value`, and then row by row the second
-    /// derivatives that [`Operation::bends`] admits.
+    /// derivatives that [`TapeOperation::bends`] admits.
     #[inline]
     pub(super) fn derive(
         &self,

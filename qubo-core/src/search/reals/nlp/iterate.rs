@@ -5,7 +5,7 @@
 
 use super::barrier::Optimum;
 use super::kkt::{Kkt, Scales, largest};
-use super::program::Program;
+use super::program::NonlinearProgram;
 
 /// The first penalty weight, against an objective and rows whose slopes are at most 1.
 const FIRST_PENALTY: f64 = 1e3;
@@ -23,7 +23,7 @@ const FEASIBLE: f64 = 1e-6;
 
 /// A distance from a bound, with its multiplier. Their product is led to the barrier weight.
 #[derive(Clone, Copy)]
-struct Pair {
+struct ComplementaryPair {
     slack: f64,
     dual: f64,
     /// What a unit of slack costs.
@@ -51,7 +51,7 @@ pub(super) struct Iterate {
     /// The column of each finite bound, with 1 for a lower bound and −1 for an upper one.
     bounds: Vec<(usize, f64)>,
     /// The excess and the lack of each row, and then a pair for each bound.
-    pairs: Vec<Pair>,
+    pairs: Vec<ComplementaryPair>,
     /// The gradients of the objective and of the Lagrangian, without the bounds.
     objective_gradient: Vec<f64>,
     gradient: Vec<f64>,
@@ -59,7 +59,7 @@ pub(super) struct Iterate {
     step: Vec<f64>,
 }
 
-impl Pair {
+impl ComplementaryPair {
     fn central(slack: f64, price: f64, barrier: f64) -> Self {
         Self {
             slack,
@@ -74,7 +74,7 @@ impl Pair {
 impl Iterate {
     /// `x` is strictly within its bounds. Inequalities start with a slack of at least `push`.
     pub(super) fn new(
-        program: &Program,
+        program: &NonlinearProgram,
         x: Vec<f64>,
         scales: Scales,
         barrier: f64,
@@ -88,12 +88,12 @@ impl Iterate {
                 false => ((-scale * program.tape.value(row.slot)).max(push), 0.0),
             };
             let multiplier = barrier / lack - price;
-            pairs.push(Pair::central(
+            pairs.push(ComplementaryPair::central(
                 barrier / (penalty - multiplier),
                 penalty,
                 barrier,
             ));
-            pairs.push(Pair::central(lack, price, barrier));
+            pairs.push(ComplementaryPair::central(lack, price, barrier));
             multipliers.push(multiplier);
         }
         for (index, column) in program.columns.iter().enumerate() {
@@ -101,7 +101,11 @@ impl Iterate {
                 let slack = sign * (x[index] - bound) / scales.columns[index];
                 if slack.is_finite() {
                     bounds.push((index, sign));
-                    pairs.push(Pair::central(slack.max(1e-3 * push), 0.0, barrier));
+                    pairs.push(ComplementaryPair::central(
+                        slack.max(1e-3 * push),
+                        0.0,
+                        barrier,
+                    ));
                 }
             }
         }
@@ -125,7 +129,7 @@ impl Iterate {
         700 + 45 * (self.pairs.len() + self.x.len())
     }
 
-    fn bound_pairs(&self) -> impl Iterator<Item = (usize, f64, &Pair)> {
+    fn bound_pairs(&self) -> impl Iterator<Item = (usize, f64, &ComplementaryPair)> {
         let pairs = self
             .bounds
             .iter()
@@ -134,7 +138,10 @@ impl Iterate {
     }
 
     /// The value of each row, with its excess and its lack.
-    fn rows<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = (f64, &'a Pair, &'a Pair)> {
+    fn rows<'a>(
+        &'a self,
+        program: &'a NonlinearProgram,
+    ) -> impl Iterator<Item = (f64, &'a ComplementaryPair, &'a ComplementaryPair)> {
         let rows = program
             .rows
             .iter()
@@ -145,7 +152,7 @@ impl Iterate {
         })
     }
 
-    fn residuals<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = f64> {
+    fn residuals<'a>(&'a self, program: &'a NonlinearProgram) -> impl Iterator<Item = f64> {
         self.rows(program)
             .map(|(value, excess, lack)| (value - excess.slack + lack.slack).abs())
     }
@@ -170,7 +177,7 @@ impl Iterate {
         (0..self.x.len()).fold(0.0, |most, column| self.drift(column).abs().max(most))
     }
 
-    pub(super) fn set_gradient(&mut self, program: &Program, kkt: &Kkt) {
+    pub(super) fn set_gradient(&mut self, program: &NonlinearProgram, kkt: &Kkt) {
         self.objective_gradient = vec![0.0; self.x.len()];
         for (column, slope) in program.tape.gradient(program.objective) {
             self.objective_gradient[column] =
@@ -180,12 +187,12 @@ impl Iterate {
         kkt.add_row_gradients(&self.multipliers, &mut self.gradient);
     }
 
-    pub(super) fn largest_residual(&self, program: &Program) -> f64 {
+    pub(super) fn largest_residual(&self, program: &NonlinearProgram) -> f64 {
         self.residuals(program).fold(0.0, f64::max)
     }
 
     /// How far this is from the central path.
-    pub(super) fn error(&self, program: &Program) -> f64 {
+    pub(super) fn error(&self, program: &NonlinearProgram) -> f64 {
         let mut gradient = self.gradient.clone();
         self.bound_pairs()
             .for_each(|(column, sign, pair)| gradient[column] -= sign * pair.dual);
@@ -200,7 +207,7 @@ impl Iterate {
         gaps.fold(stationarity.max(self.largest_residual(program)), f64::max)
     }
 
-    pub(super) fn merit(&self, program: &Program) -> Merit {
+    pub(super) fn merit(&self, program: &NonlinearProgram) -> Merit {
         let mut cost = self.scales.objective * program.tape.value(program.objective);
         // One logarithm serves several slacks.
         for pairs in self.pairs.chunks(8) {
@@ -218,8 +225,9 @@ impl Iterate {
     }
 
     /// On the central path of a convex program, no feasible point costs less than this.
-    pub(super) fn cost_bound(&self, program: &Program) -> f64 {
-        let gap = |pair: &Pair| pair.slack * (pair.price - pair.dual) - 10.0 * self.barrier;
+    pub(super) fn cost_bound(&self, program: &NonlinearProgram) -> f64 {
+        let gap =
+            |pair: &ComplementaryPair| pair.slack * (pair.price - pair.dual) - 10.0 * self.barrier;
         let margin =
             self.pairs.iter().map(gap).sum::<f64>() - 100.0 * self.barrier * (1.0 + self.reach());
         program.tape.value(program.objective) + margin / self.scales.objective
@@ -232,7 +240,7 @@ impl Iterate {
         paid.map(|pair| pair.slack).reduce(|sum, slack| sum + slack)
     }
 
-    pub(super) fn raise_penalty(&mut self, program: &Program, factor: f64) {
+    pub(super) fn raise_penalty(&mut self, program: &NonlinearProgram, factor: f64) {
         self.penalty *= factor;
         self.pairs.iter_mut().for_each(|pair| pair.price *= factor);
         // Where the penalty is all that counts, this is the same point of the path.
@@ -241,7 +249,7 @@ impl Iterate {
     }
 
     /// Makes the residuals 0 by the elastics, under a barrier that matches their penalty.
-    pub(super) fn absorb_residuals(&mut self, program: &Program) {
+    pub(super) fn absorb_residuals(&mut self, program: &NonlinearProgram) {
         self.barrier = self
             .barrier
             .max(1e-2 * self.penalty * self.largest_residual(program));
@@ -249,7 +257,7 @@ impl Iterate {
     }
 
     /// Gives every pair its best values for the present `x`.
-    fn recentre(&mut self, program: &Program) {
+    fn recentre(&mut self, program: &NonlinearProgram) {
         let values: Vec<f64> = self.rows(program).map(|row| row.0).collect();
         for (row, value) in values.into_iter().enumerate() {
             let [excess, lack] = [self.pairs[2 * row].price, self.pairs[2 * row + 1].price];
@@ -275,20 +283,20 @@ impl Iterate {
         self.bound_pairs()
             .for_each(|(column, _, pair)| diagonal[column] += pair.dual / pair.slack);
         let rows = self.pairs.chunks_exact(2).take(self.multipliers.len());
-        let give = |pair: &Pair| pair.slack / pair.dual;
+        let give = |pair: &ComplementaryPair| pair.slack / pair.dual;
         let least = DUAL_REGULARISATION * FIRST_PENALTY / self.penalty;
         diagonal.extend(rows.map(|pairs| give(&pairs[0]) + give(&pairs[1]) + least));
         diagonal
     }
 
-    pub(super) fn right_side(&self, program: &Program) -> Vec<f64> {
+    pub(super) fn right_side(&self, program: &NonlinearProgram) -> Vec<f64> {
         let columns = self.gradient.iter().enumerate();
         let mut right: Vec<f64> = columns
             .map(|(column, slope)| -slope - self.damping_slope(column))
             .collect();
         self.bound_pairs()
             .for_each(|(column, sign, pair)| right[column] += sign * self.barrier / pair.slack);
-        let row = |(value, excess, lack): (f64, &Pair, &Pair)| {
+        let row = |(value, excess, lack): (f64, &ComplementaryPair, &ComplementaryPair)| {
             self.barrier / excess.dual - self.barrier / lack.dual - value
         };
         right.extend(self.rows(program).map(row));
@@ -314,7 +322,8 @@ impl Iterate {
         let column = |(column, slope): (usize, &f64)| {
             (slope + self.damping_slope(column)) * self.step[column]
         };
-        let pair = |pair: &Pair| (pair.price - self.barrier / pair.slack) * pair.slack_step;
+        let pair =
+            |pair: &ComplementaryPair| (pair.price - self.barrier / pair.slack) * pair.slack_step;
         let columns = self.objective_gradient.iter().enumerate().map(column);
         columns.chain(self.pairs.iter().map(pair)).sum()
     }
@@ -340,7 +349,7 @@ impl Iterate {
     }
 
     /// The iterate with this share of the primal step taken.
-    pub(super) fn advanced(&self, program: &Program, share: f64) -> Self {
+    pub(super) fn advanced(&self, program: &NonlinearProgram, share: f64) -> Self {
         let mut next = self.clone();
         for (index, (x, column)) in next.x.iter_mut().zip(&program.columns).enumerate() {
             *x = column
@@ -355,7 +364,7 @@ impl Iterate {
 
     /// Gives inequalities their true slack where that is ample, so that a row that does not matter
     /// cannot hold a step back.
-    pub(super) fn settle_slacks(&mut self, program: &Program) {
+    pub(super) fn settle_slacks(&mut self, program: &NonlinearProgram) {
         for (index, row) in program
             .rows
             .iter()
@@ -380,7 +389,7 @@ impl Iterate {
         steps.for_each(|(multiplier, step)| *multiplier += share * step);
     }
 
-    pub(super) fn into_optimum(self, program: &Program) -> Optimum {
+    pub(super) fn into_optimum(self, program: &NonlinearProgram) -> Optimum {
         let rows = || program.rows.iter().zip(self.rows(program));
         let holds = |is_equality: bool, value: f64| {
             value <= FEASIBLE && (!is_equality || value >= -FEASIBLE)

@@ -2,7 +2,7 @@
 
 use super::MOST_ENTRIES;
 use super::ldl::Ldl;
-use super::program::Program;
+use super::program::NonlinearProgram;
 use crate::search::lists::Lists;
 use crate::search::meter::Meter;
 
@@ -35,7 +35,7 @@ pub(super) struct Kkt {
 
 impl Kkt {
     /// `None` if the system is too large, or the run is over.
-    pub(super) fn new(program: &Program, meter: &mut Meter) -> Option<Self> {
+    pub(super) fn new(program: &NonlinearProgram, meter: &mut Meter) -> Option<Self> {
         let (tape, width) = (&program.tape, program.columns.len());
         let (mut uses, mut by_column) = (Vec::new(), Vec::new());
         for (index, bend) in tape.bends.iter().enumerate() {
@@ -81,7 +81,12 @@ impl Kkt {
     }
 
     /// Takes J from the tape, and sets H to 0.
-    pub(super) fn set_jacobian(&mut self, program: &Program, scales: &Scales, meter: &mut Meter) {
+    pub(super) fn set_jacobian(
+        &mut self,
+        program: &NonlinearProgram,
+        scales: &Scales,
+        meter: &mut Meter,
+    ) {
         meter.charge(2 * self.values.len());
         self.values.fill(0.0);
         self.hessian_diagonal.fill(0.0);
@@ -97,7 +102,7 @@ impl Kkt {
     /// Sets H to the Hessian of the Lagrangian with these multipliers of the first rows.
     pub(super) fn set_hessian(
         &mut self,
-        program: &Program,
+        program: &NonlinearProgram,
         scales: &Scales,
         multipliers: &[f64],
         meter: &mut Meter,

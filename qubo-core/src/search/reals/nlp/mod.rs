@@ -9,9 +9,9 @@ mod program;
 mod projection;
 mod tape;
 
-pub(super) use barrier::{Accuracy, Solver};
-pub(super) use calculus::Operation;
-pub(super) use program::{Column, Program};
+pub(super) use barrier::{Accuracy, BarrierSolver};
+pub(super) use calculus::TapeOperation;
+pub(super) use program::{NlpColumn, NonlinearProgram};
 
 /// The most entries in a tape, a Hessian or a factor: a few hundred megabytes.
 const MOST_ENTRIES: usize = 1 << 24;

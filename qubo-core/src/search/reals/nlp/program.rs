@@ -10,15 +10,15 @@ const TIGHTENING_PASSES: usize = 8;
 /// A row may be broken by this share of its terms' sizes before it counts as impossible.
 const ROW_TOLERANCE: f64 = 1e-11;
 
-pub(crate) struct Program<'a> {
+pub(crate) struct NonlinearProgram<'a> {
     pub(crate) tape: Tape<'a>,
-    pub(crate) columns: Vec<Column>,
-    pub(crate) rows: Vec<Row>,
+    pub(crate) columns: Vec<NlpColumn>,
+    pub(crate) rows: Vec<NlpRow>,
     pub(crate) objective: Slot,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Column {
+pub(crate) struct NlpColumn {
     pub(crate) bounds: Interval,
     pub(crate) start: f64,
     /// Whether it relaxes an integer, so that its bounds may be rounded inwards.
@@ -27,7 +27,7 @@ pub(crate) struct Column {
 
 /// A step that must be at most 0, or else equal to 0.
 #[derive(Clone, Copy)]
-pub(crate) struct Row {
+pub(crate) struct NlpRow {
     pub(crate) slot: Slot,
     pub(crate) is_equality: bool,
 }
@@ -39,14 +39,14 @@ pub(crate) struct Tangent {
     pub(crate) is_equality: bool,
 }
 
-impl Column {
+impl NlpColumn {
     /// The size of a large step from `x`; 0 if the column is fixed.
     pub(super) fn unit(&self, x: f64) -> f64 {
         self.bounds.clamp(x).abs().max(1.0).min(self.bounds.width())
     }
 }
 
-impl<'a> Program<'a> {
+impl<'a> NonlinearProgram<'a> {
     pub(crate) fn new(graph: &'a Graph) -> Self {
         Self {
             tape: Tape::new(graph),
@@ -56,14 +56,14 @@ impl<'a> Program<'a> {
         }
     }
 
-    pub(crate) fn add_column(&mut self, column: Column) -> Affine {
+    pub(crate) fn add_column(&mut self, column: NlpColumn) -> Affine {
         self.columns.push(column);
         self.tape.column(column.start).into()
     }
 
     pub(crate) fn add_row(&mut self, term: Affine, is_equality: bool) {
         let slot = self.tape.slot(term);
-        self.rows.push(Row { slot, is_equality });
+        self.rows.push(NlpRow { slot, is_equality });
     }
 
     /// The objective's Hessian and the rows' tangents at the start, per unit of the first columns.
@@ -94,7 +94,7 @@ impl<'a> Program<'a> {
                     .for_each(|(b, other)| hessian[a][b] += curvature * slope * other);
             }
         }
-        let tangent = |row: &Row| Tangent {
+        let tangent = |row: &NlpRow| Tangent {
             value: tape.value(row.slot),
             slopes: slopes(row.slot).collect(),
             is_equality: row.is_equality,
@@ -129,7 +129,7 @@ impl<'a> Program<'a> {
     /// Tightens the bounds by one linear row, and says whether the row is still needed.
     fn tighten(
         &mut self,
-        row: Row,
+        row: NlpRow,
         implied: &mut [Interval],
         has_changed: &mut bool,
     ) -> Option<bool> {

@@ -1,6 +1,6 @@
 //! Moves an interior point onto its active rows and bounds, as exactly as an `f64` can.
 
-use super::barrier::{Optimum, Solver};
+use super::barrier::{BarrierSolver, Optimum};
 use super::kkt::largest;
 
 /// Enough for the linear convergence at a double root.
@@ -13,7 +13,7 @@ const SLACK: f64 = 1e30;
 /// A value this many units from a bound or from 0 is rounding noise, and goes there.
 const NOISE: f64 = 1e-14;
 
-impl Solver<'_, '_, '_> {
+impl BarrierSolver<'_, '_, '_> {
     /// Ever more cautious projections of `optimum`, from `attempt` 0 on.
     pub(crate) fn project(&mut self, optimum: &Optimum, attempt: usize) -> Option<Vec<f64>> {
         // First onto all that is active; then a hair inside; then onto no more than is violated.

@@ -8,7 +8,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::MOST_ENTRIES;
-use super::calculus::Operation;
+use super::calculus::TapeOperation;
 use crate::model::{Affine, Graph, ONE};
 use crate::search::lists::Lists;
 
@@ -16,7 +16,7 @@ use crate::search::lists::Lists;
 pub(crate) type Slot = u32;
 
 struct Step {
-    operation: Operation,
+    operation: TapeOperation,
     operands: Range<usize>,
     bends: Range<usize>,
     is_linear: bool,
@@ -69,7 +69,7 @@ impl<'a> Tape<'a> {
             places: Vec::new(),
             value_work: 0,
         };
-        tape.push(Operation::Sum(1.0), &[]);
+        tape.push(TapeOperation::Sum(1.0), &[]);
         tape
     }
 
@@ -78,7 +78,7 @@ impl<'a> Tape<'a> {
         let column = self.places.len() as u32;
         self.places.push(0);
         self.supports.items.push(column);
-        let slot = self.push(Operation::Column(column), &[]);
+        let slot = self.push(TapeOperation::Column(column), &[]);
         self.values[slot as usize] = value;
         self.gradients[self.supports.places(slot as usize).start] = 1.0;
         slot
@@ -91,7 +91,7 @@ impl<'a> Tape<'a> {
         let (node, scale) = match weighted[..] {
             [] => return Affine::constant(offset),
             [only] => only,
-            _ => (self.push(Operation::Sum(0.0), &weighted), 1.0),
+            _ => (self.push(TapeOperation::Sum(0.0), &weighted), 1.0),
         };
         Affine {
             node,
@@ -100,7 +100,7 @@ impl<'a> Tape<'a> {
         }
     }
 
-    pub(crate) fn apply(&mut self, operation: Operation, operands: &[Affine]) -> Affine {
+    pub(crate) fn apply(&mut self, operation: TapeOperation, operands: &[Affine]) -> Affine {
         let slots: SmallVec<[_; 2]> = operands
             .iter()
             .map(|&term| (self.slot(term), 0.0))
@@ -111,15 +111,15 @@ impl<'a> Tape<'a> {
     /// A step that stands for `term`.
     pub(crate) fn slot(&mut self, term: Affine) -> Slot {
         match (term.node, term.scale, term.offset) {
-            (ONE, _, offset) => self.push(Operation::Sum(offset), &[]),
+            (ONE, _, offset) => self.push(TapeOperation::Sum(offset), &[]),
             (slot, 1.0, 0.0) => slot,
-            (slot, scale, offset) => self.push(Operation::Sum(offset), &[(slot, scale)]),
+            (slot, scale, offset) => self.push(TapeOperation::Sum(offset), &[(slot, scale)]),
         }
     }
 
-    fn push(&mut self, operation: Operation, operands: &[(Slot, f64)]) -> Slot {
+    fn push(&mut self, operation: TapeOperation, operands: &[(Slot, f64)]) -> Slot {
         let (slot, first) = (self.steps.len(), self.operands.len());
-        let is_linear = matches!(operation, Operation::Column(_) | Operation::Sum(_))
+        let is_linear = matches!(operation, TapeOperation::Column(_) | TapeOperation::Sum(_))
             && operands.iter().all(|operand| self.is_linear(operand.0));
         self.lay_out_support(operands);
         for &(operand, weight) in operands {
@@ -137,7 +137,7 @@ impl<'a> Tape<'a> {
             self.partials.push(weight);
         }
         let first_bend = self.bends.len();
-        let arity = if matches!(operation, Operation::Sum(_)) {
+        let arity = if matches!(operation, TapeOperation::Sum(_)) {
             0
         } else {
             operands.len()
@@ -222,7 +222,7 @@ impl<'a> Tape<'a> {
     pub(super) fn evaluate(&mut self, x: &[f64]) {
         for (slot, step) in self.steps.iter().enumerate() {
             self.values[slot] = match step.operation {
-                Operation::Column(column) => x[column as usize],
+                TapeOperation::Column(column) => x[column as usize],
                 _ => self.compute(step),
             };
         }
@@ -232,7 +232,7 @@ impl<'a> Tape<'a> {
     fn compute(&self, step: &Step) -> f64 {
         let operands = &self.operands[step.operands.clone()];
         match (&step.operation, operands) {
-            (&Operation::Sum(constant), _) => {
+            (&TapeOperation::Sum(constant), _) => {
                 let terms = operands.iter().zip(&self.partials[step.operands.clone()]);
                 terms.fold(constant, |sum, (&slot, weight)| {
                     sum + weight * self.value(slot)
@@ -257,7 +257,7 @@ impl<'a> Tape<'a> {
             .filter(|(_, step)| !step.is_linear)
         {
             self.gradients[self.supports.places(slot)].fill(0.0);
-            if !matches!(step.operation, Operation::Sum(_)) {
+            if !matches!(step.operation, TapeOperation::Sum(_)) {
                 x.clear();
                 x.extend(
                     self.operands[step.operands.clone()]

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::Region;
+use super::SmoothRegion;
 use crate::model::{Binary, Evaluation, Node, NodeId, Relation, Unary};
 use crate::search::reals::analysis::{Analysis, is_connective};
 
@@ -33,7 +33,7 @@ pub(super) struct Demands {
 
 impl Demands {
     /// `None` if a condition that does not vary has the wrong truth.
-    pub(super) fn new(analysis: &Analysis, region: Region, start: &[f64]) -> Option<Self> {
+    pub(super) fn new(analysis: &Analysis, region: SmoothRegion, start: &[f64]) -> Option<Self> {
         let problem = analysis.problem;
         let mut demands = Self {
             values: Evaluation::blank(problem),
@@ -69,7 +69,7 @@ impl Demands {
         (!self.of(id).is_open).then(|| self.values.holds(id))
     }
 
-    fn classify(&mut self, analysis: &Analysis, region: Region, id: NodeId) -> Demand {
+    fn classify(&mut self, analysis: &Analysis, region: SmoothRegion, id: NodeId) -> Demand {
         let graph = &analysis.problem.graph;
         let mut own = Demand::default();
         let mut inherit = |operand: NodeId| {
@@ -131,7 +131,7 @@ impl Demands {
         }
     }
 
-    fn pass_down(&mut self, analysis: &Analysis, region: Region, id: NodeId) -> Option<()> {
+    fn pass_down(&mut self, analysis: &Analysis, region: SmoothRegion, id: NodeId) -> Option<()> {
         let graph = &analysis.problem.graph;
         let (node, mut own, holds) = (graph[id], *self.of(id), self.values.holds(id));
         if !own.varies {

@@ -13,27 +13,27 @@ mod logic;
 mod terms;
 
 use super::analysis::Analysis;
-use super::nlp::Program;
+use super::nlp::NonlinearProgram;
 use crate::model::{Affine, Interval, NodeId};
 use crate::search::meter::Meter;
 
 /// One smooth piece of a node: the sign of a comparison's difference or of a kink's, the whole part
 /// of a `floor` or of a remainder's quotient, or the index of a spline's segment.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Piece {
+pub(super) struct SmoothPiece {
     pub(super) node: NodeId,
     pub(super) index: f64,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Region<'a> {
+pub(super) struct SmoothRegion<'a> {
     /// For each variable. A single point holds it.
     pub(super) bounds: &'a [Interval],
     /// For each variable, whether the conditions on it are relaxed; empty if none are.
     pub(super) open: &'a [bool],
     pub(super) start: &'a [f64],
     /// Pieces that are taken in place of the start's.
-    pub(super) pieces: &'a [Piece],
+    pub(super) pieces: &'a [SmoothPiece],
     /// Whether rows keep the point within its pieces. If not, kinks are followed as they come.
     pub(super) is_fenced: bool,
 }
@@ -41,7 +41,7 @@ pub(super) struct Region<'a> {
 /// The edge of a piece, where `term` is 0, and the piece beyond it.
 pub(super) struct Fence {
     pub(super) term: Affine,
-    pub(super) beyond: Piece,
+    pub(super) beyond: SmoothPiece,
 }
 
 /// A relaxed comparison, and the column of its truth.
@@ -51,7 +51,7 @@ pub(super) struct Indicator {
 }
 
 pub(super) struct Restriction<'a> {
-    pub(super) program: Program<'a>,
+    pub(super) program: NonlinearProgram<'a>,
     /// The variable behind each of the first columns.
     pub(super) variables: Vec<usize>,
     pub(super) indicators: Vec<Indicator>,
@@ -64,13 +64,17 @@ pub(super) struct Restriction<'a> {
 
 impl<'a> Restriction<'a> {
     /// `None` if the region plainly has no feasible point, or the run is over.
-    pub(super) fn new(analysis: &Analysis<'a>, region: Region, meter: &mut Meter) -> Option<Self> {
+    pub(super) fn new(
+        analysis: &Analysis<'a>,
+        region: SmoothRegion,
+        meter: &mut Meter,
+    ) -> Option<Self> {
         meter.spend(3 * analysis.work)?;
         let starts = region.bounds.iter().zip(region.start);
         let base: Vec<f64> = starts.map(|(bounds, &value)| bounds.clamp(value)).collect();
         let demands = demands::Demands::new(analysis, region, &base)?;
         let mut restriction = Self {
-            program: Program::new(&analysis.problem.graph),
+            program: NonlinearProgram::new(&analysis.problem.graph),
             variables: Vec::new(),
             indicators: Vec::new(),
             fences: Vec::new(),

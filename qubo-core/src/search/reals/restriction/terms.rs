@@ -3,11 +3,11 @@
 use smallvec::SmallVec;
 
 use super::demands::Demands;
-use super::{Fence, Piece, Region, Restriction};
+use super::{Fence, Restriction, SmoothPiece, SmoothRegion};
 use crate::model::{Affine, Binary, Interval, Node, NodeId, Unary};
 use crate::search::meter::Meter;
 use crate::search::reals::analysis::{Analysis, Polarity, Role};
-use crate::search::reals::nlp::{Column, Operation};
+use crate::search::reals::nlp::{NlpColumn, TapeOperation};
 
 /// An operand that depends on more columns gets one of its own, which keeps the Hessian sparse.
 const WIDEST_OPERAND: usize = 200;
@@ -27,7 +27,7 @@ pub(super) struct Recorder<'a, 'b> {
 pub(super) fn record<'a>(
     out: &mut Restriction<'a>,
     analysis: &Analysis<'a>,
-    region: Region,
+    region: SmoothRegion,
     demands: &Demands,
     meter: &mut Meter,
 ) -> Option<()> {
@@ -38,7 +38,7 @@ pub(super) fn record<'a>(
         if demand.varies && demand.needs_value {
             let is_discrete = analysis.roles[index] != Role::Real;
             out.variables.push(index);
-            images[variable.node as usize] = Some(out.program.add_column(Column {
+            images[variable.node as usize] = Some(out.program.add_column(NlpColumn {
                 bounds: region.bounds[index],
                 start: out.base[index],
                 is_integer: is_discrete
@@ -134,7 +134,7 @@ impl Recorder<'_, '_> {
     }
 
     pub(super) fn column(&mut self, bounds: Interval, start: f64, is_integer: bool) -> Affine {
-        self.out.program.add_column(Column {
+        self.out.program.add_column(NlpColumn {
             bounds,
             start,
             is_integer,
@@ -146,7 +146,7 @@ impl Recorder<'_, '_> {
         self.out.program.add_row(sum, false);
     }
 
-    fn apply(&mut self, operation: Operation, operands: &[Affine]) -> Affine {
+    fn apply(&mut self, operation: TapeOperation, operands: &[Affine]) -> Affine {
         let mut operands = SmallVec::<[Affine; 2]>::from_slice(operands);
         for operand in &mut operands {
             if self.out.program.tape.support(operand.node).len() > WIDEST_OPERAND {
@@ -163,7 +163,7 @@ impl Recorder<'_, '_> {
         match (a.as_constant(), b.as_constant()) {
             (Some(factor), _) => b.scaled(factor),
             (_, Some(factor)) => a.scaled(factor),
-            _ => self.apply(Operation::Product, &[a, b]),
+            _ => self.apply(TapeOperation::Product, &[a, b]),
         }
     }
 
@@ -197,12 +197,12 @@ impl Recorder<'_, '_> {
             Node::Product(..) => self.product(x[0], x[1]),
             Node::Quotient(..) => match x[1].as_constant() {
                 Some(divisor) => x[0].divided(divisor),
-                None => self.apply(Operation::Quotient, &x),
+                None => self.apply(TapeOperation::Quotient, &x),
             },
-            Node::Power(_, exponent) => self.apply(Operation::Power(exponent.into()), &x),
+            Node::Power(_, exponent) => self.apply(TapeOperation::Power(exponent.into()), &x),
             Node::Binary(Binary::Powf, ..) => match x[1].as_constant() {
-                Some(exponent) => self.apply(Operation::Power(exponent), &x[..1]),
-                None => self.apply(Operation::Powf, &x),
+                Some(exponent) => self.apply(TapeOperation::Power(exponent), &x[..1]),
+                None => self.apply(TapeOperation::Powf, &x),
             },
             Node::Unary(Unary::Abs, _) => self.maximum(id, Polarity::LOW, x[0], x[0].scaled(-1.0)),
             Node::Binary(Binary::Max, ..) => self.maximum(id, Polarity::LOW, x[0], x[1]),
@@ -224,7 +224,7 @@ impl Recorder<'_, '_> {
             Node::Binary(function @ (Binary::Rem | Binary::RemEuclid), ..) => {
                 self.remainder(id, function, x[0], x[1])
             }
-            Node::Unary(function, _) => self.apply(Operation::Unary(function), &x),
+            Node::Unary(function, _) => self.apply(TapeOperation::Unary(function), &x),
             Node::Curve(curve, _) => self.curve(id, curve, x[0]),
             Node::Apply(call) => {
                 let arguments = graph.calls[call as usize].arguments.iter().zip(&x);
@@ -233,7 +233,10 @@ impl Recorder<'_, '_> {
                         .as_constant()
                         .map_or(self.analysis.ranges.of(argument), Interval::from)
                 };
-                self.apply(Operation::Call(call, arguments.map(range).collect()), &x)
+                self.apply(
+                    TapeOperation::Call(call, arguments.map(range).collect()),
+                    &x,
+                )
             }
             // An index varies only by way of jumps, which are fenced.
             _ => Affine::constant(here),
@@ -257,7 +260,7 @@ impl Recorder<'_, '_> {
     pub(super) fn note_fence(&mut self, node: NodeId, term: Affine, index: f64) {
         self.out.fences.push(Fence {
             term,
-            beyond: Piece { node, index },
+            beyond: SmoothPiece { node, index },
         });
     }
 
@@ -295,7 +298,7 @@ impl Recorder<'_, '_> {
         }
         self.out.is_piecewise = true;
         if !self.is_fenced || self.demands.of(id).is_open {
-            return self.apply(Operation::Max, &[a, b]);
+            return self.apply(TapeOperation::Max, &[a, b]);
         }
         let difference = self.sum(&[a, b.scaled(-1.0)]);
         let sign = self.piece(id, self.value(difference).signum());
@@ -328,7 +331,7 @@ impl Recorder<'_, '_> {
         let is_broken = pieces.len() > 1 && pieces[0].nodes.len() <= 2;
         self.out.is_piecewise |= is_broken;
         if !is_broken || !self.is_fenced {
-            return self.apply(Operation::Curve(curve), &[x]);
+            return self.apply(TapeOperation::Curve(curve), &[x]);
         }
         let at_start = pieces[1..].partition_point(|piece| piece.nodes[0] <= self.value(x));
         let index = self.piece(id, at_start as f64) as usize;
