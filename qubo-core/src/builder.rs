@@ -267,7 +267,7 @@ impl Builder {
             return Vec::new();
         }
         let variables = self.edit(|problem| {
-            let first = problem.declare(declaration, levels) as usize;
+            let first = problem.declare(declaration, levels).index();
             let variables = problem.variables[first..].iter();
             variables.map(|variable| self.expr(variable.node)).collect()
         });

@@ -8,6 +8,7 @@ mod error;
 pub mod expansion;
 #[cfg(feature = "formats")]
 pub mod formats;
+mod index;
 mod limits;
 mod model;
 mod order;
@@ -17,6 +18,7 @@ mod run;
 pub mod samplers;
 mod search;
 mod solve;
+mod union_find;
 
 pub use builder::Builder;
 pub use compile::{CompileOptions, Report, RequirementReport, Weights};

@@ -7,7 +7,7 @@ use crate::search::presolve::presolve;
 /// The problem with the bounds that its requirements imply in place of infinite ones, if it has any.
 pub(crate) fn with_finite_bounds(problem: &Problem) -> Result<Option<Problem>> {
     let is_unbounded = |&id: &VariableId| problem.variable(id).unbounded != [false; 2];
-    let ids = 0..problem.variables.len() as VariableId;
+    let ids = VariableId::range(0..problem.variables.len());
     let unbounded: Vec<_> = ids.filter(is_unbounded).collect();
     if unbounded.is_empty() {
         return Ok(None);
@@ -17,7 +17,7 @@ pub(crate) fn with_finite_bounds(problem: &Problem) -> Result<Option<Problem>> {
     for id in unbounded {
         let (variable, name) = (problem.variable(id), problem.name_of(id));
         let site = problem.declaration_of(id).site;
-        let (range, domain) = (ranges.of(variable.node), domains[id as usize]);
+        let (range, domain) = (ranges.of(variable.node), domains[id.index()]);
         let end = |stated: f64, implied: f64| match stated.is_finite() {
             true => stated,
             false if problem.is_real(id) => without_margin(implied),
@@ -34,14 +34,14 @@ pub(crate) fn with_finite_bounds(problem: &Problem) -> Result<Option<Problem>> {
             Some(step) if !problem.is_real(id) => Domain::grid(low, high, step),
             _ => Domain::real(low, high),
         };
-        let variable = &mut bounded.variables[id as usize];
+        let variable = &mut bounded.variables[id.index()];
         variable.levels = domain.levels(&name).map_err(|error| error.at(site))?;
         variable.unbounded = [false; 2];
     }
     // The elements of an array share an interval, which has to hold them all.
     for declaration in &mut bounded.declarations {
         if std::mem::take(&mut declaration.unbounded) != [false; 2] {
-            let elements = &bounded.variables[declaration.first as usize..][..declaration.len()];
+            let elements = &bounded.variables[declaration.first.index()..][..declaration.len()];
             let hull = elements.iter().map(|v| v.span()).reduce(Interval::hull);
             declaration.interval = (declaration.interval.and(hull)).map(|h| (h.low, h.high));
         }

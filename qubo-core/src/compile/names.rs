@@ -17,11 +17,8 @@ pub(super) fn namer(codebook: Arc<Codebook>) -> Arc<dyn Fn(usize) -> Option<Stri
         let (owners, names): &(_, Vec<_>) =
             index.get_or_init(|| (owners(layout), problem.unique_names().collect()));
         let id = *owners.get(bit)?;
-        let (variable, encoder, name) = (
-            problem.variable(id),
-            layout.encoder(id),
-            &names[id as usize],
-        );
+        let (variable, encoder, name) =
+            (problem.variable(id), layout.encoder(id), &names[id.index()]);
         let place = bit - encoder.bits().start;
         if codebook.is_coarsened(id) && !variable.is_domain_wall && encoder.one_hot().is_none() {
             return Some(format!("{name}/{}.{place}", variable.levels.top()));
@@ -48,7 +45,7 @@ pub(super) fn bit_name(
 }
 
 fn owners(layout: &Layout) -> Vec<VariableId> {
-    let encoders = (0..).zip(&layout.encoders);
+    let encoders = VariableId::all().zip(&layout.encoders);
     encoders
         .flat_map(|(id, encoder)| encoder.bits().map(move |_| id))
         .collect()

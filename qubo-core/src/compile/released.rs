@@ -32,7 +32,7 @@ pub(super) struct Codebook {
 
 impl Codebook {
     pub(super) fn is_coarsened(&self, id: VariableId) -> bool {
-        let declared = self.declared.variables.get(id as usize);
+        let declared = self.declared.variables.get(id.index());
         declared.is_some_and(|variable| variable.levels != self.encoded.variable(id).levels)
     }
 
@@ -40,7 +40,7 @@ impl Codebook {
     /// a bit that is on if its codeword was invalid.
     fn carried(&self) -> impl Iterator<Item = (VariableId, usize)> {
         let digits = |id| self.declared.variable(id).levels.top().ilog2() as usize + 1;
-        (0..self.declared.variables.len() as VariableId)
+        VariableId::range(0..self.declared.variables.len())
             .filter(|&id| self.encoded.variable(id).is_domain_wall || self.is_coarsened(id))
             .map(move |id| (id, digits(id)))
     }
@@ -51,7 +51,7 @@ impl Codebook {
             let levels = &self.declared.variable(id).levels;
             let level =
                 (suffix[..digits].iter().rev()).fold(0, |level, &on| 2 * level + u64::from(on));
-            reading.point[id as usize] = levels.value(level.min(levels.top()));
+            reading.point[id.index()] = levels.value(level.min(levels.top()));
             reading.invalid.extend(suffix[digits].then_some(id));
             suffix = &suffix[digits + 1..];
         }
@@ -83,8 +83,8 @@ impl ReleasedTable for Codebook {
             .collect();
         let layout = Layout::with_tables(&problem, &is_one_hot).ok()?;
         let mut wanted = Vec::new();
-        for (id, encoder) in (0..).zip(&layout.encoders) {
-            let name = |place| bit_name(&problem, &layout, (id, &names[id as usize]), place);
+        for (id, encoder) in VariableId::all().zip(&layout.encoders) {
+            let name = |place| bit_name(&problem, &layout, (id, &names[id.index()]), place);
             wanted.extend((0..encoder.bits().len()).map(name));
         }
         let place = |name: &String| places.get(&name[..]).copied();
@@ -143,7 +143,7 @@ impl Codebook {
             let old: Vec<bool> = columns.iter().map(|&column| sample[column]).collect();
             let (mut bits, mut suffix, mut is_lost) = (Vec::new(), Vec::new(), false);
             let mut carried = self.carried().peekable();
-            for id in 0..self.declared.variables.len() as VariableId {
+            for id in VariableId::range(0..self.declared.variables.len()) {
                 let (from, to) = (layout.encoder(id), self.legend.layout.encoder(id));
                 let digits = carried.next_if(|next| next.0 == id).map(|next| next.1);
                 if digits.is_none() && from.is_like(to) {

@@ -81,9 +81,9 @@ impl Size {
     fn of_objective(problem: &Problem) -> Self {
         let graph = &problem.graph;
         let tables: Vec<_> = graph.data.iter().map(Self::of_table).collect();
-        let mut sizes = Vec::<Self>::with_capacity(problem.objective.node as usize + 1);
-        for id in 0..=problem.objective.node {
-            let of = |a: NodeId| sizes[a as usize];
+        let mut sizes = Vec::<Self>::with_capacity(problem.objective.node.index() + 1);
+        for id in NodeId::range(0..problem.objective.node.index() + 1) {
+            let of = |a: NodeId| sizes[a.index()];
             let size = match graph[id] {
                 Node::Variable(variable) => {
                     let levels = &problem.variable(variable).levels;
@@ -102,7 +102,7 @@ impl Size {
             };
             sizes.push(size);
         }
-        sizes[problem.objective.node as usize]
+        sizes[problem.objective.node.index()]
     }
 
     fn of_table(data: &Data) -> Self {

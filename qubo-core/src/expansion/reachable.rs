@@ -205,7 +205,7 @@ impl Reachability {
         for mut rest in 0..size(problem, &cone.variables) as u64 {
             for &variable in &cone.variables {
                 let levels = &problem.variable(variable).levels;
-                self.point[variable as usize] = levels.value(rest % (levels.top() + 1));
+                self.point[variable.index()] = levels.value(rest % (levels.top() + 1));
                 rest /= levels.top() + 1;
             }
             (self.evaluation).update(problem, &self.point, cone.nodes.iter().copied());
@@ -290,7 +290,7 @@ fn guard_tests(graph: &Graph, guards: &[Guard]) -> Vec<Test> {
     let (mut waiting, mut tests): (Vec<Test>, _) = (guards.iter().map(test).collect(), Vec::new());
     while let Some((term, wanted)) = waiting.pop().filter(|_| tests.len() < CONE) {
         // A guard from another model has a node that means nothing here.
-        match ((term.node as usize) < graph.len()).then(|| (graph[term.node], wanted == 1.0)) {
+        match (term.node.index() < graph.len()).then(|| (graph[term.node], wanted == 1.0)) {
             Some((Node::And(a, b), true) | (Node::Or(a, b), false)) => {
                 waiting.extend([a, b].map(|part| (part.into(), wanted)));
             }

@@ -66,7 +66,7 @@ impl Assignment {
                 "the model has no variable `{name}`; write names as `solution.assignment()` does, such as `{example}`"
             )));
         }
-        for (id, value) in (0..).zip(&mut values) {
+        for (id, value) in VariableId::all().zip(&mut values) {
             *value = value
                 .map(|value| in_domain(problem, id, value))
                 .transpose()?;
@@ -77,7 +77,7 @@ impl Assignment {
 
     /// As [`Assignment::partial_point`], but every variable needs a value.
     pub(crate) fn point(&self, problem: &Problem) -> Result<Vec<f64>> {
-        let values = (0..).zip(self.partial_point(problem)?);
+        let values = VariableId::all().zip(self.partial_point(problem)?);
         let given = |(id, value): (VariableId, Option<f64>)| {
             value.ok_or_else(|| {
                 let name = problem.name_of(id);
@@ -165,7 +165,7 @@ fn in_domain(problem: &Problem, id: VariableId, value: f64) -> Result<f64> {
 
 fn check_permutations(problem: &Problem, values: &[Option<f64>]) -> Result<()> {
     for declaration in problem.declarations.iter().filter(|d| d.is_permutation) {
-        let items = &values[declaration.first as usize..][..declaration.len()];
+        let items = &values[declaration.first.index()..][..declaration.len()];
         let mut taken = vec![false; items.len()];
         for &item in items.iter().flatten() {
             if std::mem::replace(&mut taken[item as usize], true) {

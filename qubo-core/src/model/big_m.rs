@@ -72,19 +72,19 @@ impl Tightening {
     }
 
     fn apply(self, problem: &mut Problem) {
-        let mut images: Vec<NodeId> = (0..problem.graph.len() as NodeId).collect();
+        let mut images: Vec<NodeId> = NodeId::range(0..problem.graph.len()).collect();
         problem.replace(&mut images, &|graph, id, images| {
             let Ok(place) = self.0.binary_search_by_key(&id, |entry| entry.0) else {
-                return graph.copy(id, |operand| images[operand as usize]);
+                return graph.copy(id, |operand| images[operand.index()]);
             };
             let row = &self.0[place].1;
-            let terms = (row.terms.iter()).map(|term| (images[term.node as usize], term.weight));
+            let terms = (row.terms.iter()).map(|term| (images[term.node.index()], term.weight));
             let constant = (ONE, row.constant().value());
             let difference = graph.weighted_sum(terms.chain([constant]));
             graph.push(Node::Compare(row.relation, difference))
         });
         for requirement in std::mem::take(&mut problem.requirements) {
-            problem.restate(&requirement, images[requirement.condition as usize]);
+            problem.restate(&requirement, images[requirement.condition.index()]);
         }
     }
 }

@@ -22,7 +22,7 @@ impl Problem {
         }
         if !graph.is_finite() {
             let used = graph.reached_from(self.roots());
-            if let Some(id) = graph.find_non_finite(|id| used[id as usize]) {
+            if let Some(id) = graph.find_non_finite(|id| used[id.index()]) {
                 return Err(Error::invalid(format!(
                     "`{}` has a coefficient that is NaN or infinite; check the data that it comes from",
                     self.render(id)
@@ -40,12 +40,12 @@ impl Problem {
 
     fn statement_of(&self, id: NodeId) -> Site {
         let mut depends = vec![false; self.graph.len()];
-        depends[id as usize] = true;
-        for later in id as usize..self.graph.len() {
-            (self.graph).for_operands(later as NodeId, |a| depends[later] |= depends[a as usize]);
+        depends[id.index()] = true;
+        for later in id.index()..self.graph.len() {
+            (self.graph).for_operands(NodeId::new(later), |a| depends[later] |= depends[a.index()]);
         }
         let mut statements = self.requirements.iter().chain(&self.preferences);
-        let statement = statements.find(|r| depends[r.condition as usize]);
+        let statement = statements.find(|r| depends[r.condition.index()]);
         statement.map_or(self.objective.site, |r| r.site)
     }
 }

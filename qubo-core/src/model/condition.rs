@@ -3,7 +3,7 @@
 use std::ops::{BitAnd, BitOr, Not};
 
 use super::expr::Expr;
-use super::node::Node;
+use super::node::{Node, NodeId};
 use super::number::is_integer;
 use super::operation::{Relation, rounding};
 
@@ -30,7 +30,7 @@ impl Condition {
         }
     }
 
-    fn join(self, other: Self, node: fn(u32, u32) -> Node, neutral: bool) -> Self {
+    fn join(self, other: Self, node: fn(NodeId, NodeId) -> Node, neutral: bool) -> Self {
         match (self.as_constant(), other.as_constant()) {
             (Some(known), _) if known == neutral => other,
             (_, Some(known)) if known == neutral => self,

@@ -106,7 +106,7 @@ impl Problem {
         graph.non_polynomial().next()?;
         let ranges = Ranges::of_domains(self);
         let (scales, reached) = (scales(self, &ranges), graph.reached_from(self.roots()));
-        let of = |id: NodeId| scales[id as usize];
+        let of = |id: NodeId| scales[id.index()];
         let may_be_zero =
             |id| (ranges.of(id).widened(of(id).gross / FRACTIONAL_RATIO)).contains(0.0);
         let is_ill = |node| match node {
@@ -117,7 +117,7 @@ impl Problem {
             _ => false,
         };
         (graph.non_polynomial())
-            .find(|&(id, node)| reached[id as usize] && is_ill(node))
+            .find(|&(id, node)| reached[id.index()] && is_ill(node))
             .map(|(id, _)| id)
     }
 
@@ -159,7 +159,7 @@ fn scales(problem: &Problem, ranges: &Ranges) -> Vec<Scale> {
     let graph = &problem.graph;
     let mut scales = Vec::<Scale>::with_capacity(graph.len());
     for (id, node) in graph.nodes() {
-        let of = |a: NodeId| scales[a as usize];
+        let of = |a: NodeId| scales[a.index()];
         scales.push(match node {
             Node::Sum { .. } => (graph.summands(id).iter())
                 .map(|&(a, weight)| of(a).times(Scale::of(weight)))

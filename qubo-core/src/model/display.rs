@@ -87,7 +87,7 @@ impl Problem {
         budget: &mut usize,
     ) -> String {
         let Some((&len, inner)) = shape.split_first() else {
-            return self.shown(first, point[first as usize]);
+            return self.shown(first, point[first.index()]);
         };
         let (stride, mut items) = (inner.iter().product::<usize>(), Vec::new());
         for place in 0..len {
@@ -96,7 +96,12 @@ impl Problem {
                 break;
             };
             *budget = left;
-            items.push(self.nested(point, first + (place * stride) as VariableId, inner, budget));
+            items.push(self.nested(
+                point,
+                VariableId::new(first.index() + place * stride),
+                inner,
+                budget,
+            ));
         }
         format!("[{}]", items.join(", "))
     }

@@ -24,7 +24,7 @@ impl Evaluation {
     /// Evaluates `problem` with one value in `point` for each variable.
     pub(crate) fn new(problem: &Problem, point: &[f64]) -> Self {
         let mut evaluation = Self::blank(problem);
-        evaluation.update(problem, point, 0..problem.graph.len() as NodeId);
+        evaluation.update(problem, point, NodeId::range(0..problem.graph.len()));
         evaluation
     }
 
@@ -45,8 +45,8 @@ impl Evaluation {
     ) {
         for id in nodes {
             let value = self.compute(problem, point, id);
-            self.values[id as usize] = value;
-            self.magnitudes[id as usize] = self.magnitude(problem, id);
+            self.values[id.index()] = value;
+            self.magnitudes[id.index()] = self.magnitude(problem, id);
         }
     }
 
@@ -58,13 +58,13 @@ impl Evaluation {
 
     /// Gives `id` a value that was computed from terms of this `magnitude`.
     pub(crate) fn set(&mut self, id: NodeId, value: f64, magnitude: f64) {
-        self.values[id as usize] = value;
-        self.magnitudes[id as usize] = magnitude;
+        self.values[id.index()] = value;
+        self.magnitudes[id.index()] = magnitude;
     }
 
     /// What [`Evaluation::restore`] needs to put `nodes` back as they are.
     pub(crate) fn saved(&self, nodes: &[NodeId]) -> Vec<(f64, f64)> {
-        let save = |&id: &NodeId| (self.values[id as usize], self.magnitudes[id as usize]);
+        let save = |&id: &NodeId| (self.values[id.index()], self.magnitudes[id.index()]);
         nodes.iter().map(save).collect()
     }
 
@@ -75,7 +75,7 @@ impl Evaluation {
     }
 
     pub(crate) fn value(&self, id: NodeId) -> f64 {
-        self.values[id as usize]
+        self.values[id.index()]
     }
 
     pub(crate) fn affine(&self, term: Affine) -> f64 {
@@ -101,7 +101,7 @@ impl Evaluation {
 
     /// The rounding error allowed in the value of `id`.
     pub(crate) fn slack(&self, id: NodeId) -> f64 {
-        let magnitude = self.magnitudes[id as usize];
+        let magnitude = self.magnitudes[id.index()];
         if magnitude.is_finite() {
             rounding(magnitude)
         } else {
@@ -135,10 +135,10 @@ impl Evaluation {
     fn compute(&self, problem: &Problem, point: &[f64], id: NodeId) -> f64 {
         let graph = &problem.graph;
         let value = |id| self.value(id);
-        let level = |v: VariableId| problem.variable(v).levels.nearest(point[v as usize]) as f64;
+        let level = |v: VariableId| problem.variable(v).levels.nearest(point[v.index()]) as f64;
         match graph[id] {
             Node::One => 1.0,
-            Node::Variable(variable) => point[variable as usize],
+            Node::Variable(variable) => point[variable.index()],
             Node::Sum { .. } => {
                 let summands = graph.summands(id).iter();
                 summands.fold(0.0, |sum, &(a, weight)| sum + weight * value(a))
@@ -185,7 +185,7 @@ impl Evaluation {
             if is_exact {
                 size(id)
             } else {
-                self.magnitudes[id as usize]
+                self.magnitudes[id.index()]
             }
         };
         match graph[id] {

@@ -54,7 +54,7 @@ impl Expr {
     const STRAY: Self = Self {
         model: ModelId::STRAY,
         term: Affine {
-            node: NodeId::MAX,
+            node: NodeId::NONE,
             scale: 1.0,
             offset: 0.0,
         },

@@ -51,7 +51,7 @@ impl std::ops::Index<NodeId> for Graph {
 
     #[inline]
     fn index(&self, id: NodeId) -> &Node {
-        &self.nodes[id as usize]
+        &self.nodes[id.index()]
     }
 }
 
@@ -62,7 +62,7 @@ impl Graph {
 
     pub(crate) fn nodes(&self) -> impl DoubleEndedIterator<Item = (NodeId, Node)> {
         let nodes = self.nodes.iter().enumerate();
-        nodes.map(|(id, &node)| (id as NodeId, node))
+        nodes.map(|(id, &node)| (NodeId::new(id), node))
     }
 
     /// The nodes that are not polynomials in their operands, ascending.
@@ -108,11 +108,11 @@ impl Graph {
     pub(crate) fn reached_from(&self, roots: impl IntoIterator<Item = NodeId>) -> Vec<bool> {
         let mut reached = vec![false; self.len()];
         for root in roots {
-            reached[root as usize] = true;
+            reached[root.index()] = true;
         }
         for id in (0..self.len()).rev() {
             if reached[id] {
-                self.for_operands(id as NodeId, |operand| reached[operand as usize] = true);
+                self.for_operands(NodeId::new(id), |operand| reached[operand.index()] = true);
             }
         }
         reached
@@ -230,7 +230,7 @@ impl Graph {
             self.overflowed = true;
             return ONE;
         }
-        let id = self.nodes.len() as NodeId;
+        let id = NodeId::new(self.nodes.len());
         self.nodes.push(node);
         if !node.is_polynomial() {
             self.non_polynomial.push(id);
@@ -360,7 +360,7 @@ impl Graph {
     /// The first sum with a weight that is NaN or infinite and that passes `filter`.
     pub(crate) fn find_non_finite(&self, filter: impl Fn(NodeId) -> bool) -> Option<NodeId> {
         let sound = |summands: &[(NodeId, f64)]| summands.iter().all(|term| term.1.is_finite());
-        (0..self.len() as NodeId).find(|&id| !sound(self.summands(id)) && filter(id))
+        NodeId::range(0..self.len()).find(|&id| !sound(self.summands(id)) && filter(id))
     }
 
     pub(crate) fn is_finite(&self) -> bool {

@@ -4,13 +4,20 @@ use std::sync::Arc;
 
 use super::number::{EXACT, is_integer};
 use super::operation::{Binary, Relation, Unary};
+use crate::index::index_type;
 
-/// The index of a node. A node's operands have smaller indices.
-pub(crate) type NodeId = u32;
-pub(crate) type VariableId = u32;
+index_type! {
+    /// The index of a node. A node's operands have smaller indices.
+    NodeId
+}
+
+index_type! {
+    /// The index of a scalar variable in its `Problem`.
+    VariableId
+}
 
 /// The node that stands for the constant 1.
-pub(crate) const ONE: NodeId = 0;
+pub(crate) const ONE: NodeId = NodeId::new(0);
 
 /// Folding two weights may cost this factor in accuracy, which leaves their error below the 1e-12
 /// that a comparison allows.

@@ -143,7 +143,7 @@ impl Declaration {
     pub(crate) fn single(name: String, site: Site) -> Self {
         Self {
             name,
-            first: 0,
+            first: VariableId::default(),
             shape: Vec::new(),
             encoding: None,
             interval: None,
@@ -159,6 +159,15 @@ impl Declaration {
         self.shape.iter().product()
     }
 
+    pub(crate) fn variables(&self) -> impl Iterator<Item = VariableId> + Clone + use<> {
+        VariableId::range(self.first.index()..self.first.index() + self.len())
+    }
+
+    /// The place of one of its variables among them.
+    pub(crate) fn place_of(&self, variable: VariableId) -> usize {
+        variable.index() - self.first.index()
+    }
+
     /// The name without any index, which the elements of one `let` share.
     pub(crate) fn stem(&self) -> &str {
         self.name.split('[').next().unwrap_or_default()
@@ -166,7 +175,7 @@ impl Declaration {
 
     /// The name of one of its variables, such as `x[2][5]`.
     pub(crate) fn name_of(&self, variable: VariableId) -> String {
-        let mut rest = (variable - self.first) as usize;
+        let mut rest = self.place_of(variable);
         let mut indices = String::new();
         for len in self.shape.iter().rev() {
             indices.insert_str(0, &format!("[{}]", rest % len));
@@ -180,9 +189,9 @@ impl Problem {
     /// Adds the variables of `declaration`, and returns the first.
     pub(crate) fn declare(&mut self, mut declaration: Declaration, levels: &Levels) -> VariableId {
         let unbounded = declaration.unbounded;
-        let first = self.variables.len() as VariableId;
+        let first = VariableId::new(self.variables.len());
         declaration.first = first;
-        for variable in first..first + declaration.len() as VariableId {
+        for variable in declaration.variables() {
             self.variables.push(Variable {
                 levels: levels.clone(),
                 unbounded,
@@ -241,13 +250,13 @@ impl Problem {
     ) {
         let reached = self.graph.reached_from(self.roots());
         for id in (0..images.len()).filter(|&id| reached[id]) {
-            if images[id] == id as NodeId {
-                images[id] = rebuild(&mut self.graph, id as NodeId, images);
+            if images[id] == NodeId::new(id) {
+                images[id] = rebuild(&mut self.graph, NodeId::new(id), images);
             }
         }
         let objective = &mut self.objective;
-        objective.node = images[objective.node as usize];
-        objective.transformed = objective.transformed.map(|root| images[root as usize]);
+        objective.node = images[objective.node.index()];
+        objective.transformed = objective.transformed.map(|root| images[root.index()]);
     }
 
     /// Whether `root` would be of an integer type if the variables were plain numbers.
@@ -306,7 +315,7 @@ impl Problem {
     }
 
     pub(crate) fn variable(&self, id: VariableId) -> &Variable {
-        &self.variables[id as usize]
+        &self.variables[id.index()]
     }
 
     pub(crate) fn declaration_of(&self, id: VariableId) -> &Declaration {
@@ -329,7 +338,7 @@ impl Problem {
             } else {
                 String::new()
             };
-            let ids = (declaration.first..).take(declaration.len());
+            let ids = declaration.variables();
             ids.map(move |id| declaration.name_of(id) + &suffix)
         });
         // A declaration called `x[1]` can also clash with an element of an array `x`.
@@ -375,10 +384,12 @@ impl Problem {
     /// A point of the domains: each variable as near to 0 as it can be, and permutations in order.
     pub(crate) fn first_point(&self) -> Vec<f64> {
         let value = |id| match self.declaration_of(id) {
-            declaration if declaration.is_permutation => f64::from(id - declaration.first),
+            declaration if declaration.is_permutation => declaration.place_of(id) as f64,
             _ => self.nearest_value(id, 0.0),
         };
-        (0..self.variables.len() as VariableId).map(value).collect()
+        VariableId::range(0..self.variables.len())
+            .map(value)
+            .collect()
     }
 
     /// The value in the variable's domain that is closest to `value`.

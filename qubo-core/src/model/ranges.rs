@@ -131,7 +131,7 @@ impl Ranges {
     }
 
     pub(crate) fn of(&self, id: NodeId) -> Interval {
-        self.ranges[id as usize]
+        self.ranges[id.index()]
     }
 
     pub(crate) fn of_affine(&self, term: Affine) -> Interval {
@@ -139,7 +139,7 @@ impl Ranges {
     }
 
     pub(crate) fn congruence(&self, id: NodeId) -> Option<Congruence> {
-        self.congruences[id as usize]
+        self.congruences[id.index()]
     }
 
     /// How far rounding may move the sum `id` off its congruence, where its summands cancel.
@@ -199,7 +199,7 @@ impl Ranges {
             self.tables.push(EntryFacts::new(values.clone()));
             self.table_congruences.push(Congruence::through(values));
         }
-        for id in self.ranges.len() as NodeId..graph.len() as NodeId {
+        for id in NodeId::range(self.ranges.len()..graph.len()) {
             let congruence = self.find_congruence(problem, id);
             let range = self.find_range(problem, id);
             // The ends of a sum are members already, but for rounding, which must not cost it one.

@@ -78,7 +78,7 @@ impl FlatSum {
 impl ValueNumbering {
     /// Takes in the nodes that were added to `graph` since the last call.
     pub(crate) fn extend(&mut self, graph: &Graph) {
-        for id in self.images.len() as NodeId..graph.len() as NodeId {
+        for id in NodeId::range(self.images.len()..graph.len()) {
             let image = match graph[id] {
                 Node::Sum { .. } => None,
                 Node::One | Node::Variable(_) | Node::Tabulated(..) | Node::Fault => Some(id),
@@ -89,7 +89,7 @@ impl ValueNumbering {
     }
 
     pub(crate) fn image(&self, id: NodeId) -> Affine {
-        self.images[id as usize].unwrap_or(id.into())
+        self.images[id.index()].unwrap_or(id.into())
     }
 
     pub(crate) fn flat_sum(&self, representative: NodeId) -> Option<&FlatSum> {
@@ -98,12 +98,12 @@ impl ValueNumbering {
 
     /// The image of `id`, which joins a class if it is a sum that has not.
     pub(crate) fn classify(&mut self, graph: &Graph, id: NodeId) -> Affine {
-        if let Some(image) = self.images[id as usize] {
+        if let Some(image) = self.images[id.index()] {
             return image;
         }
         // `size − 1` tells about `size` too.
         if let [(inner, _)] | [(inner, _), (ONE, _)] = *graph.summands(id)
-            && self.images[inner as usize].is_none()
+            && self.images[inner.index()].is_none()
         {
             self.classify_sum(graph, inner);
         }
@@ -128,7 +128,7 @@ impl ValueNumbering {
             [(node, weight)] => self.image(node).scaled(weight).shifted(sum.constant),
             _ => self.image_of_sum(id, sum),
         };
-        self.images[id as usize] = Some(image);
+        self.images[id.index()] = Some(image);
         image
     }
 

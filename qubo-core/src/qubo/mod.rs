@@ -18,7 +18,6 @@ mod table;
 mod terms;
 #[cfg(test)]
 mod tests;
-mod union_find;
 
 pub use forms::Ising;
 pub use function::Qubo;
@@ -32,4 +31,3 @@ pub(crate) use released::Translation;
 pub use rounding::Rounded;
 pub(crate) use structure::{Channel, Constraint, Group, Penalty, Permutation, Square, Structure};
 pub(crate) use table::{RepeatedBlock, Table, TableBuilder};
-pub(crate) use union_find::UnionFind;

@@ -98,7 +98,7 @@ impl<'a> Decisions<'a> {
         let first = self
             .problem
             .declare(declaration, &Levels::grid(0.0, 1.0, top));
-        let variables = self.problem.variables[first as usize..].iter();
+        let variables = self.problem.variables[first.index()..].iter();
         variables.map(|variable| variable.node.into()).collect()
     }
 

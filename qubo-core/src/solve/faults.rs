@@ -48,5 +48,5 @@ fn wraps_a_requirement(problem: &Problem) -> bool {
     let graph = &problem.graph;
     let reached = graph.reached_from(problem.requirements.iter().map(|r| r.condition));
     (graph.non_polynomial())
-        .any(|(id, node)| reached[id as usize] && matches!(node, Node::Wrapped(..)))
+        .any(|(id, node)| reached[id.index()] && matches!(node, Node::Wrapped(..)))
 }

@@ -46,7 +46,7 @@ impl Fraction {
         let variables = problem
             .variables
             .iter()
-            .filter(|v| reached[v.node as usize])
+            .filter(|v| reached[v.node.index()])
             .count();
         if !rewriter.divides_variables || variables < 2 {
             return None;
@@ -73,8 +73,8 @@ fn polynomial_nodes(graph: &Graph) -> Vec<bool> {
     let mut is_polynomial = vec![false; graph.len()];
     for (id, node) in graph.nodes() {
         let mut is = node.is_polynomial() || matches!(node, Node::Lookup(..));
-        graph.for_operands(id, |operand| is &= is_polynomial[operand as usize]);
-        is_polynomial[id as usize] = is;
+        graph.for_operands(id, |operand| is &= is_polynomial[operand.index()]);
+        is_polynomial[id.index()] = is;
     }
     is_polynomial
 }
@@ -88,7 +88,7 @@ struct Rewriter<'a> {
 
 impl Rewriter<'_> {
     fn part(&mut self, id: NodeId, depth: usize) -> Option<RationalFunction> {
-        if self.is_polynomial[id as usize] {
+        if self.is_polynomial[id.index()] {
             return Some(RationalFunction {
                 numerator: id.into(),
                 divisors: Vec::new(),
@@ -97,7 +97,7 @@ impl Rewriter<'_> {
         let depth = depth.checked_sub(1)?;
         let (numerator, mut divisors) = match self.graph[id] {
             Node::Sum { .. } => return self.sum(id, depth),
-            Node::Quotient(a, b) if self.is_polynomial[b as usize] => {
+            Node::Quotient(a, b) if self.is_polynomial[b.index()] => {
                 self.divides_variables |= !matches!(self.graph.summands(a), [(ONE, _)]);
                 let RationalFunction {
                     numerator,

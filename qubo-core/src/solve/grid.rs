@@ -16,7 +16,7 @@ const COARSEST: u32 = 2;
 /// The real variables. A base spells its own grid only, so one that has it counts as discrete.
 fn reals(problem: &Problem) -> impl Iterator<Item = VariableId> {
     let has_base = |id| matches!(problem.declaration_of(id).encoding, Some(Encoding::Base(_)));
-    (0..problem.variables.len() as VariableId)
+    VariableId::range(0..problem.variables.len())
         .filter(move |&id| problem.is_real(id) && !has_base(id))
 }
 
@@ -52,7 +52,7 @@ fn on_grid(problem: &Problem, ranges: &Ranges, steps: u64) -> Problem {
     for id in reals(problem) {
         let range = ranges.of(problem.variable(id).node);
         if range.width() > 1e-9 * range.magnitude() {
-            gridded.variables[id as usize].levels = Levels::spanning(range.low, range.high, steps);
+            gridded.variables[id.index()].levels = Levels::spanning(range.low, range.high, steps);
         }
     }
     let curved =
@@ -105,9 +105,9 @@ fn band_widths(problem: &Problem, differences: &[NodeId]) -> Vec<f64> {
     let mut there = here.clone();
     for id in reals(problem).filter(|&id| nodes.binary_search(&problem.variable(id).node).is_ok()) {
         let levels = &problem.variable(id).levels;
-        point[id as usize] = levels.value(levels.top() / 2 + 1);
+        point[id.index()] = levels.value(levels.top() / 2 + 1);
         there.update(problem, &point, nodes.iter().copied());
-        point[id as usize] = middle(levels);
+        point[id.index()] = middle(levels);
         for (width, &difference) in widths.iter_mut().zip(differences) {
             let change = (there.value(difference) - here.value(difference)).abs();
             *width = width.max(if change.is_finite() {

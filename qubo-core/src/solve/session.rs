@@ -9,7 +9,7 @@ use super::pool::SolutionPool;
 use super::solution::Source;
 use crate::error::{Error, Result};
 use crate::model::Problem;
-use crate::model::{Candidate, Score};
+use crate::model::{Candidate, Score, VariableId};
 use crate::qubo::Qubo;
 use crate::run::Run;
 use crate::samplers::{Controls, Progress, Sampler, Samples, Sight};
@@ -104,7 +104,7 @@ impl<'a> Session<'a> {
         source: Source,
     ) -> Result<Candidate> {
         // A narrowed grid computes its values in another way, and may round them off the domain.
-        for (id, value) in (0..).zip(&mut point) {
+        for (id, value) in VariableId::all().zip(&mut point) {
             *value = self.problem.nearest_value(id, *value);
         }
         let candidate = Candidate {

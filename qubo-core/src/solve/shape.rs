@@ -1,7 +1,7 @@
 //! The models that `Auto` solves best through QUBOs.
 
 use super::fraction::Fraction;
-use crate::model::{Node, Problem};
+use crate::model::{Node, NodeId, Problem, VariableId};
 
 /// Fewer bits than this are enumerated at once on the model, which also proves the optimum.
 const FEWEST_BITS: usize = 17;
@@ -11,7 +11,7 @@ pub(super) fn suits_tables(problem: &Problem) -> bool {
     let graph = &problem.graph;
     // The user has chosen an approximation, and only a table honours that.
     let is_approximated = !graph.wrappers.is_empty();
-    let mut variables = problem.variables.iter().zip(0..);
+    let mut variables = problem.variables.iter().zip(VariableId::all());
     let are_bits =
         variables.all(|(variable, id)| variable.levels.top() <= 1 && !problem.is_real(id));
     let is_plain = || {
@@ -27,7 +27,7 @@ fn is_quadratic(problem: &Problem) -> bool {
     let graph = &problem.graph;
     let mut degrees = vec![0u32; graph.len()];
     for (id, node) in graph.nodes() {
-        let of = |operand| degrees[operand as usize];
+        let of = |operand: NodeId| degrees[operand.index()];
         let degree = match node {
             Node::One => 0,
             Node::Variable(_) => 1,
@@ -41,7 +41,7 @@ fn is_quadratic(problem: &Problem) -> bool {
             Node::Power(a, exponent) => of(a).saturating_mul(exponent),
             _ => HIGHER,
         };
-        degrees[id as usize] = degree.min(HIGHER);
+        degrees[id.index()] = degree.min(HIGHER);
     }
-    degrees[problem.objective.node as usize] < HIGHER
+    degrees[problem.objective.node.index()] < HIGHER
 }

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 
 use crate::error::{Error, Result};
-use crate::model::{Affine, Assignment, Node, Problem, Relation, Requirement};
+use crate::model::{Affine, Assignment, Node, Problem, Relation, Requirement, VariableId};
 
 /// `problem`, with a requirement for each variable that has a value in `fixed`.
 pub(super) fn with_fixed<'a>(problem: &'a Problem, fixed: &[Option<f64>]) -> Cow<'a, Problem> {
     let mut pinned = Cow::Borrowed(problem);
-    for (id, value) in (0..).zip(fixed) {
+    for (id, value) in VariableId::all().zip(fixed) {
         let Some(value) = value else { continue };
         let pinned = pinned.to_mut();
         let difference = Affine::from(problem.variable(id).node).shifted(-value);
@@ -46,9 +46,10 @@ pub(super) fn completed(
     }
     let value = |id: usize| fixed[id].or(given[id]).unwrap_or(0.0);
     let ids = 0..given.len();
-    let mut point: Vec<_> = (ids.map(|id| problem.nearest_value(id as u32, value(id)))).collect();
+    let mut point: Vec<_> =
+        (ids.map(|id| problem.nearest_value(VariableId::new(id), value(id)))).collect();
     for declaration in problem.declarations.iter().filter(|d| d.is_permutation) {
-        let first = declaration.first as usize;
+        let first = declaration.first.index();
         let mut open: Vec<usize> = (first..first + declaration.len()).collect();
         let mut taken = vec![false; open.len()];
         for claims in [fixed, &given] {

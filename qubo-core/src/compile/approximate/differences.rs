@@ -31,7 +31,7 @@ pub(super) fn take_differences(problem: &mut Problem, centre: Option<&[f64]>) ->
         let is_wide = supports[id].variables().is_none_or(|list| list.len() > 2);
         let is_real = supports[id].has_interval && !supports[id].has_coarse;
         match node {
-            Node::Apply(call) if is_wide && is_real && reached[id as usize] => {
+            Node::Apply(call) if is_wide && is_real && reached[id.index()] => {
                 Some((id, call as usize))
             }
             _ => None,
@@ -54,20 +54,20 @@ pub(super) fn take_differences(problem: &mut Problem, centre: Option<&[f64]>) ->
     let evaluations: Vec<_> = points
         .map(|point| Evaluation::new(problem, &point))
         .collect();
-    let mut images: Vec<NodeId> = (0..problem.graph.len() as NodeId).collect();
-    for id in (0..images.len() as NodeId).filter(|&id| reached[id as usize]) {
+    let mut images: Vec<NodeId> = NodeId::range(0..problem.graph.len()).collect();
+    for id in NodeId::range(0..images.len()).filter(|&id| reached[id.index()]) {
         let call = calls.binary_search_by_key(&id, |call| call.0).ok();
         let quadratic = call.map(|place| calls[place]).and_then(|call| {
             let is_real = real_calls.binary_search(&call).is_ok();
             let fit = if is_real { quadratic } else { stepwise };
             fit(problem, call.1, &evaluations, &images)
         });
-        images[id as usize] =
-            quadratic.unwrap_or_else(|| problem.graph.copy(id, |a| images[a as usize]));
+        images[id.index()] =
+            quadratic.unwrap_or_else(|| problem.graph.copy(id, |a| images[a.index()]));
     }
-    problem.objective.node = images[problem.objective.node as usize];
+    problem.objective.node = images[problem.objective.node.index()];
     for requirement in std::mem::take(&mut problem.requirements) {
-        problem.restate(&requirement, images[requirement.condition as usize]);
+        problem.restate(&requirement, images[requirement.condition.index()]);
     }
     true
 }
@@ -84,7 +84,7 @@ fn untabulated(problem: &Problem, supports: &Supports, reached: &[bool]) -> Vec<
             && support.variables().is_none_or(|list| list.len() > 2)
             && (support.has_coarse || !support.has_interval);
         let counts = || Vec::from_iter(arguments.iter().map(|&a| ranges.count(a)));
-        (reached[id as usize] && is_wide && !has_exact_table(&counts()))
+        (reached[id.index()] && is_wide && !has_exact_table(&counts()))
             .then_some((id, call as usize))
     };
     problem.graph.nodes().filter_map(untabulated).collect()
@@ -118,7 +118,7 @@ fn stepwise(
         let Some((other, rise)) = probes.next() else {
             continue;
         };
-        let moved = graph.node(Affine::from(images[argument as usize]).shifted(-centre[i]));
+        let moved = graph.node(Affine::from(images[argument.index()]).shifted(-centre[i]));
         let share = Affine::from(moved).divided(other - centre[i]);
         let bend = probes.next().map_or(0.0, |(second, second_rise)| {
             let t = (second - centre[i]) / (other - centre[i]);
@@ -156,7 +156,7 @@ fn quadratic(
         let range = Interval::around(evaluations.iter().map(|e| e.value(argument)))?;
         let step = range.width() / 16.0;
         let middle = range.widened(-step).clamp(evaluations[0].value(argument));
-        let moved = graph.node(Affine::from(images[argument as usize]).shifted(-middle));
+        let moved = graph.node(Affine::from(images[argument.index()]).shifted(-middle));
         moves.push(Affine::from(moved).scaled(if step > 0.0 { step.recip() } else { 0.0 }));
         centre.push(middle);
         steps.push(step);

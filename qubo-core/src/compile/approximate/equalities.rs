@@ -25,17 +25,17 @@ pub(super) fn curved_equalities(problem: &Problem) -> Vec<bool> {
     for (id, node) in graph.nodes() {
         let mut highest = 0;
         graph.for_operands(id, |operand| {
-            highest = degrees[operand as usize].max(highest)
+            highest = degrees[operand.index()].max(highest)
         });
         degrees.push(match node {
             Node::Variable(variable) => problem.is_real(variable).into(),
-            Node::Product(a, b) => (degrees[a as usize] + degrees[b as usize]).min(2),
-            Node::Select(condition, ..) if degrees[condition as usize] == 0 => highest,
+            Node::Product(a, b) => (degrees[a.index()] + degrees[b.index()]).min(2),
+            Node::Select(condition, ..) if degrees[condition.index()] == 0 => highest,
             Node::Sum { .. } | Node::Compare(..) => highest,
             _ => 2 * highest.min(1),
         });
     }
-    let is_curved = |condition: NodeId| is_equality(condition) && degrees[condition as usize] > 1;
+    let is_curved = |condition: NodeId| is_equality(condition) && degrees[condition.index()] > 1;
     problem
         .requirements
         .iter()

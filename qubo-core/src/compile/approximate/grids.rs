@@ -19,7 +19,7 @@ impl Grid {
         let mut term = problem.quote(problem.variable(self.variable).node, site);
         term.text = problem.name_of(self.variable);
         let method = format!("grid of {} values", self.levels.top() + 1);
-        problem.variables[self.variable as usize].levels = self.levels;
+        problem.variables[self.variable.index()].levels = self.levels;
         Treatment {
             term,
             method,
@@ -41,7 +41,7 @@ pub(super) fn shorten_binary_codes(problem: &Problem, purpose: Purpose) -> Vec<G
             && variable.substitute.is_none()
             && problem.declaration_of(id).encoding.is_none()
     };
-    let variables: Vec<_> = (0..problem.variables.len() as VariableId)
+    let variables: Vec<_> = VariableId::range(0..problem.variables.len())
         .filter(is_binary)
         .collect();
     let shorten = |(place, &variable): (usize, &VariableId)| {
@@ -58,9 +58,9 @@ pub(super) fn shorten_binary_codes(problem: &Problem, purpose: Purpose) -> Vec<G
     let mut grids: Vec<Grid> = variables.iter().enumerate().filter_map(shorten).collect();
     let mut steps = vec![0.0; problem.variables.len()];
     for grid in &grids {
-        steps[grid.variable as usize] = grid.levels.step().unwrap_or(0.0);
+        steps[grid.variable.index()] = grid.levels.step().unwrap_or(0.0);
     }
-    let drift = Drift::new(problem).within_cell(problem.objective.node, |id| steps[id as usize]);
+    let drift = Drift::new(problem).within_cell(problem.objective.node, |id| steps[id.index()]);
     let error = drift
         .rounding
         .min(drift.interpolation)

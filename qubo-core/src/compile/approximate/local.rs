@@ -111,7 +111,7 @@ fn expand(
     nudge: f64,
 ) -> Option<Vec<Affine>> {
     let reached = problem.graph.reached_from(roots.iter().copied());
-    let nodes: Vec<NodeId> = (0..)
+    let nodes: Vec<NodeId> = NodeId::all()
         .zip(reached)
         .filter_map(|(id, is_reached)| is_reached.then_some(id))
         .collect();
@@ -124,9 +124,9 @@ fn expand(
         } else {
             nudge
         };
-        centres[variable.node as usize] = Some(value + inwards * range.width());
+        centres[variable.node.index()] = Some(value + inwards * range.width());
     }
-    let argument = |id: NodeId| Some((id.into(), centres[id as usize]?));
+    let argument = |id: NodeId| Some((id.into(), centres[id.index()]?));
     // Smooth terms read no tables, so the ranges need know of none.
     Expansion::of(problem, &Ranges::default(), (&nodes, roots), 2, argument)
 }

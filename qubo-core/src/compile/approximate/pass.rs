@@ -105,7 +105,7 @@ fn is_polynomial(problem: &Problem) -> bool {
         && problem
             .graph
             .nodes()
-            .all(|(id, node)| is_plain(node) || !reached[id as usize])
+            .all(|(id, node)| is_plain(node) || !reached[id.index()])
 }
 
 fn for_round<'a>(problem: Cow<'a, Problem>, purpose: Purpose) -> Result<Approximation<'a>> {

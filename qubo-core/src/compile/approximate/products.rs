@@ -19,18 +19,18 @@ pub(super) fn long_products(problem: &Problem) -> Vec<NodeId> {
     let mut found = Vec::new();
     for (id, node) in graph.nodes() {
         counts.push(match node {
-            Node::Product(a, b) => counts[a as usize].saturating_add(counts[b as usize]),
+            Node::Product(a, b) => counts[a.index()].saturating_add(counts[b.index()]),
             Node::Variable(variable) => (!problem.variable(variable).levels.is_binary()).into(),
             _ => 1,
         });
-        if counts[id as usize] > LONG_CHAIN {
+        if counts[id.index()] > LONG_CHAIN {
             found.push(id);
         }
     }
     if found.is_empty() {
         return found;
     }
-    let reached = graph.descendants(problem.roots(), |id| counts[id as usize] <= LONG_CHAIN);
+    let reached = graph.descendants(problem.roots(), |id| counts[id.index()] <= LONG_CHAIN);
     found.retain(|id| {
         reached.binary_search(id).is_ok() && terms(problem, *id)[1] > MULTIPLIED_TERMS
     });
@@ -98,8 +98,8 @@ fn terms(problem: &Problem, root: NodeId) -> [f64; 2] {
 pub(super) fn take_logarithms(problem: &mut Problem, products: &[NodeId]) -> Result<()> {
     let ranges = Ranges::new(problem);
     let reached = problem.graph.reached_from(problem.roots());
-    let mut images: Vec<NodeId> = (0..problem.graph.len() as NodeId).collect();
-    for id in (0..images.len() as NodeId).filter(|&id| reached[id as usize]) {
+    let mut images: Vec<NodeId> = NodeId::range(0..problem.graph.len()).collect();
+    for id in NodeId::range(0..images.len()).filter(|&id| reached[id.index()]) {
         let all = (products.binary_search(&id)).map_or(Vec::new(), |_| factors(&problem.graph, id));
         let unsigned = all.iter().find(|factor| ranges.of(factor.0).contains(0.0));
         if let Some(&(factor, _)) = unsigned.filter(|_| terms(problem, id)[0] > MULTIPLIED_TERMS) {
@@ -111,27 +111,25 @@ pub(super) fn take_logarithms(problem: &mut Problem, products: &[NodeId]) -> Res
             .at(problem.quote(id, problem.objective.site)));
         }
         if all.is_empty() || unsigned.is_some() {
-            images[id as usize] = problem.graph.copy(id, |operand| images[operand as usize]);
+            images[id.index()] = problem.graph.copy(id, |operand| images[operand.index()]);
             continue;
         }
         let (mut logarithms, mut sign) = (Vec::new(), 1.0);
         for (factor, power) in all {
             let side = ranges.of(factor).low.signum();
-            let size = problem
-                .graph
-                .weighted_sum([(images[factor as usize], side)]);
+            let size = problem.graph.weighted_sum([(images[factor.index()], side)]);
             logarithms.push((problem.graph.push(Node::Unary(Unary::Ln, size)), power));
             sign *= side.powf(power);
         }
         let sum = problem.graph.weighted_sum(logarithms);
         let size = problem.graph.push_for(id, Node::Unary(Unary::Exp, sum));
-        images[id as usize] = problem.graph.weighted_sum([(size, sign)]);
+        images[id.index()] = problem.graph.weighted_sum([(size, sign)]);
     }
     let objective = &mut problem.objective;
-    objective.node = images[objective.node as usize];
-    objective.transformed = objective.transformed.map(|root| images[root as usize]);
+    objective.node = images[objective.node.index()];
+    objective.transformed = objective.transformed.map(|root| images[root.index()]);
     for requirement in std::mem::take(&mut problem.requirements) {
-        problem.restate(&requirement, images[requirement.condition as usize]);
+        problem.restate(&requirement, images[requirement.condition.index()]);
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use nalgebra::{DMatrix, DVector};
 
 use crate::model::{Affine, FlatSum, Node, NodeId, Problem, VariableId};
-use crate::qubo::UnionFind;
+use crate::union_find::UnionFind;
 
 /// A quadratic is collected over at most this many variables.
 const VARIABLES: usize = 1024;
@@ -82,12 +82,12 @@ fn clusters(
     let first = |product: &FormProduct| lines[product.lines[0]].slopes[0].0;
     for product in &products {
         let slopes = product.lines.iter().flat_map(|&line| &lines[line].slopes);
-        sets.join(slopes.map(|slope| slope.0));
+        sets.join(slopes.map(|slope| slope.0.index()));
     }
-    let mut clusters = BTreeMap::<VariableId, Vec<FormProduct>>::new();
+    let mut clusters = BTreeMap::<usize, Vec<FormProduct>>::new();
     for product in products {
         clusters
-            .entry(sets.root(first(&product)))
+            .entry(sets.root(first(&product).index()))
             .or_default()
             .push(product);
     }

@@ -118,10 +118,10 @@ impl Elimination {
 
     /// Rewrites `problem` without the fixed variables, whose bounds become requirements.
     pub(super) fn apply(self, problem: &mut Problem) {
-        let mut images: Vec<NodeId> = (0..problem.graph.len() as NodeId).collect();
+        let mut images: Vec<NodeId> = NodeId::range(0..problem.graph.len()).collect();
         let build = |problem: &mut Problem, images: &[NodeId], row: &AffineForm| {
             let term = |&(v, weight): &(VariableId, f64)| {
-                (images[problem.variable(v).node as usize], weight)
+                (images[problem.variable(v).node.index()], weight)
             };
             let terms: Vec<_> = row
                 .terms
@@ -133,18 +133,18 @@ impl Elimination {
         };
         for (variable, value) in self.fixed.iter().rev() {
             let node = build(problem, &images, value);
-            images[problem.variable(*variable).node as usize] = node;
-            problem.variables[*variable as usize].substitute = Some(node);
+            images[problem.variable(*variable).node.index()] = node;
+            problem.variables[variable.index()].substitute = Some(node);
         }
         problem.replace(&mut images, &|graph, id, images| {
-            graph.copy(id, |a| images[a as usize])
+            graph.copy(id, |a| images[a.index()])
         });
         for (index, requirement) in std::mem::take(&mut problem.requirements)
             .into_iter()
             .enumerate()
         {
             match self.remains.get(&index) {
-                None => problem.restate(&requirement, images[requirement.condition as usize]),
+                None => problem.restate(&requirement, images[requirement.condition.index()]),
                 Some(Remains::Nothing) => {}
                 Some(&Remains::Bounds(variable)) => keep_bounds(problem, variable, &requirement),
                 Some(Remains::Equality(row)) => {
@@ -184,7 +184,7 @@ fn real_pivot(problem: &Problem, row: &AffineForm, centre: Option<&[f64]>) -> Op
     let room = |(place, &(variable, weight)): (usize, &(VariableId, f64))| {
         let declaration = problem.declaration_of(variable);
         let (low, high) = declaration.interval?;
-        let value = centre.map_or(low.midpoint(high), |point| point[variable as usize]);
+        let value = centre.map_or(low.midpoint(high), |point| point[variable.index()]);
         let room = (value - low).min(high - value) + 1e-6 * (high - low);
         declaration
             .encoding

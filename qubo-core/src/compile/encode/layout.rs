@@ -33,11 +33,11 @@ impl Layout {
         let first_defined = problem.definitions.first().map(|d| d.quotient);
         let mut layout = Self::default();
         layout.encoders.reserve_exact(problem.variables.len());
-        for (id, variable) in (0..).zip(&problem.variables) {
+        for (id, variable) in VariableId::all().zip(&problem.variables) {
             let declaration = problem.declaration_of(id);
             let (first, levels) = (layout.num_bits as Bit, &variable.levels);
             // A table is linear in one-hot bits, and arithmetic is smallest in binary ones.
-            let is_table = tabulated[id as usize] || levels.step().is_none();
+            let is_table = tabulated[id.index()] || levels.step().is_none();
             let default = if variable.is_domain_wall {
                 &Encoding::DomainWall
             } else if is_table && levels.top() > 1 {
@@ -76,7 +76,7 @@ impl Layout {
     }
 
     pub(crate) fn encoder(&self, variable: VariableId) -> &Encoder {
-        &self.encoders[variable as usize]
+        &self.encoders[variable.index()]
     }
 
     /// The groups of decision bits, each with its first variable. Their penalties are still 0.
@@ -100,7 +100,7 @@ impl Layout {
             ))
         };
         let decisions = |(_, encoder): &(_, &Encoder)| encoder.bits().start < self.decision_bits;
-        (0..)
+        VariableId::all()
             .zip(&self.encoders)
             .filter(decisions)
             .filter_map(group)
@@ -124,7 +124,7 @@ impl Layout {
                     penalty,
                 };
                 invalid.extend((permutation.faults(state) > 0.0).then_some(first));
-                for (value, item) in point[first as usize..]
+                for (value, item) in point[first.index()..]
                     .iter_mut()
                     .zip(permutation.read(state))
                 {
@@ -132,10 +132,10 @@ impl Layout {
                 }
                 continue;
             }
-            for id in first..first + declaration.len() as VariableId {
+            for id in declaration.variables() {
                 let levels = &problem.variable(id).levels;
                 let (level, valid) = self.encoder(id).read(levels, state);
-                point[id as usize] = levels.value(level);
+                point[id.index()] = levels.value(level);
                 invalid.extend((!valid).then_some(id));
             }
         }
@@ -161,9 +161,9 @@ fn tabulated_variables(problem: &Problem) -> Vec<bool> {
     }
     let reached = problem.graph.reached_from(problem.roots());
     for (id, node) in problem.graph.nodes() {
-        if let (Node::Tabulated(_, row, column), true) = (node, reached[id as usize]) {
-            tabulated[row as usize] = true;
-            tabulated[column.unwrap_or(row) as usize] = true;
+        if let (Node::Tabulated(_, row, column), true) = (node, reached[id.index()]) {
+            tabulated[row.index()] = true;
+            tabulated[column.unwrap_or(row).index()] = true;
         }
     }
     tabulated
@@ -172,12 +172,12 @@ fn tabulated_variables(problem: &Problem) -> Vec<bool> {
 /// Fills in the variables that an equality fixes, keeping each within its domain.
 pub(crate) fn substitute(problem: &Problem, point: &mut [f64]) {
     let mut evaluation = None;
-    for (id, variable) in (0..).zip(&problem.variables) {
+    for (id, variable) in VariableId::all().zip(&problem.variables) {
         if let Some(node) = variable.substitute {
             let value = evaluation
                 .get_or_insert_with(|| Evaluation::new(problem, point))
                 .value(node);
-            point[id as usize] = problem.nearest_value(id, value);
+            point[id.index()] = problem.nearest_value(id, value);
         }
     }
 }

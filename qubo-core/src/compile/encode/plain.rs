@@ -31,7 +31,7 @@ impl<'a> PlainBits<'a> {
     #[inline]
     fn bit(&self, id: NodeId) -> Option<Bit> {
         match self.graph[id] {
-            Node::Variable(variable) => Some(self.bits[variable as usize]),
+            Node::Variable(variable) => Some(self.bits[variable.index()]),
             _ => None,
         }
         .filter(|&bit| bit != Bit::MAX)

@@ -169,7 +169,7 @@ fn fingerprint(form: &Polynomial) -> u64 {
 
 /// Keeps each base from encoding a sum outside its domain.
 fn domain_rows(expander: &Expander) -> impl Iterator<Item = Entry> {
-    (0..)
+    VariableId::all()
         .zip(&expander.layout.encoders)
         .filter_map(|(id, encoder)| {
             let top = expander.problem.variable(id).levels.top();

@@ -1,6 +1,7 @@
 //! Shares the bits that are not fixed out among independent parts.
 
-use crate::qubo::{Bit, Channel, Polynomial, Structure, UnionFind};
+use crate::qubo::{Bit, Channel, Polynomial, Structure};
+use crate::union_find::UnionFind;
 
 /// Smaller parts are packed together up to this many bits, which any sampler solves at once.
 const TINY: usize = 12;
@@ -35,13 +36,13 @@ impl Partition {
         let mut components = link(structure, &values);
         let mut counts = vec![0; values.len()];
         for bit in (0..values.len()).filter(|&bit| values[bit].is_none()) {
-            counts[components.root(bit as Bit) as usize] += 1;
+            counts[components.root(bit)] += 1;
         }
         let (parts, count) = pack(&counts);
         let mut sizes = vec![0; count];
         let places = values.iter().zip(0..).map(|(value, bit)| {
             value.map(Destination::Fixed).unwrap_or_else(|| {
-                let part = parts[components.root(bit) as usize];
+                let part = parts[components.root(bit as usize)];
                 sizes[part as usize] += 1;
                 let bit = sizes[part as usize] as Bit - 1;
                 Destination::Free { part, bit }
@@ -71,26 +72,28 @@ fn free_bits(form: &Polynomial, values: &[Option<bool>]) -> impl Iterator<Item =
 
 fn link(structure: &Structure, values: &[Option<bool>]) -> UnionFind {
     let mut components = UnionFind::new(values.len());
+    let mut join =
+        |bits: &mut dyn Iterator<Item = Bit>| components.join(bits.map(|bit| bit as usize));
     let is_free = |bit: &Bit| values[*bit as usize].is_none();
     for bit in (0..values.len() as Bit).filter(is_free) {
         let later = structure.table.row(bit as usize).0.iter().copied();
-        components.join(std::iter::once(bit).chain(later.filter(is_free)));
+        join(&mut std::iter::once(bit).chain(later.filter(is_free)));
     }
     for (_, bits) in structure.higher.terms() {
-        components.join(free_factors(bits, values));
+        join(&mut free_factors(bits, values));
     }
     for square in &structure.squares {
-        components.join(free_bits(&square.form, values));
+        join(&mut free_bits(&square.form, values));
     }
     for group in &structure.groups {
-        components.join(group.bits().map(|bit| bit as Bit).filter(is_free));
+        join(&mut group.bits().map(|bit| bit as Bit).filter(is_free));
     }
     for channel in &structure.channels {
-        components.join(free_bits(&channel.form, values).chain(channel_bits(channel)));
+        join(&mut free_bits(&channel.form, values).chain(channel_bits(channel)));
     }
     for constraint in &structure.constraints {
-        components.join(
-            free_bits(&constraint.form, values).chain(constraint.slack_bits().filter(is_free)),
+        join(
+            &mut free_bits(&constraint.form, values).chain(constraint.slack_bits().filter(is_free)),
         );
     }
     components

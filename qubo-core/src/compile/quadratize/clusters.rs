@@ -1,6 +1,7 @@
 //! The parts of a structure that are not quadratic, grouped by the bits that they share.
 
-use crate::qubo::{Bit, Origin, Parabola, Structure, UnionFind};
+use crate::qubo::{Bit, Origin, Parabola, Structure};
+use crate::union_find::UnionFind;
 
 /// A term of degree three or more.
 #[derive(Clone, Copy)]
@@ -31,7 +32,7 @@ pub(super) fn clusters(structure: &Structure) -> (Vec<Cluster<'_>>, Vec<u32>) {
     let mut used = vec![false; structure.num_bits()];
     let term_bits = long_terms(structure).map(|term| term.bits);
     for bits in term_bits.chain(parabolas.iter().map(|parabola| parabola.form.bits())) {
-        components.join(bits.iter().copied());
+        components.join(bits.iter().map(|&bit| bit as usize));
         bits.iter().for_each(|&bit| used[bit as usize] = true);
     }
 
@@ -39,7 +40,7 @@ pub(super) fn clusters(structure: &Structure) -> (Vec<Cluster<'_>>, Vec<u32>) {
     let mut homes = vec![0; used.len()];
     let mut places = vec![0; used.len()];
     for bit in (0..used.len()).filter(|&bit| used[bit]) {
-        let root = components.root(bit as Bit) as usize;
+        let root = components.root(bit);
         if root == bit {
             homes[root] = clusters.len();
             clusters.push(Cluster::default());

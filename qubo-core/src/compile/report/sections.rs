@@ -61,10 +61,10 @@ pub(super) fn variables(compiled: &Compilation, table: &PenaltyTable) -> Vec<Str
     let first_defined = problem
         .definitions
         .first()
-        .map_or(VariableId::MAX, |d| d.quotient);
+        .map_or(VariableId::NONE, |d| d.quotient);
     let line = |elements: Vec<&Declaration>| {
         let declaration = elements[0];
-        let ids = (elements.iter()).flat_map(|d| d.first..d.first + d.len() as VariableId);
+        let ids = (elements.iter()).flat_map(|d| d.variables());
         let bits = ids
             .clone()
             .map(|id| legend.layout.encoder(id).bits().len())

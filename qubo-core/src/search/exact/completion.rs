@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::model::{Evaluation, Problem, VariableId};
 use crate::search::lp::LpStatus;
 use crate::search::meter::Meter;
-use crate::search::presolve::System;
+use crate::search::presolve::{System, column_of};
 
 /// A real this close to an integer is first tried as that integer.
 const SNAP: f64 = 1e-11;
@@ -67,7 +67,11 @@ pub(super) fn complete(system: &System, harvest: &mut Harvest, meter: &mut Meter
                     .place(id)
                     .map_or(0.0, |place| relaxation.simplex.value(place))
             };
-            ray.extend((0..system.problem.variables.len() as VariableId).map(rate));
+            ray.extend(
+                VariableId::range(0..system.problem.variables.len())
+                    .map(column_of)
+                    .map(rate),
+            );
             relaxation
                 .simplex
                 .set_costs(&vec![0.0; relaxation.columns.len()]);

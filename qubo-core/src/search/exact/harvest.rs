@@ -116,7 +116,7 @@ impl Harvest {
             .filter(|declaration| declaration.is_permutation)
         {
             let mut is_taken = vec![false; declaration.len()];
-            let values = &point[declaration.first as usize..][..declaration.len()];
+            let values = &point[declaration.first.index()..][..declaration.len()];
             if values
                 .iter()
                 .any(|&value| std::mem::replace(&mut is_taken[value as usize], true))

@@ -9,7 +9,7 @@ use super::harvest::{Harvest, Resolution};
 use super::root::Root;
 use super::tree::{Strategy, Tree};
 use crate::error::Result;
-use crate::model::{Candidate, Interval};
+use crate::model::{Candidate, Interval, VariableId};
 use crate::order::Order;
 use crate::random::Random;
 use crate::search::lists::Lists;
@@ -217,8 +217,8 @@ impl<'a> NeighbourhoodSearch<'a> {
             .collect();
         (workshop.root.solution.iter())
             .for_each(|priced| values[priced.column as usize] = priced.value.round());
-        for (id, &value) in (0..).zip(centre.map_or(&[][..], |centre| &centre.point)) {
-            values[id as usize] = system.column_value(id, value);
+        for (id, &value) in VariableId::all().zip(centre.map_or(&[][..], |centre| &centre.point)) {
+            values[id.index()] = system.column_value(id, value);
         }
         // The lower its rank, the sooner a column is freed.
         let mut ranks: Vec<f64> = values.iter().map(|_| self.random.unit()).collect();

@@ -255,13 +255,13 @@ impl Tree<'_> {
         meter: &mut Meter,
     ) -> Result<Verdict> {
         let (system, bounds) = (&*self.system, self.propagator.bounds());
-        let variables = 0..system.problem.variables.len() as VariableId;
+        let variables = VariableId::range(0..system.problem.variables.len());
         let is_point = variables
             .clone()
-            .all(|id| bounds[id as usize].width() == 0.0);
+            .all(|id| bounds[id.index()].width() == 0.0);
         let missed = match self.history.tightest(system, bounds, meter) {
             _ if is_point && !has_reals(system) => {
-                let point = variables.map(|id| system.value_of(id, bounds[id as usize].low));
+                let point = variables.map(|id| system.value_of(id, bounds[id.index()].low));
                 harvest.offer(system, point.collect(), meter)?;
                 f64::INFINITY
             }

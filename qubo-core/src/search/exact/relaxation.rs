@@ -3,7 +3,7 @@
 use crate::model::{Interval, VariableId};
 use crate::search::lp::{LinearRow, LpStatus, Simplex};
 use crate::search::meter::Meter;
-use crate::search::presolve::{ColumnId, ColumnKind, Literal, OBJECTIVE, System};
+use crate::search::presolve::{ColumnId, ColumnKind, Literal, OBJECTIVE, System, column_of};
 
 /// A guarded row whose big M would exceed its coefficients by more is switched on and off instead.
 const LARGEST_BIG_M: f64 = 1e6;
@@ -376,15 +376,15 @@ impl Relaxation {
     /// The solution as a point of the model. A real within `snap` of an integer becomes it.
     pub(super) fn point(&self, system: &System, snap: f64) -> Vec<f64> {
         let value = |id: VariableId| {
-            let value = self.value(system, id);
-            let is_whole = system.kind(id) == ColumnKind::Integer
+            let value = self.value(system, column_of(id));
+            let is_whole = system.kind(column_of(id)) == ColumnKind::Integer
                 || (value - value.round()).abs() <= snap * (1.0 + value.abs());
             system.value_of(
                 id,
-                system.stated[id as usize].clamp(if is_whole { value.round() } else { value }),
+                system.stated[id.index()].clamp(if is_whole { value.round() } else { value }),
             )
         };
-        (0..system.problem.variables.len() as VariableId)
+        VariableId::range(0..system.problem.variables.len())
             .map(value)
             .collect()
     }

@@ -8,7 +8,7 @@ use super::point_at;
 use super::record::improves;
 use super::weighting::IDLE_WORK;
 use crate::error::Result;
-use crate::model::Affine;
+use crate::model::{Affine, NodeId};
 use crate::random::Random;
 use crate::search::lists::Lists;
 use crate::search::network::{NONE, Network, Op, Row, State, Unknown, UnknownId};
@@ -78,9 +78,9 @@ impl<'a> Flips<'a> {
         share: f64,
     ) -> Option<Self> {
         let (nodes, unknowns) = (&network.nodes, &network.unknowns.all);
-        let linear = |node: u32| -> Option<Vec<(UnknownId, f64)>> {
-            let node = node as usize;
-            let term = |term: &Affine| match nodes.ops[term.node as usize] {
+        let linear = |node: NodeId| -> Option<Vec<(UnknownId, f64)>> {
+            let node = node.index();
+            let term = |term: &Affine| match nodes.ops[term.node.index()] {
                 Op::Value(id) => Some((id, term.scale)),
                 _ => None,
             };
@@ -160,7 +160,7 @@ impl<'a> Flips<'a> {
         }
         for index in 0..self.rows.len() {
             let (row, value) = &mut self.rows[index];
-            *value = state.values[row.node as usize];
+            *value = state.values[row.node.index()];
             self.violated.set(index as u32, excess(row, *value) > 0.0);
             let weight = row.weight;
             self.add_scores(index, weight);

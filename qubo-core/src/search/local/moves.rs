@@ -9,6 +9,7 @@ use super::annealing::Neighbourhood;
 use super::metropolis::Metropolis;
 use super::path::Path;
 use super::reorder::{Reorder, ReorderKind};
+use crate::model::NodeId;
 use crate::order::Order;
 use crate::random::Random;
 use crate::search::network::{Mark, NONE, Network, Op, State, UnknownId};
@@ -101,8 +102,8 @@ fn swap(state: &mut State, a: UnknownId, b: UnknownId) {
 
 /// The unknowns that have changed since `mark`, with their values.
 pub(super) fn changed(state: &State, mark: Mark) -> SmallVec<[(UnknownId, f64); 4]> {
-    let unknown = |&(node, _): &(u32, f64)| match state.network.nodes.ops[node as usize] {
-        Op::Value(id) => Some((id, state.values[node as usize])),
+    let unknown = |&(node, _): &(NodeId, f64)| match state.network.nodes.ops[node.index()] {
+        Op::Value(id) => Some((id, state.values[node.index()])),
         _ => None,
     };
     state.changes(mark).iter().filter_map(unknown).collect()
@@ -370,7 +371,7 @@ fn chain(state: &mut State, start: Mark, judge: &mut Metropolis, random: &mut Ra
 fn worsened_row(state: &mut State, mark: Mark, random: &mut Random) -> Option<u32> {
     let (mut chosen, mut count) = (None, 0);
     for &(node, before) in state.changes(mark) {
-        let row = state.network.row_of[node as usize];
+        let row = state.network.row_of[node.index()];
         if row != NONE && state.violation(row) > state.row(row).violation(before) {
             count += 1;
             chosen = if random.one_in(count) {

@@ -56,16 +56,16 @@ impl<'a> Multilevel<'a> {
     pub(super) fn suits(network: &Network) -> bool {
         let (bits, ops) = (network.unknowns.all.len(), &network.nodes.ops);
         let is_plain_bit = |unknown: &crate::search::network::Unknown| {
-            let leaf = unknown.leaf as usize;
+            let leaf = unknown.leaf.index();
             unknown.levels.is_binary()
                 && !unknown.is_real
                 && !unknown.has_indicators()
                 && network.row_of[leaf] == NONE
                 && network.readers[leaf]
                     .iter()
-                    .all(|reader| ops[reader.to as usize] == Op::Sum)
+                    .all(|reader| ops[reader.to.index()] == Op::Sum)
                 && (network.couplings[leaf].iter())
-                    .all(|c| c.kind == PairKind::Product && ops[c.to as usize] == Op::Sum)
+                    .all(|c| c.kind == PairKind::Product && ops[c.to.index()] == Op::Sum)
         };
         bits > 2 * FEWEST
             && (bits..=bits * MOST_NEIGHBOURS).contains(&network.couplings.total())
@@ -128,7 +128,7 @@ impl Worker for Multilevel<'_> {
 }
 
 fn flip(state: &mut State, leaf: NodeId) {
-    state.set_leaf(leaf, 1.0 - state.values[leaf as usize]);
+    state.set_leaf(leaf, 1.0 - state.values[leaf.index()]);
     state.propagate();
 }
 
@@ -146,7 +146,7 @@ impl Cycle<'_> {
         widen_rows(&mut inner, &coarse);
         self.search(&mut inner, &coarse);
         let has_flipped = |leaf: &NodeId| {
-            let host = host_of[*leaf as usize] as usize;
+            let host = host_of[leaf.index()].index();
             inner.values[host] != state.values[host]
         };
         let flipped: Vec<NodeId> = level
@@ -163,32 +163,34 @@ impl Cycle<'_> {
     /// Lets each leaf join the neighbour that it would most like to flip together with. In a fresh
     /// cycle any neighbour will do, and the leaf first takes the value that suits it.
     fn gather(&mut self, state: &mut State, level: &Level) -> (Vec<NodeId>, Level) {
-        let (mut host_of, mut masses) =
-            (vec![NONE; state.values.len()], vec![0; state.values.len()]);
+        let (mut host_of, mut masses) = (
+            vec![NodeId::NONE; state.values.len()],
+            vec![0; state.values.len()],
+        );
         level
             .iter()
-            .for_each(|&(leaf, mass)| masses[leaf as usize] = mass);
+            .for_each(|&(leaf, mass)| masses[leaf.index()] = mass);
         let heaviest = level.iter().map(|leaf| leaf.1).sum::<usize>() / 4;
         let mut order = level.clone();
         self.random.shuffle(&mut order);
         let slopes = state.cost_slopes();
         for (leaf, mass) in order {
-            if host_of[leaf as usize] != NONE {
+            if host_of[leaf.index()] != NodeId::NONE {
                 continue;
             }
             let (mut partner, mut most) = ((leaf, 0.0), 0.0);
             for &Coupling {
                 to, other, weight, ..
-            } in &state.couplings[leaf as usize]
+            } in &state.couplings[leaf.index()]
             {
-                let agrees = state.values[leaf as usize] == state.values[other as usize];
-                let bond = slopes[to as usize] * if agrees { -weight } else { weight };
-                let host = Some(host_of[other as usize])
-                    .filter(|&host| host != NONE)
+                let agrees = state.values[leaf.index()] == state.values[other.index()];
+                let bond = slopes[to.index()] * if agrees { -weight } else { weight };
+                let host = Some(host_of[other.index()])
+                    .filter(|&host| host != NodeId::NONE)
                     .unwrap_or(other);
                 let strength = if self.is_fresh { bond.abs() } else { bond };
-                let appeal = strength * (1.0 + self.random.unit()) / masses[host as usize] as f64;
-                if appeal > most && masses[host as usize] + mass <= heaviest {
+                let appeal = strength * (1.0 + self.random.unit()) / masses[host.index()] as f64;
+                if appeal > most && masses[host.index()] + mass <= heaviest {
                     (partner, most) = ((host, bond), appeal);
                 }
             }
@@ -196,16 +198,14 @@ impl Cycle<'_> {
             if bond < 0.0 {
                 flip(state, leaf);
             }
-            (host_of[leaf as usize], host_of[host as usize]) = (host, host);
-            masses[host as usize] += if host == leaf { 0 } else { mass };
+            (host_of[leaf.index()], host_of[host.index()]) = (host, host);
+            masses[host.index()] += if host == leaf { 0 } else { mass };
         }
         state.commit(drop);
         let hosts = level
             .iter()
-            .filter(|leaf| host_of[leaf.0 as usize] == leaf.0);
-        let coarse = hosts
-            .map(|leaf| (leaf.0, masses[leaf.0 as usize]))
-            .collect();
+            .filter(|leaf| host_of[leaf.0.index()] == leaf.0);
+        let coarse = hosts.map(|leaf| (leaf.0, masses[leaf.0.index()])).collect();
         (host_of, coarse)
     }
 
@@ -251,8 +251,8 @@ fn contract(
 ) -> (Lists<Successor>, Lists<Coupling>) {
     // A leaf is `sign·host + shift`.
     let image = |leaf: NodeId| {
-        let host = host_of[leaf as usize];
-        let agrees = state.values[leaf as usize] == state.values[host as usize];
+        let host = host_of[leaf.index()];
+        let agrees = state.values[leaf.index()] == state.values[host.index()];
         if agrees {
             (host, 1.0, 0.0)
         } else {
@@ -264,20 +264,20 @@ fn contract(
     for &(leaf, _) in level {
         let (host, sign, _) = image(leaf);
         edges.extend(
-            state.readers[leaf as usize]
+            state.readers[leaf.index()]
                 .iter()
-                .map(|r| ((host, r.to, NONE), sign * r.scale)),
+                .map(|r| ((host, r.to, NodeId::NONE), sign * r.scale)),
         );
         for &Coupling {
             to, other, weight, ..
-        } in &state.couplings[leaf as usize]
+        } in &state.couplings[leaf.index()]
         {
             let (other, other_sign, other_shift) = image(other);
             let product = weight * sign * other_sign;
-            edges.push(((host, to, NONE), weight * sign * other_shift));
+            edges.push(((host, to, NodeId::NONE), weight * sign * other_shift));
             // A pair within one cluster comes up twice, and a bit is its own square.
             edges.push(if other == host {
-                ((host, to, NONE), product / 2.0)
+                ((host, to, NodeId::NONE), product / 2.0)
             } else {
                 ((host, to, other), product)
             });
@@ -293,9 +293,9 @@ fn contract(
                 .iter()
                 .for_each(|&reader| add(node, reader));
         }
-        for &((host, to, _), scale) in edges.iter().filter(|edge| edge.0.2 == NONE) {
+        for &((host, to, _), scale) in edges.iter().filter(|edge| edge.0.2 == NodeId::NONE) {
             add(
-                host as usize,
+                host.index(),
                 Successor {
                     to,
                     scale,
@@ -305,9 +305,9 @@ fn contract(
         }
     });
     let couplings = Lists::grouped(count, &|add| {
-        for &((host, to, other), weight) in edges.iter().filter(|edge| edge.0.2 != NONE) {
+        for &((host, to, other), weight) in edges.iter().filter(|edge| edge.0.2 != NodeId::NONE) {
             add(
-                host as usize,
+                host.index(),
                 Coupling {
                     to,
                     other,
@@ -323,8 +323,8 @@ fn contract(
 fn widen_rows(state: &mut State, level: &Level) {
     let (network, readers) = (state.network, state.readers);
     let mut largest = vec![0f64; network.rows.len()];
-    for reader in level.iter().flat_map(|leaf| &readers[leaf.0 as usize]) {
-        if let Some(step) = largest.get_mut(network.row_of[reader.to as usize] as usize) {
+    for reader in level.iter().flat_map(|leaf| &readers[leaf.0.index()]) {
+        if let Some(step) = largest.get_mut(network.row_of[reader.to.index()] as usize) {
             *step = step.max(reader.scale.abs());
         }
     }

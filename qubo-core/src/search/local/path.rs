@@ -39,11 +39,11 @@ impl<'a> Path<'a> {
         let (nodes, unknowns, cost) = (&network.nodes, &network.unknowns, network.cost);
         let own = &unknowns.permutations[permutation as usize];
         let len = own.positions.len() as u32;
-        let position = |leaf: NodeId| match nodes.ops[leaf as usize] {
+        let position = |leaf: NodeId| match nodes.ops[leaf.index()] {
             Op::Value(id) if unknowns[id].permutation == permutation => Some(unknowns[id].position),
             _ => None,
         };
-        let pairs = &nodes.pairs[cost.node as usize];
+        let pairs = &nodes.pairs[cost.node.index()];
         // Each step as the position that it leaves, and its table, direction and weight.
         let steps = pairs.iter().filter_map(|pair| {
             let (PairKind::Table(data), [Some(a), Some(b)]) =
@@ -73,14 +73,14 @@ impl<'a> Path<'a> {
         }
         let mut ends = vec![[0.0; 2]; *own.items.last()? as usize + 1];
         let mut is_whole_cost = steps.len() == pairs.len();
-        for term in &nodes.operands[cost.node as usize] {
-            let indices = &nodes.operands[term.node as usize];
+        for term in &nodes.operands[cost.node.index()] {
+            let indices = &nodes.operands[term.node.index()];
             let mut places = indices
                 .iter()
                 .filter(|index| index.node != ONE)
                 .map(|index| position(index.node));
             match (
-                nodes.ops[term.node as usize],
+                nodes.ops[term.node.index()],
                 places.next().flatten(),
                 places.next(),
             ) {

@@ -68,12 +68,17 @@ impl Precedences {
         let mut event_of = vec![NONE; problem.variables.len()];
         (0..)
             .zip(&variables)
-            .for_each(|(event, &id)| event_of[id as usize] = event);
-        let event = |id: VariableId| event_of[id as usize];
+            .for_each(|(event, &id)| event_of[id.index()] = event);
+        let event = |id: VariableId| event_of[id.index()];
         requirements.extend(arcs.iter().map(|arc| arc.0));
         let count = variables.len();
-        let mut resources = cliques(lags);
-        (resources.iter_mut().flatten()).for_each(|user| user.0 = event(user.0));
+        let users = |clique: Vec<_>| {
+            clique
+                .into_iter()
+                .map(|(id, duration)| (event(id), duration))
+                .collect()
+        };
+        let resources = cliques(lags).into_iter().map(users).collect();
         let found = Self {
             before: Lists::grouped(count, &|add| {
                 arcs.iter()
@@ -146,7 +151,7 @@ fn arc(
             levels.step() == Some(1.0) && levels.low().fract() == 0.0 && levels.top() > 1;
         (problem.is_real(id) || is_integer)
             && !problem.declaration_of(id).is_permutation
-            && domains[id as usize].low.is_finite()
+            && domains[id.index()].low.is_finite()
     };
     let lag = match (
         comparison.sum.constant / weight,
@@ -167,7 +172,7 @@ fn cliques(mut lags: BTreeMap<(VariableId, VariableId), f64>) -> Vec<Vec<(Variab
     let mut cliques = Vec::new();
     while let Some((&(first, _), &duration)) = lags.first_key_value() {
         let mut clique = vec![(first, duration)];
-        for (&(_, next), _) in lags.range((first, 0)..=(first, VariableId::MAX)) {
+        for (&(_, next), _) in lags.range((first, VariableId::new(0))..=(first, VariableId::NONE)) {
             let own = lags[&(next, first)];
             let agrees = |&(member, lag): &(VariableId, f64)| {
                 lags.get(&(member, next)) == Some(&lag) && lags.get(&(next, member)) == Some(&own)

@@ -56,7 +56,7 @@ impl<'a> Schedule<'a> {
         let unknown_of: Vec<_> = precedences
             .variables
             .iter()
-            .map(|&id| by_variable[id as usize])
+            .map(|&id| by_variable[id.index()])
             .collect();
         let mut event_of = vec![NONE; network.unknowns.all.len()];
         (0..)
@@ -73,7 +73,7 @@ impl<'a> Schedule<'a> {
             .collect();
         let count = unknown_of.len();
         let is_read = |event: &Event| {
-            let leaf = network.unknowns[unknown_of[*event as usize]].leaf as usize;
+            let leaf = network.unknowns[unknown_of[*event as usize]].leaf.index();
             network.row_of[leaf] != NONE
                 || !network.readers[leaf].is_empty()
                 || !network.couplings[leaf].is_empty()

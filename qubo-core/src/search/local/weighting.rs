@@ -10,7 +10,7 @@ use super::path::Path;
 use super::record::{Record, improves};
 use super::reorder::{Reorder, ReorderKind};
 use crate::error::Result;
-use crate::model::Affine;
+use crate::model::{Affine, NodeId};
 use crate::random::Random;
 use crate::search::network::{NONE, Network, PairKind, State, UnknownId};
 use crate::search::worker::{Findings, Outlook, Task, Turn, Worker};
@@ -88,12 +88,12 @@ impl<'a> Weighting<'a> {
         {
             let (bound, inward) = ((cost - offset) / scale, -scale.signum());
             let beyond = bound + inward * 1e-9 * bound.abs().max(1e-3);
-            let bound = match network.nodes.is_integer[node as usize] {
+            let bound = match network.nodes.is_integer[node.index()] {
                 true => -inward * (-inward * beyond).floor(),
                 false => beyond,
             };
             self.state
-                .edit_row(network.row_of[node as usize], |row| match scale > 0.0 {
+                .edit_row(network.row_of[node.index()], |row| match scale > 0.0 {
                     true => row.high = row.high.min(bound),
                     false => row.low = row.low.max(bound),
                 });
@@ -182,9 +182,9 @@ impl<'a> Weighting<'a> {
         if !has_conflicts(state, id) || unknown.steps() >= COUNTED_LEVELS {
             return None;
         }
-        let (range, couplings) = (unknown.range(), &network.couplings[unknown.leaf as usize]);
-        let row = |node: u32| {
-            Some(network.row_of[node as usize])
+        let (range, couplings) = (unknown.range(), &network.couplings[unknown.leaf.index()]);
+        let row = |node: NodeId| {
+            Some(network.row_of[node.index()])
                 .filter(|&row| row != NONE)
                 .map(|row| state.row(row))
         };
@@ -195,7 +195,7 @@ impl<'a> Weighting<'a> {
             .extend(values.map(|value| own.map_or(0.0, |own| own.weight * own.violation(value))));
         for coupling in couplings {
             if let (PairKind::Differ(gap), Some(row)) = (coupling.kind, row(coupling.to)) {
-                let step = state.values[coupling.other as usize] + f64::from(gap) - range.low;
+                let step = state.values[coupling.other.index()] + f64::from(gap) - range.low;
                 if let Some(count) = self.conflicts.get_mut(step as i64 as usize) {
                     *count += row.weight;
                 }
@@ -228,7 +228,7 @@ impl<'a> Weighting<'a> {
 
 fn has_conflicts(state: &State, id: UnknownId) -> bool {
     let unknown = &state.network.unknowns[id];
-    let first = state.network.couplings[unknown.leaf as usize].first();
+    let first = state.network.couplings[unknown.leaf.index()].first();
     first.is_some_and(|coupling| matches!(coupling.kind, PairKind::Differ(_)))
         && unknown.levels.step() == Some(1.0)
 }

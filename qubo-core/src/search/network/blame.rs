@@ -3,7 +3,7 @@
 use super::operation::{Op, PairKind};
 use super::state::State;
 use super::unknowns::UnknownId;
-use crate::model::{Affine, NodeId, Relation, Unary};
+use crate::model::{Affine, NodeId, ONE, Relation, Unary};
 use crate::random::Random;
 
 /// Summands that are drawn at random before they are gone through in order.
@@ -24,7 +24,7 @@ impl State<'_> {
         random: &mut Random,
     ) -> Option<Suspect> {
         let row = *self.row(row);
-        let value = self.values[row.node as usize];
+        let value = self.values[row.node.index()];
         self.blame(
             row.node,
             if value < row.low { row.low } else { row.high },
@@ -35,7 +35,7 @@ impl State<'_> {
     /// An unknown that could lower the cost.
     pub(in crate::search) fn blame_cost(&mut self, random: &mut Random) -> Option<Suspect> {
         let Affine { node, scale, .. } = self.network.cost;
-        let (id, nodes) = (node as usize, &self.network.nodes);
+        let (id, nodes) = (node.index(), &self.network.nodes);
         let step = if nodes.is_integer[id] {
             1.0
         } else {
@@ -48,8 +48,8 @@ impl State<'_> {
     /// quotients tell.
     pub(in crate::search) fn cost_slopes(&self) -> Vec<f64> {
         let (network, mut slopes) = (self.network, vec![0.0; self.values.len()]);
-        slopes[network.cost.node as usize] = network.cost.scale;
-        for id in network.live.iter().rev().map(|&id| id as usize) {
+        slopes[network.cost.node.index()] = network.cost.scale;
+        for id in network.live.iter().rev().map(|&id| id.index()) {
             let operands = &network.nodes.operands[id];
             for (place, term) in operands.iter().enumerate() {
                 let own = match (network.nodes.ops[id], place) {
@@ -58,7 +58,7 @@ impl State<'_> {
                     (Op::Quotient, _) => -self.values[id] / self.of(operands[1]),
                     _ => 1.0,
                 };
-                slopes[term.node as usize] +=
+                slopes[term.node.index()] +=
                     slopes[id] * term.scale * if own.is_finite() { own } else { 1.0 };
             }
         }
@@ -70,7 +70,7 @@ impl State<'_> {
     fn blame(&mut self, mut node: NodeId, mut target: f64, random: &mut Random) -> Option<Suspect> {
         let network = self.network;
         loop {
-            let (id, value) = (node as usize, self.values[node as usize]);
+            let (id, value) = (node.index(), self.values[node.index()]);
             let operands = &network.nodes.operands[id];
             self.work += 20;
             let (operand, wanted) = match network.nodes.ops[id] {
@@ -102,7 +102,7 @@ impl State<'_> {
                 Op::Max | Op::Largest => {
                     let has_say = |term: Affine| {
                         (target >= value || target.is_nan() || self.of(term) == value)
-                            && term.node != 0
+                            && term.node != ONE
                     };
                     let place = find(operands.len(), random, |place| has_say(operands[place]))?;
                     self.work += operands.len().min(64) as u64;
@@ -125,7 +125,7 @@ impl State<'_> {
                 Op::Select => {
                     let truth = self.of(operands[0]);
                     let arm = operands[if truth == 1.0 { 1 } else { 2 }];
-                    let switches = arm.node == 0 || random.one_in(3);
+                    let switches = arm.node == ONE || random.one_in(3);
                     if switches {
                         (operands[0], 1.0 - truth)
                     } else {
@@ -147,7 +147,7 @@ impl State<'_> {
                     target.max(0.0).sqrt().copysign(self.of(operands[0])),
                 ),
                 _ => (
-                    operands[find(operands.len(), random, |place| operands[place].node != 0)?],
+                    operands[find(operands.len(), random, |place| operands[place].node != ONE)?],
                     f64::NAN,
                 ),
             };
@@ -169,9 +169,9 @@ impl State<'_> {
                 return operands[place];
             };
             let [own, other] = [side, 1 - side].map(|side| pair.leaves[side]);
-            let [a, b] = pair.leaves.map(|leaf| self.values[leaf as usize]);
+            let [a, b] = pair.leaves.map(|leaf| self.values[leaf.index()]);
             let scale = match pair.kind {
-                PairKind::Product => pair.weight * self.values[other as usize],
+                PairKind::Product => pair.weight * self.values[other.index()],
                 PairKind::Differ(_) => {
                     let is_on = pair.kind.value(self.network.problem, a, b) == 1.0;
                     if is_on == (change * pair.weight > 0.0) {
@@ -191,7 +191,7 @@ impl State<'_> {
         let mut tried = 0;
         let place = find(operands.len() + pairs.len(), random, |place| {
             let Affine { node, scale, .. } = term(place);
-            let (range, value) = (nodes.ranges[node as usize], self.values[node as usize]);
+            let (range, value) = (nodes.ranges[node.index()], self.values[node.index()]);
             let step = change * scale;
             tried += 1;
             step.is_nan() || step > 0.0 && value < range.high || step < 0.0 && value > range.low

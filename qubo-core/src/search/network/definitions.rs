@@ -46,7 +46,7 @@ impl Definitions {
                 continue;
             }
             let variables = || variables_in(problem, &comparison.sum);
-            variables().for_each(|(id, _)| is_in_equality[id as usize] = true);
+            variables().for_each(|(id, _)| is_in_equality[id.index()] = true);
             let step = |&(id, weight): &(VariableId, f64)| match problem.variable(id).levels.step()
             {
                 _ if problem.is_real(id) => 0.0,
@@ -57,13 +57,13 @@ impl Definitions {
                 .map(|term| step(&term))
                 .fold(f64::INFINITY, f64::min);
             let candidates = variables().filter(|term @ &(id, _)| {
-                !is_settled[id as usize]
+                !is_settled[id.index()]
                     && !definitions.0.contains_key(&id)
                     && problem.variable(id).levels.top() > 1
                     && step(term) <= finest
             });
             let reach =
-                |&(id, weight): &(VariableId, f64)| domains[id as usize].width() * weight.abs();
+                |&(id, weight): &(VariableId, f64)| domains[id.index()].width() * weight.abs();
             if let Some((id, weight)) = candidates.max_by(|a, b| reach(a).total_cmp(&reach(b))) {
                 let (direction, bounds) = (0, vec![(index, weight)]);
                 definitions
@@ -71,7 +71,7 @@ impl Definitions {
                     .insert(id, DefiningEquality { direction, bounds });
             }
         }
-        let is_free = |id: VariableId| !is_settled[id as usize] && !is_in_equality[id as usize];
+        let is_free = |id: VariableId| !is_settled[id.index()] && !is_in_equality[id.index()];
         definitions.add_pressed(problem, comparisons, &is_free);
         definitions
     }
@@ -91,7 +91,7 @@ impl Definitions {
         let inner = inner.filter(|&node| !matches!(graph[node], Node::Variable(_)));
         let is_nonlinear = graph.reached_from(inner.chain(others));
         for (id, weight) in variables_in(problem, &objective) {
-            if is_free(id) && !is_nonlinear[problem.variable(id).node as usize] {
+            if is_free(id) && !is_nonlinear[problem.variable(id).node.index()] {
                 let direction = (weight * problem.objective.sign()).signum() as i8;
                 let bounds = Vec::new();
                 self.0.insert(id, DefiningEquality { direction, bounds });
@@ -150,14 +150,14 @@ impl Definitions {
         while let Some(visit) = stack.pop() {
             match visit {
                 Visit::Leave(node) => {
-                    stages[node as usize] = Stage::Done;
+                    stages[node.index()] = Stage::Done;
                     order.push(node);
                 }
-                Visit::Enter(node) => match stages[node as usize] {
+                Visit::Enter(node) => match stages[node.index()] {
                     Stage::Done => {}
                     Stage::Open => self.break_cycle(problem, &mut stack, &mut stages),
                     Stage::Unseen => {
-                        stages[node as usize] = Stage::Open;
+                        stages[node.index()] = Stage::Open;
                         stack.push(Visit::Leave(node));
                         let enter = &mut |input| stack.push(Visit::Enter(input));
                         self.for_inputs(problem, comparisons, node, enter);
@@ -176,7 +176,7 @@ impl Definitions {
                 self.0.remove(&id);
                 return stack.push(visit);
             }
-            stages[node as usize] = Stage::Unseen;
+            stages[node.index()] = Stage::Unseen;
         }
     }
 }

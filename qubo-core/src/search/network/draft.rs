@@ -5,9 +5,9 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use foldhash::HashMap;
 use foldhash::quality::FixedState;
 
+use super::Nodes;
 use super::operation::{Op, PairKind, PairTerm};
 use super::unknowns::{UnknownId, Unknowns};
-use super::{NONE, Nodes};
 use crate::model::{
     Affine, Binary, Interval, NodeId, ONE, Problem, Relation, Unary, affine_range, rounding,
 };
@@ -66,17 +66,17 @@ impl<'a> Draft<'a> {
     }
 
     pub(super) fn range(&self, term: Affine) -> Interval {
-        affine_range(term, self.nodes.ranges[term.node as usize])
+        affine_range(term, self.nodes.ranges[term.node.index()])
     }
 
     pub(super) fn is_integer(&self, term: Affine) -> bool {
-        self.nodes.is_integer[term.node as usize]
+        self.nodes.is_integer[term.node.index()]
             && term.scale.fract() == 0.0
             && term.offset.fract() == 0.0
     }
 
     pub(super) fn is_fragile(&self, term: Affine) -> bool {
-        self.is_fragile[term.node as usize] || self.range(term).magnitude() > LARGEST_EXACT
+        self.is_fragile[term.node.index()] || self.range(term).magnitude() > LARGEST_EXACT
     }
 
     /// Whether `term` is always 0 or 1.
@@ -86,7 +86,7 @@ impl<'a> Draft<'a> {
     }
 
     pub(super) fn op(&self, term: Affine) -> Op {
-        self.nodes.ops[term.node as usize]
+        self.nodes.ops[term.node.index()]
     }
 
     /// The rounding error allowed in `term`.
@@ -94,13 +94,13 @@ impl<'a> Draft<'a> {
         if self.is_integer(term) {
             return 0.0;
         }
-        let size = self.nodes.ranges[term.node as usize].magnitude();
+        let size = self.nodes.ranges[term.node.index()].magnitude();
         rounding(term.scale.abs() * size.min(TYPICAL_SIZE) + term.offset.abs())
     }
 
     pub(super) fn value(&mut self, id: UnknownId) -> Affine {
         let unknown = &self.unknowns[id];
-        if unknown.leaf == NONE {
+        if unknown.leaf == NodeId::NONE {
             let levels = &unknown.levels;
             let is_integer = !unknown.is_real
                 && match levels.step() {
@@ -119,11 +119,11 @@ impl<'a> Draft<'a> {
     }
 
     pub(super) fn indicator(&mut self, id: UnknownId, level: u32) -> Affine {
-        let next = self.nodes.ops.len() as NodeId;
+        let next = NodeId::new(self.nodes.ops.len());
         let unknown = &mut self.unknowns.all[id as usize];
-        (unknown.indicators).resize(unknown.levels.top() as usize + 1, NONE);
+        (unknown.indicators).resize(unknown.levels.top() as usize + 1, NodeId::NONE);
         let leaf = &mut unknown.indicators[level as usize];
-        if *leaf != NONE {
+        if *leaf != NodeId::NONE {
             return (*leaf).into();
         }
         *leaf = next;
@@ -221,14 +221,14 @@ impl<'a> Draft<'a> {
     /// The truth of `difference relation 0`.
     pub(super) fn compare(&mut self, relation: Relation, difference: Affine) -> Affine {
         let (range, slack) = (self.range(difference), self.slack(difference));
-        if self.is_fragile[difference.node as usize] || difference.node == ONE {
+        if self.is_fragile[difference.node.index()] || difference.node == ONE {
             return self.node(Op::Compare(relation), &[difference]);
         }
         if let Some(known) = range.widened(2.0 * slack).compare(relation).as_point() {
             return Affine::constant(known);
         }
-        let of_node = self.nodes.ranges[difference.node as usize];
-        if self.nodes.is_integer[difference.node as usize] && of_node.width() == 1.0 {
+        let of_node = self.nodes.ranges[difference.node.index()];
+        if self.nodes.is_integer[difference.node.index()] && of_node.width() == 1.0 {
             let truth =
                 |at| f64::from(relation.holds(difference.scale * at + difference.offset, slack));
             let bit = Affine::from(difference.node).shifted(-of_node.low);
@@ -246,7 +246,7 @@ impl<'a> Draft<'a> {
     /// The truth of `difference == 0`, if an indicator or a pair can hold it.
     fn equality(&mut self, difference: Affine) -> Option<Affine> {
         let root = -difference.offset / difference.scale;
-        let node = difference.node as usize;
+        let node = difference.node.index();
         match (self.op(difference), &self.nodes.operands[node]) {
             (Op::Value(id), _) => {
                 let unknown = &self.unknowns[id];
@@ -375,15 +375,16 @@ impl<'a> Draft<'a> {
             (pair.leaves, pair.weight.to_bits()).hash(&mut hasher);
         }
         let nodes = &self.nodes;
-        let id = *self
+        let id = self
             .known
             .entry(hasher.finish())
-            .or_insert(nodes.ops.len() as NodeId) as usize;
+            .or_insert(NodeId::new(nodes.ops.len()))
+            .index();
         if nodes.ops.get(id) == Some(&op)
             && nodes.operands[id] == *operands
             && nodes.pairs[id] == *pairs
         {
-            return id as NodeId;
+            return NodeId::new(id);
         }
         self.push(op, operands, pairs, facts)
     }
@@ -404,7 +405,7 @@ impl<'a> Draft<'a> {
         nodes.ranges.push(facts.0);
         nodes.is_integer.push(facts.1);
         self.is_fragile.push(facts.2);
-        nodes.ops.len() as NodeId - 1
+        NodeId::new(nodes.ops.len() - 1)
     }
 }
 

@@ -40,8 +40,8 @@ impl<'a> Network<'a> {
         let mut unknowns =
             Unknowns::grouped(problem, domains, comparisons, &mut is_settled, &mut is_kept);
         for &id in reserved {
-            unknowns.add_variable(problem, id, domains[id as usize]);
-            is_settled[id as usize] = true;
+            unknowns.add_variable(problem, id, domains[id.index()]);
+            is_settled[id.index()] = true;
         }
         let mut definitions =
             Definitions::find(problem, domains, comparisons, &is_settled, &is_kept);
@@ -52,9 +52,9 @@ impl<'a> Network<'a> {
         let roots = variables().chain(conditions.iter().copied());
         let roots: Vec<NodeId> = roots.chain([problem.objective.node]).collect();
         let order = definitions.order(problem, comparisons, roots.clone());
-        for id in 0..domains.len() as VariableId {
-            if !is_settled[id as usize] && !definitions.0.contains_key(&id) {
-                unknowns.add_variable(problem, id, domains[id as usize]);
+        for id in VariableId::range(0..domains.len()) {
+            if !is_settled[id.index()] && !definitions.0.contains_key(&id) {
+                unknowns.add_variable(problem, id, domains[id.index()]);
             }
         }
 
@@ -69,8 +69,8 @@ impl<'a> Network<'a> {
                 return None;
             }
             for &id in nodes {
-                lowering.images[id as usize] = match problem.graph[id] {
-                    _ if lowering.is_absorbed[id as usize] => continue,
+                lowering.images[id.index()] = match problem.graph[id] {
+                    _ if lowering.is_absorbed[id.index()] => continue,
                     Node::Variable(v) => lowering.variable(task, comparisons, &definitions, v),
                     _ => lowering.lower(id),
                 };
@@ -100,26 +100,29 @@ impl<'a> Network<'a> {
         let (rows, row_of) = rows.finish(count);
         let mut is_live: Vec<bool> = row_of.iter().map(|&row| row != NONE).collect();
         for term in variables.iter().chain([&smoothing]) {
-            is_live[term.node as usize] = true;
+            is_live[term.node.index()] = true;
         }
         for id in (0..count).rev() {
             for term in nodes.operands[id].iter() {
-                is_live[term.node as usize] |= is_live[id];
+                is_live[term.node.index()] |= is_live[id];
             }
         }
         let is_inner = |&id: &usize| is_live[id] && id > 0 && !nodes.ops[id].is_leaf();
-        let live: Vec<NodeId> = (0..count).filter(is_inner).map(|id| id as NodeId).collect();
+        let live: Vec<NodeId> = (0..count)
+            .filter(is_inner)
+            .map(|id| NodeId::new(id))
+            .collect();
         let readers = Lists::grouped(count, &|add| {
             for &to in &live {
-                let is_max = nodes.ops[to as usize] == Op::Max;
+                let is_max = nodes.ops[to.index()] == Op::Max;
                 for &Affine {
                     node,
                     scale,
                     offset,
-                } in &nodes.operands[to as usize]
+                } in &nodes.operands[to.index()]
                 {
                     add(
-                        node as usize,
+                        node.index(),
                         Successor {
                             to,
                             is_max,
@@ -136,11 +139,11 @@ impl<'a> Network<'a> {
                     leaves: [a, b],
                     weight,
                     kind,
-                } in &nodes.pairs[to as usize]
+                } in &nodes.pairs[to.index()]
                 {
                     for (leaf, other, kind) in [(a, b, kind), (b, a, kind.mirrored())] {
                         add(
-                            leaf as usize,
+                            leaf.index(),
                             Coupling {
                                 to,
                                 other,
@@ -178,7 +181,7 @@ fn absorbed(
 ) -> Vec<bool> {
     let graph = &problem.graph;
     let (mut uses, mut is_absorbed) = (vec![0u8; graph.len()], vec![false; graph.len()]);
-    roots.iter().for_each(|&root| uses[root as usize] = 2);
+    roots.iter().for_each(|&root| uses[root.index()] = 2);
     for &reader in order {
         definitions.for_inputs(problem, comparisons, reader, &mut |input| {
             let fits = match (graph[reader], graph[input]) {
@@ -190,9 +193,9 @@ fn absorbed(
                 (Node::And(..), Node::And(..)) | (Node::Or(..), Node::Or(..)) => true,
                 _ => false,
             };
-            let uses = &mut uses[input as usize];
+            let uses = &mut uses[input.index()];
             *uses = uses.saturating_add(1);
-            is_absorbed[input as usize] = fits && *uses == 1;
+            is_absorbed[input.index()] = fits && *uses == 1;
         });
     }
     is_absorbed
@@ -200,12 +203,12 @@ fn absorbed(
 
 impl NetworkBuilder<'_> {
     pub(super) fn image(&self, id: NodeId) -> Affine {
-        self.images[id as usize]
+        self.images[id.index()]
     }
 
     /// The operands of `id`, with those that it absorbs opened up.
     pub(super) fn operands(&self, id: NodeId) -> Vec<NodeId> {
-        let opens = |node: NodeId| node == id || self.is_absorbed[node as usize];
+        let opens = |node: NodeId| node == id || self.is_absorbed[node.index()];
         let mut nodes = self.draft.problem.graph.descendants([id], opens);
         nodes.retain(|&node| !opens(node));
         nodes
@@ -225,11 +228,11 @@ impl NetworkBuilder<'_> {
         }: Task,
     ) {
         for (variable, domain) in problem.variables.iter().zip(domains) {
-            self.images[variable.node as usize] = Affine::constant(domain.low);
+            self.images[variable.node.index()] = Affine::constant(domain.low);
         }
         for id in 0..self.draft.unknowns.len() {
             let value = self.draft.value(id);
-            let node = |variable| problem.variable(variable).node as usize;
+            let node = |variable| problem.variable(variable).node.index();
             match &self.draft.unknowns[id].meaning {
                 &Meaning::Variable(variable) => self.images[node(variable)] = value,
                 Meaning::OneHot(bits) => {
@@ -270,7 +273,7 @@ impl NetworkBuilder<'_> {
             ..0 => self.draft.min(bounds),
             _ => self.draft.max(bounds),
         };
-        let domain = domains[id as usize];
+        let domain = domains[id.index()];
         let [low, high] = [domain.low, domain.high].map(Affine::constant);
         self.draft
             .node(Op::Snap(id, definition.direction), &[tightest, low, high])
@@ -328,11 +331,11 @@ impl NetworkBuilder<'_> {
     fn sum(&mut self, id: NodeId) -> Affine {
         let graph = &self.draft.problem.graph;
         let mut summands = Vec::new();
-        let opens = |node: NodeId| self.is_absorbed[node as usize];
+        let opens = |node: NodeId| self.is_absorbed[node.index()];
         graph.flatten_where(id, opens, |node, weight| summands.push((node, weight)));
         let mut sum = SumTerms::default();
         for (node, weight) in summands {
-            if !self.is_absorbed[node as usize] {
+            if !self.is_absorbed[node.index()] {
                 sum.terms.push(self.image(node).scaled(weight));
             } else if self.add_pairs(node, weight, &mut sum).is_none() {
                 sum.terms.push(self.lower(node).scaled(weight));
@@ -352,14 +355,14 @@ impl NetworkBuilder<'_> {
             // The square of a difference of bits is how a cut is written.
             Node::Power(base, 2) => {
                 let base = self.image(base);
-                let &[a, b] = &self.draft.nodes.operands[base.node as usize] else {
+                let &[a, b] = &self.draft.nodes.operands[base.node.index()] else {
                     return None;
                 };
                 let is_bit = |term: Affine| {
                     self.draft.op(term).is_leaf() && self.draft.is_truth(term.node.into())
                 };
                 let is_plain = self.draft.op(base) == Op::Sum
-                    && self.draft.nodes.pairs[base.node as usize].is_empty();
+                    && self.draft.nodes.pairs[base.node.index()].is_empty();
                 (is_plain && is_bit(a) && is_bit(b)).then(|| {
                     let [a, b] = [a, b].map(|term| term.scaled(base.scale));
                     sum.add_product(a.scaled(2.0 * weight), b);

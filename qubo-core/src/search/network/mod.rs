@@ -130,20 +130,23 @@ impl Network<'_> {
     /// A few of its indicators stand for all.
     pub(super) fn mass(&self, id: UnknownId) -> f64 {
         let unknown = &self.unknowns[id];
-        let indicators = unknown.indicators.iter().filter(|&&leaf| leaf != NONE);
+        let indicators = unknown
+            .indicators
+            .iter()
+            .filter(|&&leaf| leaf != NodeId::NONE);
         let leaves = indicators.take(WEIGHED_INDICATORS).chain([&unknown.leaf]);
         let weight = |reader: &Successor| {
-            let row = self.rows.get(self.row_of[reader.to as usize] as usize)?;
+            let row = self.rows.get(self.row_of[reader.to.index()] as usize)?;
             row.is_bounded().then(|| (reader.scale * row.scale).abs())
         };
-        let readers = leaves.flat_map(|&leaf| &self.readers[leaf as usize]);
+        let readers = leaves.flat_map(|&leaf| &self.readers[leaf.index()]);
         readers.filter_map(weight).sum()
     }
 
     /// Whether any point of the domains can break a row.
     pub(super) fn is_constrained(&self) -> bool {
         self.rows.iter().any(|row| {
-            let range = self.nodes.ranges[row.node as usize];
+            let range = self.nodes.ranges[row.node.index()];
             range.low < row.low || range.high > row.high
         })
     }

@@ -102,7 +102,7 @@ impl Op {
         values: &[f64],
     ) -> f64 {
         let graph = &problem.graph;
-        let of = |term: &Affine| term.scale * values[term.node as usize] + term.offset;
+        let of = |term: &Affine| term.scale * values[term.node.index()] + term.offset;
         let at = |place: usize| of(&operands[place]);
         let larger = |a: f64, b: f64| if b > a || b.is_nan() { b } else { a };
         match self {
@@ -162,7 +162,7 @@ impl Nodes {
             return value;
         }
         self.pairs[id].iter().fold(value, |sum, pair| {
-            let [a, b] = pair.leaves.map(|leaf| values[leaf as usize]);
+            let [a, b] = pair.leaves.map(|leaf| values[leaf.index()]);
             sum + pair.weight * pair.kind.value(problem, a, b)
         })
     }

@@ -21,7 +21,7 @@ pub(super) fn goals(draft: &Draft, cost: Affine) -> Vec<Affine> {
 /// A term that falls as a point comes closer to a step down in `cost`.
 pub(super) fn smoothing(draft: &mut Draft, rows: &Rows, cost: Affine) -> Affine {
     let summands = match draft.op(cost) {
-        Op::Sum | Op::Total => draft.nodes.operands[cost.node as usize].to_vec(),
+        Op::Sum | Op::Total => draft.nodes.operands[cost.node.index()].to_vec(),
         _ => vec![cost.node.into()],
     };
     let (mut slopes, mut fillings) = (Vec::new(), Vec::new());
@@ -46,9 +46,9 @@ pub(super) fn smoothing(draft: &mut Draft, rows: &Rows, cost: Affine) -> Affine 
 /// The terms whose largest `term` is, if it is a maximum.
 fn bottleneck(draft: &Draft, mut term: Affine) -> Option<Vec<Affine>> {
     if let Op::Snap(_, 1 | -1) = draft.op(term) {
-        term = composed(term, draft.nodes.operands[term.node as usize][0]);
+        term = composed(term, draft.nodes.operands[term.node.index()][0]);
     }
-    let operands = draft.nodes.operands[term.node as usize].iter();
+    let operands = draft.nodes.operands[term.node.index()].iter();
     (matches!(draft.op(term), Op::Max | Op::Largest) && term.scale > 0.0)
         .then(|| operands.map(|&operand| composed(term, operand)).collect())
 }
@@ -79,7 +79,7 @@ fn filling(draft: &Draft, rows: &Rows, term: Affine) -> Option<(f64, Affine)> {
     let Op::Compare(relation) = draft.op(term) else {
         return None;
     };
-    let difference = draft.nodes.operands[term.node as usize][0];
+    let difference = draft.nodes.operands[term.node.index()][0];
     let load = Affine::from(difference.node);
     let mut range = draft.range(load);
     if let Some(row) = rows.of(load.node) {

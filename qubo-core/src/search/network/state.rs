@@ -4,7 +4,7 @@ use super::operation::{Op, PairKind};
 use super::queue::Queue;
 use super::unknowns::UnknownId;
 use super::{Coupling, NONE, Network, Row, Successor};
-use crate::model::{Affine, Evaluation, NodeId, Score};
+use crate::model::{Affine, Evaluation, NodeId, Score, VariableId};
 use crate::search::lists::Lists;
 use crate::search::sparse_set::SparseSet;
 
@@ -82,13 +82,13 @@ impl<'a> State<'a> {
     /// Goes to these values of the unknowns, and evaluates everything.
     pub(in crate::search) fn load(&mut self, unknowns: &[f64]) {
         for (unknown, &value) in self.network.unknowns.all.iter().zip(unknowns) {
-            self.values[unknown.leaf as usize] = value;
+            self.values[unknown.leaf.index()] = value;
             let on = unknown.levels.nearest(value);
             for (level, &leaf) in (0..)
                 .zip(&unknown.indicators)
-                .filter(|pair| *pair.1 != NONE)
+                .filter(|pair| *pair.1 != NodeId::NONE)
             {
-                self.values[leaf as usize] = f64::from(level == on);
+                self.values[leaf.index()] = f64::from(level == on);
             }
             if let Some(positions) = self.positions.get_mut(unknown.permutation as usize) {
                 positions[value as usize] = unknown.position;
@@ -100,8 +100,8 @@ impl<'a> State<'a> {
     fn refresh(&mut self) {
         let network = self.network;
         for &id in &network.live {
-            self.values[id as usize] =
-                (network.nodes).compute(network.problem, id as usize, &self.values);
+            self.values[id.index()] =
+                (network.nodes).compute(network.problem, id.index(), &self.values);
         }
         (0..self.rows.len() as u32).for_each(|row| self.enlist(row));
         self.recount();
@@ -110,12 +110,12 @@ impl<'a> State<'a> {
 
     #[inline]
     pub(in crate::search) fn of(&self, term: Affine) -> f64 {
-        term.scale * self.values[term.node as usize] + term.offset
+        term.scale * self.values[term.node.index()] + term.offset
     }
 
     #[inline]
     pub(in crate::search) fn value(&self, unknown: UnknownId) -> f64 {
-        self.values[self.network.unknowns[unknown].leaf as usize]
+        self.values[self.network.unknowns[unknown].leaf.index()]
     }
 
     pub(in crate::search) fn unknowns(&self) -> Vec<f64> {
@@ -161,7 +161,7 @@ impl<'a> State<'a> {
     #[inline]
     pub(in crate::search) fn violation(&self, row: u32) -> f64 {
         let row = self.row(row);
-        row.violation(self.values[row.node as usize])
+        row.violation(self.values[row.node.index()])
     }
 
     /// Changes the weight or the bounds of a row, between moves.
@@ -190,7 +190,7 @@ impl<'a> State<'a> {
     #[inline]
     pub(in crate::search) fn assign(&mut self, id: UnknownId, value: f64) {
         let unknown = &self.network.unknowns[id];
-        let old = self.values[unknown.leaf as usize];
+        let old = self.values[unknown.leaf.index()];
         if old == value {
             return;
         }
@@ -198,7 +198,7 @@ impl<'a> State<'a> {
         if !unknown.indicators.is_empty() {
             for (at, truth) in [(old, 0.0), (value, 1.0)] {
                 let leaf = unknown.indicators[unknown.levels.nearest(at) as usize];
-                if leaf != NONE {
+                if leaf != NodeId::NONE {
                     self.set_leaf(leaf, truth);
                 }
             }
@@ -208,10 +208,10 @@ impl<'a> State<'a> {
     /// Pairs are updated at once, so that each sees the present value of its other leaf.
     pub(in crate::search) fn set_leaf(&mut self, leaf: NodeId, new: f64) {
         self.touch(leaf);
-        let old = std::mem::replace(&mut self.values[leaf as usize], new);
-        let (problem, couplings) = (self.network.problem, &self.couplings[leaf as usize]);
+        let old = std::mem::replace(&mut self.values[leaf.index()], new);
+        let (problem, couplings) = (self.network.problem, &self.couplings[leaf.index()]);
         self.work += 4 + 3 * couplings.len() as u64;
-        let (mut sum, mut change) = (NONE, 0.0);
+        let (mut sum, mut change) = (NodeId::NONE, 0.0);
         for &Coupling {
             to,
             other,
@@ -223,7 +223,7 @@ impl<'a> State<'a> {
                 self.add(sum, std::mem::take(&mut change));
                 sum = to;
             }
-            let other = self.values[other as usize];
+            let other = self.values[other.index()];
             change += weight
                 * match kind {
                     PairKind::Product => (new - old) * other,
@@ -237,15 +237,15 @@ impl<'a> State<'a> {
     fn add(&mut self, sum: NodeId, change: f64) {
         if change != 0.0 {
             self.touch(sum);
-            self.values[sum as usize] += change;
+            self.values[sum.index()] += change;
         }
     }
 
     #[inline(always)]
     fn touch(&mut self, id: NodeId) {
-        if self.dirty.insert(id as usize) {
-            let value = self.values[id as usize];
-            self.before[id as usize] = value;
+        if self.dirty.insert(id.index()) {
+            let value = self.values[id.index()];
+            self.before[id.index()] = value;
             self.trail.push((id, value));
         }
     }
@@ -257,7 +257,7 @@ impl<'a> State<'a> {
         while let Some(id) = self.dirty.pop() {
             visited += 1;
             if visited % DENSITY_PERIOD == 0 && self.may_sweep {
-                let rank = network.live.partition_point(|&live| (live as usize) < id);
+                let rank = network.live.partition_point(|&live| live.index() < id);
                 let before = std::mem::replace(&mut checked, rank);
                 if before > 0 && rank - before <= DENSE * DENSITY_PERIOD {
                     return self.sweep(id, rank);
@@ -282,15 +282,15 @@ impl<'a> State<'a> {
             for reader in &readers[id] {
                 if !reader.is_max {
                     self.touch(reader.to);
-                    self.values[reader.to as usize] += reader.scale * (new - old);
+                    self.values[reader.to.index()] += reader.scale * (new - old);
                     continue;
                 }
                 let [was, is] = [old, new].map(|value| reader.scale * value + reader.offset);
-                let largest = self.values[reader.to as usize];
+                let largest = self.values[reader.to.index()];
                 if is > largest || was == largest {
                     self.touch(reader.to);
                     // NaN asks for a scan.
-                    self.values[reader.to as usize] = if is > largest { is } else { f64::NAN };
+                    self.values[reader.to.index()] = if is > largest { is } else { f64::NAN };
                 }
             }
         }
@@ -307,11 +307,11 @@ impl<'a> State<'a> {
             }
             next = self.dirty.pop();
         }
-        for id in network.live[rank..].iter().map(|&id| id as usize) {
+        for id in network.live[rank..].iter().map(|&id| id.index()) {
             let new = network.nodes.compute(network.problem, id, &self.values);
             let old = std::mem::replace(&mut self.values[id], new);
             if old != new {
-                self.trail.push((id as NodeId, old));
+                self.trail.push((NodeId::new(id), old));
                 self.charge(id, old, new);
             }
         }
@@ -341,7 +341,7 @@ impl<'a> State<'a> {
     #[inline]
     pub(in crate::search) fn revert(&mut self, mark: Mark) {
         for &(id, value) in self.trail[mark.trail..].iter().rev() {
-            self.values[id as usize] = value;
+            self.values[id.index()] = value;
         }
         self.trail.truncate(mark.trail);
         (self.penalty, self.broken) = (mark.penalty, mark.broken);
@@ -357,13 +357,13 @@ impl<'a> State<'a> {
         let network = self.network;
         self.work += 3 * self.trail.len() as u64;
         while let Some((id, _)) = self.trail.pop() {
-            if network.row_of[id as usize] != NONE {
-                self.enlist(network.row_of[id as usize]);
+            if network.row_of[id.index()] != NONE {
+                self.enlist(network.row_of[id.index()]);
             }
-            if let Op::Value(index) = network.nodes.ops[id as usize] {
+            if let Op::Value(index) = network.nodes.ops[id.index()] {
                 let unknown = &network.unknowns[index];
                 if let Some(positions) = self.positions.get_mut(unknown.permutation as usize) {
-                    positions[self.values[id as usize] as usize] = unknown.position;
+                    positions[self.values[id.index()] as usize] = unknown.position;
                 }
                 moved(index);
             }
@@ -402,7 +402,7 @@ impl<'a> State<'a> {
     /// The value of each variable of the problem.
     pub(in crate::search) fn point(&self) -> Vec<f64> {
         let problem = self.network.problem;
-        let variables = (0..).zip(&self.network.variables);
+        let variables = VariableId::all().zip(&self.network.variables);
         (variables.map(|(id, &term)| problem.nearest_value(id, self.of(term)))).collect()
     }
 
@@ -411,7 +411,7 @@ impl<'a> State<'a> {
     pub(in crate::search) fn agrees_with_reference(&self) -> bool {
         let (network, cost) = (self.network, self.network.cost);
         let is_exact = |&id: &NodeId| {
-            let id = id as usize;
+            let id = id.index();
             network.nodes.is_integer[id] && network.nodes.ranges[id].magnitude() < 1e9
         };
         if self.broken > 0 || cost.offset.abs() > 1e9 || !network.live.iter().all(is_exact) {

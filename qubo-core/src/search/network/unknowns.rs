@@ -70,7 +70,7 @@ impl Unknown {
             meaning,
             permutation: NONE,
             position: 0,
-            leaf: NONE,
+            leaf: NodeId::NONE,
             indicators: Vec::new(),
         }
     }
@@ -120,9 +120,9 @@ impl Unknown {
     /// Its value at a point of the problem, or a nearby one.
     pub(super) fn read(&self, point: &[f64]) -> f64 {
         match &self.meaning {
-            Meaning::Variable(variable) => self.snapped(point[*variable as usize], 0.0),
+            Meaning::Variable(variable) => self.snapped(point[variable.index()], 0.0),
             Meaning::OneHot(bits) => {
-                let on = bits.iter().position(|&bit| point[bit as usize] == 1.0);
+                let on = bits.iter().position(|&bit| point[bit.index()] == 1.0);
                 on.unwrap_or(0) as f64
             }
         }
@@ -141,7 +141,7 @@ impl Unknowns {
     ) -> Self {
         let mut unknowns = Self::default();
         for declaration in problem.declarations.iter().filter(|d| d.is_permutation) {
-            let ids = (declaration.first..).take(declaration.len());
+            let ids = declaration.variables();
             unknowns.add_permutation(problem, domains, ids.collect(), is_settled);
         }
         let mut group_of = vec![NONE; domains.len()];
@@ -150,12 +150,12 @@ impl Unknowns {
             let Some(bits) = one_hot(problem, domains, comparison) else {
                 continue;
             };
-            if bits.iter().any(|&bit| is_settled[bit as usize]) {
+            if bits.iter().any(|&bit| is_settled[bit.index()]) {
                 crossing.push((index, bits));
                 continue;
             }
             for &bit in &bits {
-                (is_settled[bit as usize], group_of[bit as usize]) = (true, unknowns.len());
+                (is_settled[bit.index()], group_of[bit.index()]) = (true, unknowns.len());
             }
             is_kept[index] = true;
             let levels = Levels::grid(0.0, 1.0, bits.len() as u64 - 1);
@@ -187,7 +187,7 @@ impl Unknowns {
         let mut unknown_of = vec![NONE; problem.variables.len()];
         for (id, unknown) in (0..).zip(&self.all) {
             if let Meaning::Variable(variable) = unknown.meaning {
-                unknown_of[variable as usize] = id;
+                unknown_of[variable.index()] = id;
             }
         }
         unknown_of
@@ -202,11 +202,11 @@ impl Unknowns {
     ) {
         let (mut is_free, first) = (vec![true; variables.len()], self.len());
         for id in variables {
-            let item = domains[id as usize].as_point();
+            let item = domains[id.index()].as_point();
             if item.is_none_or(|item| !std::mem::take(&mut is_free[item as usize])) {
                 self.add_variable(problem, id, Interval::WHOLE);
             }
-            is_settled[id as usize] = true;
+            is_settled[id.index()] = true;
         }
         let items = (0..).zip(is_free).filter(|item| item.1).map(|item| item.0);
         self.join((first..self.len()).collect(), items.collect());
@@ -232,7 +232,7 @@ impl Unknowns {
     ) {
         let mut squares = BTreeMap::<Vec<UnknownId>, Vec<_>>::new();
         for column in crossing {
-            let mut rows: Vec<_> = column.1.iter().map(|&bit| group_of[bit as usize]).collect();
+            let mut rows: Vec<_> = column.1.iter().map(|&bit| group_of[bit.index()]).collect();
             rows.sort_unstable();
             squares.entry(rows).or_default().push(column);
         }
@@ -245,16 +245,15 @@ impl Unknowns {
             bits.sort_unstable();
             let is_square = columns.len() == size
                 && rows.iter().all(fits)
-                && [&rows, &bits]
-                    .iter()
-                    .all(|ids| ids.is_sorted_by(|a, b| a < b));
+                && rows.is_sorted_by(|a, b| a < b)
+                && bits.is_sorted_by(|a, b| a < b);
             if !is_square {
                 continue;
             }
             for (item, (requirement, bits)) in columns.into_iter().enumerate() {
                 is_kept[*requirement] = true;
                 for &bit in bits {
-                    let row = &mut self.all[group_of[bit as usize] as usize];
+                    let row = &mut self.all[group_of[bit.index()] as usize];
                     if let Meaning::OneHot(order) = &mut row.meaning {
                         order[item] = bit;
                     }
@@ -276,7 +275,7 @@ fn one_hot(
     }
     let (mut constant, mut bits, mut common) = (sum.constant, Vec::new(), None);
     for (id, weight) in variables_in(problem, sum) {
-        match domains[id as usize].as_point() {
+        match domains[id.index()].as_point() {
             Some(value) => constant += weight * value,
             None if problem.variable(id).levels.is_binary() && !problem.is_real(id) => {
                 bits.push((*common.get_or_insert(weight) == weight).then_some(id)?);

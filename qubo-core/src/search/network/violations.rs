@@ -50,7 +50,7 @@ impl Rows {
         let mut row_of = vec![NONE; count];
         (0..)
             .zip(&self.rows)
-            .for_each(|(index, row)| row_of[row.node as usize] = index);
+            .for_each(|(index, row)| row_of[row.node.index()] = index);
         (self.rows, row_of)
     }
 
@@ -169,8 +169,8 @@ fn excesses(
 /// About how far one move takes `node`.
 fn typical_step(draft: &Draft, node: NodeId) -> f64 {
     let nodes = &draft.nodes;
-    let (operands, pairs) = (&nodes.operands[node as usize], &nodes.pairs[node as usize]);
-    if !matches!(nodes.ops[node as usize], Op::Sum | Op::Total) {
+    let (operands, pairs) = (&nodes.operands[node.index()], &nodes.pairs[node.index()]);
+    if !matches!(nodes.ops[node.index()], Op::Sum | Op::Total) {
         return 1.0;
     }
     let weights =

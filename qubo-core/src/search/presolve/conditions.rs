@@ -37,7 +37,7 @@ impl Translator<'_> {
     /// The goal without the `Not`s on top of it.
     fn plain(&self, (mut id, mut truth): WantedTruth) -> WantedTruth {
         while let (Node::Not(inner), 0) =
-            (self.system.problem.graph[id], self.values[id as usize].form)
+            (self.system.problem.graph[id], self.values[id.index()].form)
         {
             (id, truth) = (inner, !truth);
         }
@@ -48,8 +48,8 @@ impl Translator<'_> {
     fn existing_literal(&mut self, goal: WantedTruth) -> Option<Literal> {
         let (id, truth) = self.plain(goal);
         let literal = match self.system.problem.graph[id] {
-            _ if self.values[id as usize].form != 0 => self.literal(id),
-            Node::Compare(relation, a) if !self.values[a as usize].may_fail => {
+            _ if self.values[id.index()].form != 0 => self.literal(id),
+            Node::Compare(relation, a) if !self.values[a.index()].may_fail => {
                 self.comparison_literal(&self.form(a), relation)?
             }
             Node::Sum { .. } => self.literal(id),
@@ -87,13 +87,13 @@ impl Translator<'_> {
         while let Some((goal, guard)) = next.take().or_else(|| waiting.pop()) {
             let (id, truth) = self.plain(goal);
             match (graph[id], truth) {
-                _ if self.values[id as usize].form != 0 => {
+                _ if self.values[id.index()].form != 0 => {
                     let literal = self.literal(id);
                     self.add_clause(&[if truth { literal } else { !literal }], guard);
                 }
                 (Node::Compare(relation, a), true) => self.compare(self.form(a), relation, guard),
                 // A comparison also fails where a side is undefined, which no row can say.
-                (Node::Compare(_, a), false) if self.values[a as usize].may_fail => {}
+                (Node::Compare(_, a), false) if self.values[a.index()].may_fail => {}
                 (Node::Compare(relation, a), false) => {
                     self.compare(self.form(a), relation.negated(), guard)
                 }
@@ -122,7 +122,7 @@ impl Translator<'_> {
             match (
                 self.system.problem.graph[id],
                 truth,
-                self.values[id as usize].form,
+                self.values[id.index()].form,
             ) {
                 (Node::Or(a, b), true, 0) | (Node::And(a, b), false, 0) => {
                     unopened.extend([(b, truth), (a, truth)])

@@ -13,8 +13,8 @@ use crate::model::{
 
 impl Translator<'_> {
     pub(super) fn operation(&mut self, id: NodeId) {
-        let (graph, pull) = (&self.system.problem.graph, self.usages[id as usize].pull);
-        let size = |a: NodeId| self.values[a as usize].magnitude;
+        let (graph, pull) = (&self.system.problem.graph, self.usages[id.index()].pull);
+        let size = |a: NodeId| self.values[a.index()].magnitude;
         // As the reference evaluator scales the error that it forgives.
         let magnitude = match graph[id] {
             Node::Product(a, b) => size(a) * size(b),
@@ -132,7 +132,7 @@ impl Translator<'_> {
             .flatten()
             .map(|a| self.column(a))
             .collect();
-        let (system, is_needed) = (&self.system, self.usages[id as usize].is_needed);
+        let (system, is_needed) = (&self.system, self.usages[id.index()].is_needed);
         let fits = |(&index, len): (&ColumnId, usize)| {
             system.kind(index) == ColumnKind::Integer
                 && (is_needed || index_fits(system.bounds[index as usize], len))
@@ -142,7 +142,7 @@ impl Translator<'_> {
         is_defined.then(|| {
             Form::new(
                 [(
-                    self.lookup(table, &indices, self.usages[id as usize].pull),
+                    self.lookup(table, &indices, self.usages[id.index()].pull),
                     1.0,
                 )],
                 0.0,
@@ -182,7 +182,7 @@ impl Translator<'_> {
 
     /// A column for any node, tied to its arguments by interval arithmetic.
     fn function(&mut self, id: NodeId) -> ColumnId {
-        let (graph, usage) = (&self.system.problem.graph, self.usages[id as usize]);
+        let (graph, usage) = (&self.system.problem.graph, self.usages[id.index()]);
         let mut nodes = SmallVec::<[NodeId; 2]>::new();
         graph.for_operands(id, |a| nodes.push(a));
         let mut operands: SmallVec<[ColumnId; 3]> = smallvec![0];
@@ -206,7 +206,7 @@ impl Translator<'_> {
         };
         let slack = match nodes.first() {
             Some(&a) if kinds[0] != ColumnKind::Integer => {
-                rounding(self.values[a as usize].magnitude)
+                rounding(self.values[a.index()].magnitude)
             }
             _ => 0.0,
         };
@@ -226,8 +226,8 @@ impl Translator<'_> {
         let may_fail = is_opaque || (!usage.is_needed && range(true).is_none());
         let range = if may_fail { None } else { range(false) }.unwrap_or(Interval::WHOLE);
         // What a user's function makes of an undefined argument is anyone's guess.
-        let is_free = is_opaque && nodes.iter().any(|&a| self.values[a as usize].may_fail);
-        self.values[id as usize].may_fail |= may_fail && !usage.is_needed;
+        let is_free = is_opaque && nodes.iter().any(|&a| self.values[a.index()].may_fail);
+        self.values[id.index()].may_fail |= may_fail && !usage.is_needed;
         self.columns().is_curved |= widest == ColumnKind::Continuous && !is_straight;
         operands[0] = match (kind, widest) {
             (ColumnKind::Integer, ColumnKind::Discrete | ColumnKind::Continuous) => {
@@ -258,7 +258,7 @@ impl Translator<'_> {
         result: ColumnId,
         widest: ColumnKind,
     ) {
-        let pull = self.usages[id as usize].pull;
+        let pull = self.usages[id.index()].pull;
         let excess = |this: &Self, sign, a: usize| {
             Form::new([(result, 1.0)], 0.0).plus(sign, &this.form(arguments[a]))
         };

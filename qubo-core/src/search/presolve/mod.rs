@@ -17,7 +17,9 @@ mod translate;
 
 pub(crate) use propagate::{Conflict, Propagator};
 pub(crate) use survey::Pull;
-pub(crate) use system::{ColumnId, ColumnKind, Literal, OBJECTIVE, Operator, System, SystemRow};
+pub(crate) use system::{
+    ColumnId, ColumnKind, Literal, OBJECTIVE, Operator, System, SystemRow, column_of,
+};
 
 use crate::error::{Error, Result};
 use crate::model::{Interval, Problem, VariableId};
@@ -33,7 +35,7 @@ pub(crate) struct Reduction<'a> {
 impl Reduction<'_> {
     /// The bounds as they were declared.
     pub(crate) fn none(problem: &Problem) -> Self {
-        let variables = 0..problem.variables.len() as VariableId;
+        let variables = VariableId::range(0..problem.variables.len());
         Self {
             domains: variables.map(|id| problem.bounds(id)).collect(),
             system: None,
@@ -47,7 +49,7 @@ pub(crate) fn presolve<'a>(
     interrupts: &dyn Fn() -> bool,
 ) -> Result<Reduction<'a>> {
     let meter = &mut Meter::new(u64::MAX, interrupts);
-    let variables = 0..problem.variables.len() as VariableId;
+    let variables = VariableId::range(0..problem.variables.len());
     let Some(system) = translate::translate(problem, meter) else {
         return Ok(Reduction::none(problem));
     };
@@ -63,7 +65,7 @@ pub(crate) fn presolve<'a>(
     }
     let system = system.restricted(propagator.bounds(), meter);
     let domain = |id: VariableId| {
-        let (bounds, declared) = (system.bounds[id as usize], problem.bounds(id));
+        let (bounds, declared) = (system.bounds[id.index()], problem.bounds(id));
         let value = |end: f64, otherwise| {
             if end.is_finite() {
                 system.value_of(id, end)

@@ -5,7 +5,7 @@ use foldhash::HashSet;
 
 use super::form::Form;
 use super::survey::Pull;
-use super::system::{ColumnId, ColumnKind, OneHot, Operator};
+use super::system::{ColumnId, ColumnKind, OneHot, Operator, column_of};
 use super::translate::Translator;
 use crate::model::{Interval, Relation};
 use crate::search::lists::Lists;
@@ -49,8 +49,7 @@ impl Translator<'_> {
     pub(super) fn separate_columns(&mut self) {
         for declaration in &self.system.problem.declarations {
             if declaration.is_permutation {
-                let columns: Vec<ColumnId> =
-                    (declaration.first..).take(declaration.len()).collect();
+                let columns: Vec<ColumnId> = declaration.variables().map(column_of).collect();
                 self.add_all_different(&columns);
             }
         }

@@ -76,7 +76,7 @@ pub(super) fn survey(problem: &Problem) -> (Vec<Usage>, bool) {
     let has_objective = graph.len() <= OBJECTIVE_OPERATIONS || {
         let reached = graph.reached_from([problem.objective.node]);
         let is_operation = |&(id, node): &(NodeId, Node)| {
-            reached[id as usize] && !matches!(node, Node::Sum { .. } | Node::Variable(_))
+            reached[id.index()] && !matches!(node, Node::Sum { .. } | Node::Variable(_))
         };
         graph.nodes().filter(is_operation).count() <= OBJECTIVE_OPERATIONS
     };
@@ -87,7 +87,7 @@ pub(super) fn survey(problem: &Problem) -> (Vec<Usage>, bool) {
     let mut usages = vec![unused; graph.len()];
     if has_objective {
         let pull = Pull::UP.times(-problem.objective.sign());
-        usages[problem.objective.node as usize] = Usage {
+        usages[problem.objective.node.index()] = Usage {
             count: 1,
             pull,
             is_number: true,
@@ -102,18 +102,18 @@ pub(super) fn survey(problem: &Problem) -> (Vec<Usage>, bool) {
             origin,
             ..unused
         };
-        usages[requirement.condition as usize].add(usage);
+        usages[requirement.condition.index()].add(usage);
     }
     for (id, node) in graph.nodes().rev() {
         let usage = Usage {
             is_number: true,
             is_magnified: false,
-            ..usages[id as usize]
+            ..usages[id.index()]
         };
         if usage.count == 0 {
             continue;
         }
-        let mut pass = |operand: NodeId, usage| usages[operand as usize].add(usage);
+        let mut pass = |operand: NodeId, usage| usages[operand.index()].add(usage);
         let either_way = Usage {
             pull: Pull::BOTH,
             ..usage
@@ -145,8 +145,8 @@ pub(super) fn survey(problem: &Problem) -> (Vec<Usage>, bool) {
                     Relation::Eq | Relation::Ne => Pull::BOTH,
                 };
                 // Only a comparison that is required outright has sides that must be defined.
-                let is_needed = usage.is_needed && !usages[id as usize].is_number;
-                usages[a as usize].add(Usage {
+                let is_needed = usage.is_needed && !usages[id.index()].is_number;
+                usages[a.index()].add(Usage {
                     pull,
                     is_needed,
                     ..usage

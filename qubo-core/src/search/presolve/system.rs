@@ -10,6 +10,11 @@ use crate::search::lists::Lists;
 /// The model's variables, in their order, and then intermediate values.
 pub(crate) type ColumnId = u32;
 
+/// The variables take the first columns, in order.
+pub(crate) fn column_of(variable: VariableId) -> ColumnId {
+    variable.index() as ColumnId
+}
+
 /// The row that holds the cost, less [`System::offset`].
 pub(crate) const OBJECTIVE: usize = 0;
 

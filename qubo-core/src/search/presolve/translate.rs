@@ -8,7 +8,7 @@ use super::form::{CONSTANT, Form};
 use super::survey::{Pull, Usage, survey};
 use super::system::{
     ColumnId, ColumnKind, ColumnOperation, Columns, EXACT_BELOW, GuardedRow, Literal,
-    NO_REQUIREMENT, OBJECTIVE, Operator, System, counted_levels, relative_error,
+    NO_REQUIREMENT, OBJECTIVE, Operator, System, column_of, counted_levels, relative_error,
 };
 use crate::model::{Data, EntryFacts, Interval, Levels, Node, NodeId, ONE, Problem, VariableId};
 use crate::search::lists::Lists;
@@ -86,16 +86,16 @@ pub(super) fn translate<'a>(problem: &'a Problem, meter: &mut Meter) -> Option<S
         differences: Vec::new(),
         one_hot_columns: 0,
     };
-    (0..problem.variables.len() as VariableId).for_each(|id| translator.declare(id));
+    VariableId::range(0..problem.variables.len()).for_each(|id| translator.declare(id));
     let mut charged = 0;
     let mut goes_on = |translator: &Translator| {
         let size = translator.system.size();
         meter.charge(50 + 50 * (size - std::mem::replace(&mut charged, size)));
         (!meter.is_interrupted()).then_some(())
     };
-    for id in 0..graph.len() as NodeId {
-        if id == ONE || translator.usages[id as usize].count > 0 {
-            translator.origin = translator.usages[id as usize].origin;
+    for id in NodeId::range(0..graph.len()) {
+        if id == ONE || translator.usages[id.index()].count > 0 {
+            translator.origin = translator.usages[id.index()].origin;
             translator.translate(id);
             goes_on(&translator)?;
         }
@@ -202,12 +202,12 @@ impl<'a> Translator<'a> {
 
     /// The form of a node that has been translated.
     pub(super) fn form(&self, id: NodeId) -> Form {
-        let (value, mut form) = (self.values[id as usize], Form::default());
+        let (value, mut form) = (self.values[id.index()], Form::default());
         let mut visit = |node: NodeId, weight: f64| {
-            let stored = &self.forms[self.values[node as usize].form as usize - 1];
+            let stored = &self.forms[self.values[node.index()].form as usize - 1];
             (form.terms).extend(stored.iter().map(|&(column, a)| (column, a * weight)));
         };
-        let opens = |sum: NodeId| self.values[sum as usize].form == 0;
+        let opens = |sum: NodeId| self.values[sum.index()].form == 0;
         match opens(id) {
             true => self.system.problem.graph.flatten_where(id, opens, visit),
             false => visit(id, 1.0),
@@ -227,12 +227,12 @@ impl<'a> Translator<'a> {
         let constant = (form.constant != 0.0).then_some((CONSTANT, form.constant));
         self.forms.push(form.terms.iter().copied().chain(constant));
         let is_exact = self.kind_of(&form) == ColumnKind::Integer && own < EXACT_BELOW / 2.0;
-        self.values[id as usize] = NodeValue {
+        self.values[id.index()] = NodeValue {
             form: self.forms.len() as u32,
             len: form.terms.len() as u32 + 1,
             magnitude: if is_exact { own } else { own.max(magnitude) },
             is_exact,
-            may_fail: self.values[id as usize].may_fail,
+            may_fail: self.values[id.index()].may_fail,
         };
     }
 
@@ -273,9 +273,9 @@ impl<'a> Translator<'a> {
 
     fn translate(&mut self, id: NodeId) {
         let graph = &self.system.problem.graph;
-        let (usage, mut may_fail) = (self.usages[id as usize], false);
-        graph.for_operands(id, |a| may_fail |= self.values[a as usize].may_fail);
-        self.values[id as usize].may_fail = may_fail && !usage.is_needed;
+        let (usage, mut may_fail) = (self.usages[id.index()], false);
+        graph.for_operands(id, |a| may_fail |= self.values[a.index()].may_fail);
+        self.values[id.index()].may_fail = may_fail && !usage.is_needed;
         match graph[id] {
             Node::One => self.store(id, Form::new([], 1.0), 0.0),
             Node::Variable(variable) => {
@@ -285,10 +285,10 @@ impl<'a> Translator<'a> {
             Node::Sum { .. } => self.sum(id),
             Node::Wrapped(_, a) => {
                 let form = Form::new([(self.column(a), 1.0)], 0.0);
-                self.store(id, form, self.values[a as usize].magnitude);
+                self.store(id, form, self.values[a.index()].magnitude);
             }
             Node::Compare(..) | Node::And(..) | Node::Or(..) | Node::Not(_) => {
-                self.values[id as usize].may_fail = false;
+                self.values[id.index()].may_fail = false;
                 if usage.is_number || usage.count > 1 {
                     let form = Form::of_literal(self.reify(id));
                     self.store(id, form, 0.0);
@@ -300,7 +300,7 @@ impl<'a> Translator<'a> {
 
     fn variable(&mut self, id: VariableId) -> Form {
         match counted_levels(self.system.problem, id) {
-            None => Form::new([(id, 1.0)], 0.0),
+            None => Form::new([(column_of(id), 1.0)], 0.0),
             Some(Levels::Listed(values)) => {
                 let table = self.columns().tables.len() as u32;
                 self.columns().tables.push(Data {
@@ -312,13 +312,16 @@ impl<'a> Translator<'a> {
                     .push(EntryFacts::new(values.iter().copied()));
                 self.integer_tables
                     .push(Some(values.iter().all(|value| value.fract() == 0.0)));
-                Form::new([(self.lookup(table, &[id], Pull::BOTH), 1.0)], 0.0)
+                Form::new(
+                    [(self.lookup(table, &[column_of(id)], Pull::BOTH), 1.0)],
+                    0.0,
+                )
             }
             Some(levels) => {
                 let (step, low) = (levels.step().unwrap_or(1.0), levels.low());
                 Form {
                     is_exact: step.fract() == 0.0 && low.fract() == 0.0,
-                    ..Form::new([(id, step)], low)
+                    ..Form::new([(column_of(id), step)], low)
                 }
             }
         }
@@ -327,17 +330,17 @@ impl<'a> Translator<'a> {
     fn sum(&mut self, id: NodeId) {
         let mut value = NodeValue {
             is_exact: true,
-            ..self.values[id as usize]
+            ..self.values[id.index()]
         };
         for &(a, weight) in self.system.problem.graph.summands(id) {
-            let summand = self.values[a as usize];
+            let summand = self.values[a.index()];
             value.len = value.len.saturating_add(summand.len).min(u32::MAX / 2);
             value.magnitude += weight.abs() * summand.magnitude;
             value.is_exact &= summand.is_exact && weight.fract() == 0.0;
         }
         value.is_exact &= value.magnitude < EXACT_BELOW / 2.0;
-        self.values[id as usize] = value;
-        let usage = self.usages[id as usize];
+        self.values[id.index()] = value;
+        let usage = self.usages[id.index()];
         if usage.is_magnified || (usage.count > 1 && value.len > LONGEST_COPIED_SUM) {
             let form = Form::new([(self.column(id), 1.0)], 0.0);
             self.store(id, form, value.magnitude);

@@ -77,9 +77,9 @@ pub(super) struct Analysis<'a> {
 impl<'a> Analysis<'a> {
     pub(super) fn new(problem: &'a Problem, domains: &[Interval]) -> Self {
         let (graph, ranges) = (&problem.graph, Ranges::new(problem));
-        let ids = || 0..problem.variables.len() as VariableId;
+        let ids = || VariableId::range(0..problem.variables.len());
         let range = |id: VariableId| {
-            let range = domains[id as usize].within(ranges.of(problem.variable(id).node));
+            let range = domains[id.index()].within(ranges.of(problem.variable(id).node));
             let level = |end: f64| {
                 if end.is_finite() {
                     problem.nearest_value(id, end)
@@ -94,11 +94,11 @@ impl<'a> Analysis<'a> {
         let mut is_tested = vec![false; graph.len()];
         let mut work = 100;
         for (id, node) in graph.nodes().rev() {
-            let index = id as usize;
+            let index = id.index();
             work += 12 + 2 * graph.summands(id).len();
             match node {
                 Node::Select(condition, ..) => {
-                    (selects[condition as usize], is_tested[condition as usize]) = (true, true)
+                    (selects[condition.index()], is_tested[condition.index()]) = (true, true)
                 }
                 Node::Or(..) | Node::Not(_) | Node::Compare(Relation::Ne, _) => {
                     is_tested[index] = true
@@ -106,13 +106,13 @@ impl<'a> Analysis<'a> {
                 _ => {}
             }
             graph.for_operands(id, |operand| {
-                is_tested[operand as usize] |= is_tested[index];
-                selects[operand as usize] |= selects[index] && is_connective(node);
+                is_tested[operand.index()] |= is_tested[index];
+                selects[operand.index()] |= selects[index] && is_connective(node);
             });
         }
-        let is_decision = |&id: &VariableId| match roles[id as usize] {
-            _ if bounds[id as usize].width() == 0.0 => false,
-            Role::Real => is_tested[problem.variable(id).node as usize],
+        let is_decision = |&id: &VariableId| match roles[id.index()] {
+            _ if bounds[id.index()].width() == 0.0 => false,
+            Role::Real => is_tested[problem.variable(id).node.index()],
             role => role == Role::Relaxable,
         };
         let literal = |(id, _)| Some((id, literal(problem, id)?));
@@ -156,7 +156,7 @@ pub(super) fn roles(problem: &Problem) -> Vec<Role> {
     let graph = &problem.graph;
     let mut needs_levels = vec![false; graph.len()];
     for (id, node) in graph.nodes().rev() {
-        let needs = needs_levels[id as usize]
+        let needs = needs_levels[id.index()]
             || matches!(
                 node,
                 Node::Lookup(..)
@@ -164,19 +164,19 @@ pub(super) fn roles(problem: &Problem) -> Vec<Role> {
                     | Node::Unary(Unary::Floor, _)
                     | Node::Binary(Binary::Rem | Binary::RemEuclid, ..)
             );
-        graph.for_operands(id, |operand| needs_levels[operand as usize] |= needs);
+        graph.for_operands(id, |operand| needs_levels[operand.index()] |= needs);
         if let Node::Binary(Binary::Powf, base, exponent) = node {
             // A negative base has only whole powers.
-            needs_levels[exponent as usize] |=
+            needs_levels[exponent.index()] |=
                 graph.is_constant_sum(base) && graph.summands(base).iter().any(|term| term.1 < 0.0);
         }
     }
-    let role = |id: VariableId| match needs_levels[problem.variable(id).node as usize] {
+    let role = |id: VariableId| match needs_levels[problem.variable(id).node.index()] {
         _ if problem.is_real(id) => Role::Real,
         false if !problem.declaration_of(id).is_permutation => Role::Relaxable,
         _ => Role::Held,
     };
-    (0..problem.variables.len() as VariableId)
+    VariableId::range(0..problem.variables.len())
         .map(role)
         .collect()
 }
@@ -211,9 +211,9 @@ fn polarities(problem: &Problem, ranges: &Ranges) -> Vec<Polarity> {
     let graph = &problem.graph;
     let mut polarities = vec![Polarity::NONE; graph.len()];
     for requirement in &problem.requirements {
-        polarities[requirement.condition as usize] = Polarity::HIGH;
+        polarities[requirement.condition.index()] = Polarity::HIGH;
     }
-    let objective = &mut polarities[problem.objective.node as usize];
+    let objective = &mut polarities[problem.objective.node.index()];
     *objective = match (*objective, problem.objective.maximize) {
         (_, true) => Polarity::HIGH,
         (Polarity::NONE, false) => Polarity::LOW,
@@ -221,9 +221,9 @@ fn polarities(problem: &Problem, ranges: &Ranges) -> Vec<Polarity> {
     };
     let (rises, falls, either) = (Interval::from(1.0), Interval::from(-1.0), Interval::WHOLE);
     for (id, node) in graph.nodes().rev() {
-        let own = polarities[id as usize];
+        let own = polarities[id.index()];
         let mut pass = |operand: NodeId, slope: Interval| {
-            let (old, new) = (&mut polarities[operand as usize], own.through(slope));
+            let (old, new) = (&mut polarities[operand.index()], own.through(slope));
             (old.low, old.high) = (old.low || new.low, old.high || new.high);
         };
         let of = |operand| ranges.of(operand);

@@ -75,7 +75,7 @@ pub(super) fn fractions(
     tolerance: f64,
 ) -> Vec<FractionalValue> {
     let fraction = |&id: &VariableId| {
-        let (variable, levels) = (id as usize, &analysis.problem.variable(id).levels);
+        let (variable, levels) = (id.index(), &analysis.problem.variable(id).levels);
         if analysis.roles[variable] != Role::Relaxable || node.bounds[variable].width() == 0.0 {
             return None;
         }
@@ -149,12 +149,12 @@ pub(super) fn split_condition(
             return None;
         };
         let (selects, holds) = (
-            analysis.selects[truth.node as usize],
+            analysis.selects[truth.node.index()],
             values.holds(truth.node),
         );
         let error = (truth.index - f64::from(holds)).abs();
         let matters = selects
-            || analysis.polarities[truth.node as usize].rewards(!holds)
+            || analysis.polarities[truth.node.index()].rewards(!holds)
                 && suspects.binary_search(&truth.node).is_ok();
         // On the edge either truth is within reach, unless it takes leaving an equality.
         let is_equality = matches!(relation, Relation::Eq | Relation::Ne);
@@ -168,7 +168,7 @@ pub(super) fn split_condition(
         let matters = matters
             || is_on_edge
                 && leaves
-                && analysis.polarities[truth.node as usize].rewards(truth.index > 0.5);
+                && analysis.polarities[truth.node.index()].rewards(truth.index > 0.5);
         (matters && error > INTEGRALITY).then_some((
             error,
             *truth,
@@ -183,7 +183,7 @@ pub(super) fn split_condition(
     let side = if difference < 0.0 { -1.0 } else { 1.0 };
     let mut signs = vec![-side, side];
     if matches!(relation, Relation::Eq | Relation::Ne) {
-        let has_sides = analysis.polarities[truth.node as usize].rewards(relation == Relation::Ne);
+        let has_sides = analysis.polarities[truth.node.index()].rewards(relation == Relation::Ne);
         signs = if has_sides {
             vec![-side, side, 0.0]
         } else {

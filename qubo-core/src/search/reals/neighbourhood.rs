@@ -2,7 +2,7 @@
 
 use super::analysis::{Analysis, Role};
 use super::tree::NlpTree;
-use crate::model::Node;
+use crate::model::{Node, VariableId};
 use crate::random::Random;
 use crate::search::meter::Meter;
 
@@ -16,7 +16,7 @@ const VISITS: usize = 20;
 pub(super) struct Neighbourhoods {
     size: f64,
     /// The variables of each requirement, and the requirements of each variable.
-    members: Vec<Vec<u32>>,
+    members: Vec<Vec<VariableId>>,
     memberships: Vec<Vec<u32>>,
 }
 
@@ -36,7 +36,7 @@ impl Neighbourhoods {
             for &id in &nodes {
                 if let Node::Variable(variable) = graph[id] {
                     variables.push(variable);
-                    memberships[variable as usize].push(members.len() as u32);
+                    memberships[variable.index()].push(members.len() as u32);
                 }
             }
             members.push(variables);
@@ -77,14 +77,15 @@ impl Neighbourhoods {
             // Neighbours in an array are often neighbours in time or space.
             (0, _) => {
                 let run = random.any_size(size as u64) as usize;
-                let mut runs: Vec<&[u32]> = analysis.decisions.chunks(run).collect();
+                let mut runs: Vec<&[VariableId]> = analysis.decisions.chunks(run).collect();
                 random.shuffle(&mut runs);
                 order = runs.concat();
             }
             (1, Some(relaxed)) => {
                 random.shuffle(&mut order);
-                let differs = |&id: &u32| (relaxed[id as usize] - centre[id as usize]).abs() > 0.05;
-                let (first, rest): (Vec<u32>, Vec<u32>) = order.iter().copied().partition(differs);
+                let differs =
+                    |&id: &VariableId| (relaxed[id.index()] - centre[id.index()]).abs() > 0.05;
+                let (first, rest): (Vec<_>, Vec<_>) = order.iter().copied().partition(differs);
                 order = [first, rest].concat();
             }
             _ => {
@@ -94,7 +95,7 @@ impl Neighbourhoods {
         }
         let (mut bounds, mut open) = (analysis.holding(&centre), vec![false; centre.len()]);
         let mut left = size;
-        for id in order.into_iter().map(|id| id as usize) {
+        for id in order.into_iter().map(|id| id.index()) {
             if left > 0 && !std::mem::replace(&mut open[id], true) {
                 (bounds[id], left) = (analysis.bounds[id], left - 1);
             }
@@ -106,13 +107,13 @@ impl Neighbourhoods {
     fn connected(
         &self,
         analysis: &Analysis,
-        seed: u32,
+        seed: VariableId,
         size: usize,
         random: &mut Random,
-    ) -> Vec<u32> {
+    ) -> Vec<VariableId> {
         let mut is_seen = vec![false; self.memberships.len()];
         let mut is_used = vec![false; self.members.len()];
-        let (mut found, mut frontier) = (Vec::new(), self.memberships[seed as usize].clone());
+        let (mut found, mut frontier) = (Vec::new(), self.memberships[seed.index()].clone());
         while found.len() < size && !frontier.is_empty() {
             let requirement = frontier.swap_remove(random.below(frontier.len())) as usize;
             if std::mem::replace(&mut is_used[requirement], true) {
@@ -122,10 +123,10 @@ impl Neighbourhoods {
             random.shuffle(&mut members);
             // One long requirement must not fill the neighbourhood alone.
             for id in members.into_iter().take(size.div_ceil(2) + 1) {
-                if !std::mem::replace(&mut is_seen[id as usize], true)
-                    && analysis.roles[id as usize] != Role::Held
+                if !std::mem::replace(&mut is_seen[id.index()], true)
+                    && analysis.roles[id.index()] != Role::Held
                 {
-                    frontier.extend(&self.memberships[id as usize]);
+                    frontier.extend(&self.memberships[id.index()]);
                     found.extend(analysis.decisions.binary_search(&id).is_ok().then_some(id));
                 }
             }

@@ -28,13 +28,13 @@ impl Analysis<'_> {
         meter: &mut Meter,
     ) -> Option<Candidate> {
         let problem = self.problem;
-        let levels = |id: usize| &problem.variable(id as VariableId).levels;
+        let levels = |id: usize| &problem.variable(VariableId::new(id)).levels;
         let step = |id: usize| levels(id).step().filter(|_| levels(id).top() > 2);
         // A variable at its bound is likely to stay there.
         let is_inside = |&id: &usize| {
             step(id).is_some_and(|step| bounds[id].widened(-0.01 * step).contains(relaxed[id]))
         };
-        let rounded: Vec<f64> = (0..)
+        let rounded: Vec<f64> = VariableId::all()
             .zip(relaxed)
             .map(|(id, &value)| problem.nearest_value(id, value))
             .collect();
@@ -106,7 +106,7 @@ impl Analysis<'_> {
             let mut point = rounded.clone();
             for ((&id, step), moved) in variables.iter().zip(&steps).zip(moves) {
                 point[id] = problem.nearest_value(
-                    id as VariableId,
+                    VariableId::new(id),
                     bounds[id].clamp(rounded[id] + moved * step),
                 );
             }

@@ -19,15 +19,17 @@ impl Analysis<'_> {
     /// The middle of each range, or a value near 0 in a wide one.
     pub(super) fn centre(&self) -> Vec<f64> {
         let centre = |id: VariableId| {
-            let (bounds, declaration) = (self.bounds[id as usize], self.problem.declaration_of(id));
+            let (bounds, declaration) = (self.bounds[id.index()], self.problem.declaration_of(id));
             let value = match bounds.width() {
-                _ if declaration.is_permutation => return f64::from(id - declaration.first),
+                _ if declaration.is_permutation => return declaration.place_of(id) as f64,
                 width if width > WIDE => near(bounds, 0.0, 1.0).middle() + 0.1,
                 _ => bounds.middle(),
             };
             self.problem.nearest_value(id, bounds.clamp(value))
         };
-        (0..self.bounds.len() as VariableId).map(centre).collect()
+        VariableId::range(0..self.bounds.len())
+            .map(centre)
+            .collect()
     }
 
     /// `base` with new values for all variables that can be relaxed.
@@ -61,12 +63,12 @@ impl Analysis<'_> {
             for &id in &chosen {
                 let (bounds, declaration) = (
                     self.bounds[id],
-                    self.problem.declaration_of(id as VariableId),
+                    self.problem.declaration_of(VariableId::new(id)),
                 );
                 if declaration.is_permutation {
                     point.swap(
                         id,
-                        declaration.first as usize + random.below(declaration.len()),
+                        declaration.first.index() + random.below(declaration.len()),
                     );
                 } else if is_small {
                     let size = base[id].abs().max(1.0).min(bounds.width());
@@ -85,14 +87,14 @@ impl Analysis<'_> {
 
     fn draw(&self, id: usize, range: Interval, random: &mut Random) -> f64 {
         // The end levels of a discrete variable get as wide a share as the others.
-        let levels = &self.problem.variable(id as VariableId).levels;
+        let levels = &self.problem.variable(VariableId::new(id)).levels;
         let step = levels
             .step()
             .filter(|_| self.roles[id] != Role::Real)
             .unwrap_or(0.0);
         let range = range.widened(step / 2.0);
         let value = self.bounds[id].clamp(range.low + random.unit() * range.width());
-        self.problem.nearest_value(id as VariableId, value)
+        self.problem.nearest_value(VariableId::new(id), value)
     }
 
     fn best_draw(

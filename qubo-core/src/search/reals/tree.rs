@@ -11,7 +11,7 @@ use super::branching::{
 };
 use super::nlp::{Accuracy, BarrierSolver};
 use super::restriction::{Restriction, SmoothPiece, SmoothRegion};
-use crate::model::{Candidate, Evaluation, Interval, Node};
+use crate::model::{Candidate, Evaluation, Interval, Node, VariableId};
 use crate::search::meter::Meter;
 
 /// A node is pruned unless it can gain this share of the best cost.
@@ -51,7 +51,7 @@ impl NlpTree {
     /// A search over all decisions. Variables that cannot be relaxed stay as in `start`.
     pub(super) fn whole(analysis: &Analysis, start: Vec<f64>) -> Self {
         let (mut bounds, mut open) = (analysis.holding(&start), vec![false; start.len()]);
-        for id in analysis.decisions.iter().map(|&id| id as usize) {
+        for id in analysis.decisions.iter().map(|&id| id.index()) {
             (bounds[id], open[id]) = (analysis.bounds[id], true);
         }
         Self::new(bounds, open, start)
@@ -209,14 +209,14 @@ fn round(
     meter: &mut Meter,
 ) -> Option<Candidate> {
     let problem = analysis.problem;
-    let point: Vec<f64> = (0..)
+    let point: Vec<f64> = VariableId::all()
         .zip(&node.point)
         .map(|(id, &value)| problem.nearest_value(id, value))
         .collect();
     let mut pieces = node.pieces.clone();
     for truth in truths
         .iter()
-        .filter(|truth| analysis.selects[truth.node as usize])
+        .filter(|truth| analysis.selects[truth.node.index()])
     {
         if let Node::Compare(relation, difference) = problem.graph[truth.node]
             && is_on_edge(values, difference)

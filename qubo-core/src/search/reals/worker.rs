@@ -103,12 +103,12 @@ fn is_curved(problem: &Problem, chosen: &dyn Fn(usize) -> bool) -> bool {
     let graph = &problem.graph;
     let mut varies = vec![false; graph.len()];
     for (id, node) in graph.nodes() {
-        let mut own = matches!(node, Node::Variable(variable) if chosen(variable as usize));
-        graph.for_operands(id, |operand| own |= varies[operand as usize]);
-        varies[id as usize] = own && !matches!(node, Node::Compare(..));
+        let mut own = matches!(node, Node::Variable(variable) if chosen(variable.index()));
+        graph.for_operands(id, |operand| own |= varies[operand.index()]);
+        varies[id.index()] = own && !matches!(node, Node::Compare(..));
         let bends = match node {
-            Node::Product(a, b) => varies[a as usize] && varies[b as usize],
-            Node::Quotient(_, b) => varies[b as usize],
+            Node::Product(a, b) => varies[a.index()] && varies[b.index()],
+            Node::Quotient(_, b) => varies[b.index()],
             Node::Unary(function, _) => own && function != Unary::Abs,
             Node::Binary(function, ..) => own && !matches!(function, Binary::Min | Binary::Max),
             Node::Power(..) | Node::Apply(_) | Node::Curve(..) => own,

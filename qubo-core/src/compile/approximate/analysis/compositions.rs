@@ -35,7 +35,7 @@ impl Index<NodeId> for Compositions {
     type Output = NodeCompositions;
 
     fn index(&self, id: NodeId) -> &NodeCompositions {
-        &self.0[id as usize]
+        &self.0[id.index()]
     }
 }
 
@@ -43,7 +43,7 @@ impl Compositions {
     /// Takes in the nodes that were added to `problem` since the last call.
     pub(crate) fn extend(&mut self, problem: &Problem, ranges: &Ranges, supports: &Supports) {
         let graph = &problem.graph;
-        for id in self.0.len() as NodeId..graph.len() as NodeId {
+        for id in NodeId::range(self.0.len()..graph.len()) {
             let kinds = Kinds::of(graph, id);
             let own = Composition {
                 argument: id,

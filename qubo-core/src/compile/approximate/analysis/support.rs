@@ -146,7 +146,7 @@ pub(crate) fn can_multiply_out(problem: &Problem, roots: impl Iterator<Item = No
     problem.graph.nodes().all(|(id, node)| {
         let support = &supports[id];
         let is_product = matches!(node, Node::Product(..) | Node::Power(..));
-        if !reached[id as usize] || !is_product || support.degree <= 2.0 {
+        if !reached[id.index()] || !is_product || support.degree <= 2.0 {
             return true;
         }
         // However high the degree, there is at most one term for each set of bits.
@@ -171,7 +171,7 @@ impl Index<NodeId> for Supports {
     type Output = Support;
 
     fn index(&self, id: NodeId) -> &Support {
-        &self.0[id as usize]
+        &self.0[id.index()]
     }
 }
 
@@ -179,7 +179,7 @@ impl Supports {
     /// Takes in the nodes that were added to `problem` since the last call.
     pub(crate) fn extend(&mut self, problem: &Problem) {
         self.0.reserve(problem.graph.len() - self.0.len());
-        for id in self.0.len() as NodeId..problem.graph.len() as NodeId {
+        for id in NodeId::range(self.0.len()..problem.graph.len()) {
             let support = self.find(problem, id);
             self.0.push(support);
         }

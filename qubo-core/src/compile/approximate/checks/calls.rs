@@ -8,6 +8,7 @@ use super::guards::{Assumption, Guards};
 use super::search::WitnessSearch;
 use crate::model::{
     Affine, ArgumentDomain, CallDomain, Graph, Interval, Node, NodeId, ONE, Problem, Ranges,
+    VariableId,
 };
 
 /// Conditions that relate several arguments are heeded for calls with up to this many. A wider
@@ -154,7 +155,9 @@ impl CallSite<'_> {
             graph: Graph::default(),
             inputs: HashMap::default(),
         };
-        for (variable, (&argument, domain)) in (0..).zip(self.arguments.iter().zip(domains)) {
+        for (variable, (&argument, domain)) in
+            VariableId::all().zip(self.arguments.iter().zip(domains))
+        {
             let image = self.ranges.numbering.image(argument);
             if image.node != ONE && (domain.congruence.is_some() || domain.listed.is_some()) {
                 let value = Affine::from(copier.graph.push(Node::Variable(variable)));

@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::model::{Node, NodeId, Problem};
+use crate::model::{Node, NodeId, ONE, Problem};
 
 /// A node that is used under more guards than this counts as unguarded.
 const USES: usize = 8;
@@ -27,12 +27,12 @@ impl Guards {
     pub(super) fn new(problem: &Problem) -> Self {
         let graph = &problem.graph;
         let mut guards = Self {
-            tree: vec![(0, (0, true))],
+            tree: vec![(0, (ONE, true))],
             uses: vec![SmallVec::new(); graph.len()],
         };
         problem.roots().for_each(|root| guards.note(root, 0));
         for (id, node) in graph.nodes().rev() {
-            for guard in guards.uses[id as usize].clone() {
+            for guard in guards.uses[id.index()].clone() {
                 let (condition, then, otherwise) = match node {
                     Node::Select(condition, a, b) => (condition, Some(a), Some(b)),
                     Node::And(a, b) => (a, Some(b), None),
@@ -55,7 +55,7 @@ impl Guards {
     }
 
     fn note(&mut self, id: NodeId, guard: GuardId) {
-        let uses = &mut self.uses[id as usize];
+        let uses = &mut self.uses[id.index()];
         if guard == 0 || uses.len() == USES {
             *uses = smallvec![0];
         } else if !uses.contains(&guard) && !uses.contains(&0) {
@@ -65,7 +65,7 @@ impl Guards {
 
     /// For each use of `id`, what holds there. A node that nothing uses has none.
     pub(super) fn of(&self, id: NodeId) -> impl Iterator<Item = Vec<Assumption>> {
-        self.uses[id as usize].iter().map(|&guard| {
+        self.uses[id.index()].iter().map(|&guard| {
             let chain = std::iter::successors(Some(guard), |&g| Some(self.tree[g as usize].0));
             let chain = chain.take_while(|&guard| guard != 0).take(DEPTH);
             chain.map(|guard| self.tree[guard as usize].1).collect()

@@ -305,19 +305,19 @@ impl<'a> WitnessSearch<'a> {
         let graph = &self.problem.graph;
         for (&variable, &range) in question.variables.iter().zip(cell) {
             let id = self.problem.variable(variable).node;
-            self.values[id as usize] = self.narrow(question, id, range);
+            self.values[id.index()] = self.narrow(question, id, range);
         }
         for &id in &question.nodes {
-            let of = |a: NodeId| self.values[a as usize];
+            let of = |a: NodeId| self.values[a.index()];
             let range = match graph[id] {
                 Node::Compare(relation, a) if is_point => {
                     Interval::from(of(a).clamp(0.0)).compare(relation)
                 }
                 _ => self.ranges.encloser(graph).range(id, of),
             };
-            self.values[id as usize] = self.narrow(question, id, range);
+            self.values[id.index()] = self.narrow(question, id, range);
         }
-        let of = |a: NodeId| self.values[a as usize];
+        let of = |a: NodeId| self.values[a.index()];
         let may_hold = |&(id, truth): &Assumption| of(id).contains(truth.into());
         question.conditions.iter().all(may_hold)
             && self.ranges.may_fail(graph, question.term, of)
@@ -329,7 +329,7 @@ impl<'a> WitnessSearch<'a> {
     fn holds_a_suspect(&self, question: &Question) -> bool {
         question.suspects.as_ref().is_none_or(|suspects| {
             let mut range = Interval::WHOLE;
-            (self.problem.graph).for_operands(question.term, |a| range = self.values[a as usize]);
+            (self.problem.graph).for_operands(question.term, |a| range = self.values[a.index()]);
             let range = range.widened(rounding(range.magnitude()));
             let first = suspects.partition_point(|&suspect| suspect < range.low);
             suspects
@@ -356,7 +356,7 @@ impl<'a> WitnessSearch<'a> {
             Node::Quotient(_, b) | Node::Binary(Binary::Rem | Binary::RemEuclid, _, b) => b,
             Node::Unary(Unary::Ln | Unary::Log2 | Unary::Log10, a)
             | Node::Binary(Binary::Powf, a, _)
-                if self.values[a as usize].low >= 0.0 =>
+                if self.values[a.index()].low >= 0.0 =>
             {
                 a
             }
@@ -372,7 +372,7 @@ impl<'a> WitnessSearch<'a> {
             question.facts.get(&image.node),
         ];
         let excludes = |facts: &Facts| facts.of_image(image).exclude_zero();
-        if !self.values[id as usize].contains(0.0) || facts.into_iter().flatten().any(excludes) {
+        if !self.values[id.index()].contains(0.0) || facts.into_iter().flatten().any(excludes) {
             return true;
         }
         let inner = |a| depth > 0 && self.is_nonzero(question, a, depth - 1);
@@ -411,7 +411,7 @@ impl<'a> WitnessSearch<'a> {
 
     fn failure(&self, term: NodeId, is_certain: bool) -> Failure {
         let mut operands = Vec::new();
-        (self.problem.graph).for_operands(term, |a| operands.push(self.values[a as usize]));
+        (self.problem.graph).for_operands(term, |a| operands.push(self.values[a.index()]));
         Failure {
             operands,
             is_certain,

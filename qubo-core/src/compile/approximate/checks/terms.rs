@@ -21,7 +21,7 @@ pub(crate) fn exclude_undefined(problem: &mut Problem) -> Result<()> {
     }
     let (ranges, guards) = (Ranges::new(problem), Guards::new(problem));
     let mut excluded = Vec::new();
-    for id in 0..problem.graph.len() as NodeId {
+    for id in NodeId::range(0..problem.graph.len()) {
         let Some((operand, relation)) = need(problem, &ranges, id) else {
             continue;
         };

@@ -117,7 +117,7 @@ impl<'a> Lowering<'a> {
                 .iter()
                 .filter_map(|v| v.substitute)
                 .collect(),
-            noted_variables: problem.variables.len() as VariableId,
+            noted_variables: VariableId::new(problem.variables.len()),
             problem,
         };
         lowering.analyse();
@@ -135,7 +135,7 @@ impl<'a> Lowering<'a> {
         for (id, node) in graph.nodes() {
             if let Node::Product(a, b) = node
                 && supports[id].variables().is_none_or(|list| list.len() > 1)
-                && supports[id].degree > if is_required[id as usize] { 1.0 } else { 2.0 }
+                && supports[id].degree > if is_required[id.index()] { 1.0 } else { 2.0 }
             {
                 factors.extend([a, b]);
             }
@@ -228,12 +228,12 @@ impl<'a> Lowering<'a> {
         if self.purpose.is_round {
             return;
         }
-        let end = self.problem.variables.len() as VariableId;
+        let end = VariableId::new(self.problem.variables.len());
         let start = std::mem::replace(&mut self.noted_variables, end);
         self.choices.push(Treatment {
             term: self.quote(id),
             method: method(),
-            variables: (start..end).collect(),
+            variables: VariableId::range(start.index()..end.index()).collect(),
             error: Some(error).filter(|error| error.is_finite()),
         });
     }

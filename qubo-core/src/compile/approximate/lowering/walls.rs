@@ -87,7 +87,7 @@ impl Lowering<'_> {
         let is_ordered = !self.supports[id]
             .kinds
             .has(Kinds::CHOSEN | Kinds::OPAQUE | Kinds::EQUALITY);
-        self.problem.variables[variable as usize].is_domain_wall |= is_auxiliary
+        self.problem.variables[variable.index()].is_domain_wall |= is_auxiliary
             && is_ordered
             && !self.purpose.without_walls
             && (3.0..=DISCRETE_WALL[0]).contains(&(entries.len() as f64))

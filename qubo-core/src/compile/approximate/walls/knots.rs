@@ -100,7 +100,7 @@ pub(crate) fn coarsen(
         let top = problem.variable(variable).levels.top() as f64;
         // An optimum on a constraint moves with the grid itself, and a coarse one may miss the
         // feasible set. So only `max_bits` coarsens a constrained variable.
-        let gap = if walls.is_constrained[variable as usize] {
+        let gap = if walls.is_constrained[variable.index()] {
             1.0
         } else {
             WIDEST_GAP
@@ -160,10 +160,7 @@ fn profiles(
     }
     // These terms are quadratic, so their curvature in one variable is the same wherever the others are.
     let wide = &walls.objective.rest.terms;
-    for variable in variables
-        .iter()
-        .filter(|&&id| walls.is_coupled[id as usize])
-    {
+    for variable in variables.iter().filter(|&&id| walls.is_coupled[id.index()]) {
         let lines = Lines::single(line(wide, *variable));
         profiles.entry(*variable).or_default().functions.push(lines);
     }

@@ -117,7 +117,7 @@ impl<'a> Probe<'a> {
     }
 
     fn assign(&mut self, variable: VariableId, value: f64, nodes: &[NodeId]) {
-        self.point[variable as usize] = value;
+        self.point[variable.index()] = value;
         (self.evaluation).update(self.problem, &self.point, nodes.iter().copied());
     }
 

@@ -12,7 +12,7 @@ use crate::compile::approximate::settings::{
     SMALL_POLYNOMIAL, TABULATED_ENTRIES, WALL_DYNAMIC_RANGE,
 };
 use crate::model::{FlatSum, Graph, Node, NodeId, Problem, Relation, VariableId};
-use crate::qubo::UnionFind;
+use crate::union_find::UnionFind;
 
 /// The variables that are to be walls, and what choosing their grids needs to know.
 pub(crate) struct Walls {
@@ -48,8 +48,8 @@ impl Walls {
             .map(|r| compared(problem, r.condition));
         let has_reals = problem.declarations.iter().any(|d| d.interval.is_some());
         let most = if has_reals { 1 } else { 2 };
-        if degrees[problem.objective.node as usize] <= 2
-            && conditions.all(|node| degrees[node as usize] <= most)
+        if degrees[problem.objective.node.index()] <= 2
+            && conditions.all(|node| degrees[node.index()] <= most)
         {
             return None;
         }
@@ -78,7 +78,7 @@ impl Walls {
     /// Gives the chosen variables their encoding.
     pub(crate) fn apply(&self, problem: &mut Problem) {
         for &variable in &self.variables {
-            problem.variables[variable as usize].is_domain_wall = true;
+            problem.variables[variable.index()].is_domain_wall = true;
         }
     }
 }
@@ -110,7 +110,7 @@ fn compared(problem: &Problem, condition: NodeId) -> NodeId {
 fn degrees(graph: &Graph, is_linear: impl Fn(NodeId) -> bool) -> Vec<u8> {
     let mut degrees: Vec<u8> = Vec::with_capacity(graph.len());
     for (id, node) in graph.nodes() {
-        let of = |operand: NodeId| degrees[operand as usize];
+        let of = |operand: NodeId| degrees[operand.index()];
         let degree = match node {
             Node::One => 0,
             Node::Variable(_) => 1,
@@ -183,7 +183,7 @@ impl<'a> Selection<'a> {
             degrees,
             wall_degrees: self::degrees(&problem.graph, is_narrow),
             marks: vec![VariableUse::default(); problem.graph.len()],
-            uses: (0..problem.variables.len() as VariableId)
+            uses: VariableId::range(0..problem.variables.len())
                 .map(initial)
                 .collect(),
             sets: UnionFind::new(problem.variables.len()),
@@ -193,14 +193,14 @@ impl<'a> Selection<'a> {
 
     fn read_objective(&mut self, objective: &Gathered, purpose: Purpose) {
         for &(term, _) in objective.parts.iter().flat_map(|part| &part.terms) {
-            self.marks[term as usize].is_wanted |= self.gains_from_walls(term, purpose);
-            if self.degrees[term as usize] > 2 {
+            self.marks[term.index()].is_wanted |= self.gains_from_walls(term, purpose);
+            if self.degrees[term.index()] > 2 {
                 self.join(term);
             }
         }
         for &(term, _) in &objective.rest.terms {
-            let mark = &mut self.marks[term as usize];
-            mark.is_barred |= self.degrees[term as usize] > 2;
+            let mark = &mut self.marks[term.index()];
+            mark.is_barred |= self.degrees[term.index()] > 2;
             mark.is_coupled = true;
         }
     }
@@ -210,22 +210,22 @@ impl<'a> Selection<'a> {
         for requirement in &problem.requirements {
             let root = compared(problem, requirement.condition);
             let variables = supports[root].variables().filter(|list| list.len() <= 2);
-            self.marks[root as usize].is_constrained |= !matches!(variables, Some([_]));
+            self.marks[root.index()].is_constrained |= !matches!(variables, Some([_]));
             // A weight of the user's is for each unit of the difference, which a table would lose.
             if let Some(variables) = variables.filter(|_| requirement.weight.is_none()) {
-                if self.degrees[root as usize] > 1 {
-                    self.marks[root as usize].is_wanted |= supports[root].has_interval;
+                if self.degrees[root.index()] > 1 {
+                    self.marks[root.index()].is_wanted |= supports[root].has_interval;
                     self.join(root);
                 }
                 self.required_pairs
                     .extend((variables.len() == 2).then_some(variables));
                 continue;
             }
-            self.marks[root as usize].is_coupled = true;
+            self.marks[root.index()].is_coupled = true;
             for (term, _) in FlatSum::new(&problem.graph, root, |node| node).terms {
-                let is_linear = self.wall_degrees[term as usize] <= 1;
-                self.marks[term as usize].is_barred |= !is_linear;
-                self.marks[term as usize].is_wanted |=
+                let is_linear = self.wall_degrees[term.index()] <= 1;
+                self.marks[term.index()].is_barred |= !is_linear;
+                self.marks[term.index()].is_wanted |=
                     is_linear && supports[term].kinds.has(Kinds::CURVE);
             }
         }
@@ -238,7 +238,7 @@ impl<'a> Selection<'a> {
         let levels = variables.iter().map(|&id| levels_of(self.problem, id));
         let longest = levels.fold(0.0, f64::max);
         if support.is_polynomial() {
-            let degree = self.degrees[term as usize];
+            let degree = self.degrees[term.index()];
             let is_compact = !(purpose.is_tuned || purpose.is_round || support.has_interval)
                 && degree <= COMPACT_POLYNOMIAL.0
                 && longest <= COMPACT_POLYNOMIAL.1;
@@ -250,7 +250,13 @@ impl<'a> Selection<'a> {
     fn join(&mut self, id: NodeId) {
         let variables = self.supports[id].variables().unwrap_or_default();
         let is_long = |&id: &VariableId| self.problem.variable(id).levels.top() > 1;
-        self.sets.join(variables.iter().copied().filter(is_long));
+        self.sets.join(
+            variables
+                .iter()
+                .copied()
+                .filter(is_long)
+                .map(VariableId::index),
+        );
     }
 
     /// Hands the marks of nodes down to the variables, and those of variables up to their sets.
@@ -258,31 +264,31 @@ impl<'a> Selection<'a> {
         let (problem, graph) = (self.problem, &self.problem.graph);
         let roots = (problem.requirements.iter()).map(|r| compared(problem, r.condition));
         let reached = graph.reached_from(roots.chain([problem.objective.node]));
-        for (id, node) in graph.nodes().rev().filter(|(id, _)| reached[*id as usize]) {
-            let (mut mark, kinds) = (self.marks[id as usize], Kinds::of(graph, id));
+        for (id, node) in graph.nodes().rev().filter(|(id, _)| reached[id.index()]) {
+            let (mut mark, kinds) = (self.marks[id.index()], Kinds::of(graph, id));
             // A wrapper asks for a polynomial in the variable's usual bits.
             mark.is_barred |= kinds.has(Kinds::CHOSEN);
             mark.is_categorical |= kinds.has(Kinds::EQUALITY) || matches!(node, Node::Lookup(..));
-            graph.for_operands(id, |operand| self.marks[operand as usize].absorb(mark));
+            graph.for_operands(id, |operand| self.marks[operand.index()].absorb(mark));
             if let Node::Variable(variable) = node {
                 mark.is_barred |= mark.is_categorical && !problem.is_real(variable);
-                self.uses[variable as usize].absorb(mark);
+                self.uses[variable.index()].absorb(mark);
             }
         }
         for variable in 0..self.uses.len() {
-            let (own, root) = (self.uses[variable], self.sets.root(variable as VariableId));
-            self.uses[root as usize].is_wanted |= own.is_wanted;
+            let (own, root) = (self.uses[variable], self.sets.root(variable));
+            self.uses[root].is_wanted |= own.is_wanted;
             self.uses[root as usize].is_barred |= own.is_barred;
         }
     }
 
     fn is_wall(&mut self, variable: VariableId) -> bool {
-        let set = self.uses[self.sets.root(variable) as usize];
+        let set = self.uses[self.sets.root(variable.index())];
         set.is_wanted && !set.is_barred
     }
 
     fn walls(&mut self) -> Vec<VariableId> {
-        let all = 0..self.uses.len() as VariableId;
+        let all = VariableId::range(0..self.uses.len());
         all.filter(|&variable| self.is_wall(variable)).collect()
     }
 
@@ -294,7 +300,7 @@ impl<'a> Selection<'a> {
 
     fn bar(&mut self, variables: impl IntoIterator<Item = VariableId>) {
         for variable in variables {
-            self.uses[self.sets.root(variable) as usize].is_barred = true;
+            self.uses[self.sets.root(variable.index())].is_barred = true;
         }
     }
 
@@ -303,8 +309,8 @@ impl<'a> Selection<'a> {
         let problem = self.problem;
         let levels = |&variable: &VariableId| levels_of(problem, variable);
         let mut coupled = self.walls();
-        coupled.retain(|id| self.uses[*id as usize].is_coupled && levels(id) > SHORT_WALL);
-        let bits = |id: &VariableId| match self.uses[*id as usize].is_constrained {
+        coupled.retain(|id| self.uses[id.index()].is_coupled && levels(id) > SHORT_WALL);
+        let bits = |id: &VariableId| match self.uses[id.index()].is_constrained {
             _ if !problem.is_real(*id) || purpose.is_round => levels(id),
             true => levels(id) / purpose.coarsening(),
             false => SHORT_WALL,
@@ -333,7 +339,7 @@ impl<'a> Selection<'a> {
             let is_quadratic = part
                 .terms
                 .iter()
-                .all(|term| self.degrees[term.0 as usize] <= 2);
+                .all(|term| self.degrees[term.0.index()] <= 2);
             if is_quadratic || !self.is_over_walls(&part.variables) || purpose.check_time().is_err()
             {
                 return None;

@@ -39,7 +39,7 @@ impl Kkt {
         let (tape, width) = (&program.tape, program.columns.len());
         let (mut uses, mut by_column) = (Vec::new(), Vec::new());
         for (index, bend) in tape.bends.iter().enumerate() {
-            for place in tape.supports.places(bend.by[0] as usize) {
+            for place in tape.supports.places(bend.by[0].index()) {
                 by_column.push((tape.supports.items[place], uses.len() as u32));
                 uses.push((index as u32, place as u32));
             }

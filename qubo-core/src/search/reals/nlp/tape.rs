@@ -9,11 +9,11 @@ use smallvec::SmallVec;
 
 use super::MOST_ENTRIES;
 use super::calculus::TapeOperation;
-use crate::model::{Affine, Graph, ONE};
+use crate::model::{Affine, Graph, NodeId, ONE};
 use crate::search::lists::Lists;
 
 /// The index of a step. As in the model's graph, [`ONE`] is the constant, so [`Affine`] serves.
-pub(crate) type Slot = u32;
+pub(crate) type Slot = NodeId;
 
 struct Step {
     operation: TapeOperation,
@@ -79,8 +79,8 @@ impl<'a> Tape<'a> {
         self.places.push(0);
         self.supports.items.push(column);
         let slot = self.push(TapeOperation::Column(column), &[]);
-        self.values[slot as usize] = value;
-        self.gradients[self.supports.places(slot as usize).start] = 1.0;
+        self.values[slot.index()] = value;
+        self.gradients[self.supports.places(slot.index()).start] = 1.0;
         slot
     }
 
@@ -124,7 +124,7 @@ impl<'a> Tape<'a> {
         self.lay_out_support(operands);
         for &(operand, weight) in operands {
             let partial = self.operands.len() as u32;
-            for from in self.supports.places(operand as usize) {
+            for from in self.supports.places(operand.index()) {
                 let to = self.places[self.supports.items[from] as usize];
                 if is_linear {
                     self.gradients[to as usize] += weight * self.gradients[from];
@@ -145,7 +145,7 @@ impl<'a> Tape<'a> {
         for i in 0..arity {
             let row = (0..arity).filter(|&j| operation.bends(i, j, arity));
             self.bends.extend(row.map(|j| Bend {
-                step: slot as Slot,
+                step: Slot::new(slot),
                 by: [operands[i].0, operands[j].0],
             }));
         }
@@ -158,13 +158,13 @@ impl<'a> Tape<'a> {
             is_linear,
         });
         self.values.push(self.compute(&self.steps[slot]));
-        slot as Slot
+        Slot::new(slot)
     }
 
     fn lay_out_support(&mut self, operands: &[(Slot, f64)]) {
         let start = self.gradients.len();
         for &(operand, _) in operands {
-            for from in self.supports.places(operand as usize) {
+            for from in self.supports.places(operand.index()) {
                 let column = self.supports.items[from];
                 if (self.places[column as usize] as usize) < start.max(1) {
                     self.places[column as usize] = u32::MAX;
@@ -184,25 +184,25 @@ impl<'a> Tape<'a> {
     }
 
     pub(crate) fn is_linear(&self, slot: Slot) -> bool {
-        self.steps[slot as usize].is_linear
+        self.steps[slot.index()].is_linear
     }
 
     pub(crate) fn support(&self, slot: Slot) -> &[u32] {
-        &self.supports[slot as usize]
+        &self.supports[slot.index()]
     }
 
     /// The derivatives by the columns of the support. A linear step always has them.
     pub(super) fn gradient(&self, slot: Slot) -> impl Iterator<Item = (usize, f64)> + Clone {
         let columns = self.support(slot).iter().map(|&column| column as usize);
         columns.zip(
-            self.gradients[self.supports.places(slot as usize)]
+            self.gradients[self.supports.places(slot.index())]
                 .iter()
                 .copied(),
         )
     }
 
     pub(super) fn value(&self, slot: Slot) -> f64 {
-        self.values[slot as usize]
+        self.values[slot.index()]
     }
 
     pub(crate) fn affine(&self, term: Affine) -> f64 {
@@ -262,7 +262,7 @@ impl<'a> Tape<'a> {
                 x.extend(
                     self.operands[step.operands.clone()]
                         .iter()
-                        .map(|&a| self.values[a as usize]),
+                        .map(|&a| self.values[a.index()]),
                 );
                 let first = &mut self.partials[step.operands.clone()];
                 let second = &mut self.second_partials[step.bends.clone()];
@@ -279,7 +279,7 @@ impl<'a> Tape<'a> {
     /// The factor of each bend in the Hessian of `Σ weight·step`.
     pub(super) fn curvatures(&self, weighted: &mut dyn Iterator<Item = (Slot, f64)>) -> Vec<f64> {
         let mut adjoints = vec![0.0; self.steps.len()];
-        weighted.for_each(|(slot, weight)| adjoints[slot as usize] += weight);
+        weighted.for_each(|(slot, weight)| adjoints[slot.index()] += weight);
         for (slot, step) in self
             .steps
             .iter()
@@ -288,12 +288,12 @@ impl<'a> Tape<'a> {
             .filter(|(_, step)| !step.is_linear)
         {
             for place in step.operands.clone() {
-                adjoints[self.operands[place] as usize] += adjoints[slot] * self.partials[place];
+                adjoints[self.operands[place].index()] += adjoints[slot] * self.partials[place];
             }
         }
         let bends = self.bends.iter().zip(&self.second_partials);
         bends
-            .map(|(bend, second)| adjoints[bend.step as usize] * second)
+            .map(|(bend, second)| adjoints[bend.step.index()] * second)
             .collect()
     }
 }

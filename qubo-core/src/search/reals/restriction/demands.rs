@@ -46,22 +46,22 @@ impl Demands {
             clauses: Vec::new(),
             is_piecewise: false,
         };
-        for id in 0..problem.graph.len() as NodeId {
+        for id in NodeId::range(0..problem.graph.len()) {
             demands.values.update(problem, start, [id]);
-            demands.nodes[id as usize] = demands.classify(analysis, region, id);
+            demands.nodes[id.index()] = demands.classify(analysis, region, id);
         }
-        demands.nodes[problem.objective.node as usize].needs_value = true;
+        demands.nodes[problem.objective.node.index()].needs_value = true;
         for requirement in &problem.requirements {
-            demands.nodes[requirement.condition as usize].must_be[1] = true;
+            demands.nodes[requirement.condition.index()].must_be[1] = true;
         }
-        for id in (0..problem.graph.len() as NodeId).rev() {
+        for id in NodeId::range(0..problem.graph.len()).rev() {
             demands.pass_down(analysis, region, id)?;
         }
         Some(demands)
     }
 
     pub(super) fn of(&self, id: NodeId) -> &Demand {
-        &self.nodes[id as usize]
+        &self.nodes[id.index()]
     }
 
     /// The truth of a condition, unless the program is free to choose it.
@@ -80,8 +80,8 @@ impl Demands {
             |id: NodeId, truth: bool| !self.of(id).varies && self.values.holds(id) == truth;
         match graph[id] {
             Node::Variable(variable) => {
-                own.varies = region.bounds[variable as usize].width() > 0.0;
-                own.is_open = own.varies && region.open.get(variable as usize) == Some(&true);
+                own.varies = region.bounds[variable.index()].width() > 0.0;
+                own.is_open = own.varies && region.open.get(variable.index()) == Some(&true);
             }
             Node::And(a, b) if is_constant(a, false) || is_constant(b, false) => {}
             Node::Or(a, b) if is_constant(a, true) || is_constant(b, true) => {}
@@ -140,12 +140,10 @@ impl Demands {
             }
             let is_chosen =
                 own.is_fence && matches!(node, Node::Compare(..)) && self.pieces.contains_key(&id);
-            let matters = is_chosen && analysis.polarities[id as usize].rewards(holds);
-            self.nodes[id as usize].must_be = [matters && !holds, matters && holds];
+            let matters = is_chosen && analysis.polarities[id.index()].rewards(holds);
+            self.nodes[id.index()].must_be = [matters && !holds, matters && holds];
             if matters {
-                graph.for_operands(id, |operand| {
-                    self.nodes[operand as usize].needs_value = true
-                });
+                graph.for_operands(id, |operand| self.nodes[operand.index()].needs_value = true);
             }
             return Some(());
         }
@@ -162,8 +160,8 @@ impl Demands {
                 continue;
             }
             let mut require = |operand: NodeId, truth: bool| {
-                self.nodes[operand as usize].must_be[usize::from(truth)] = true;
-                self.nodes[operand as usize].is_fence |= own.is_fence;
+                self.nodes[operand.index()].must_be[usize::from(truth)] = true;
+                self.nodes[operand.index()].is_fence |= own.is_fence;
             };
             match (node, truth) {
                 (Node::Not(a), _) => require(a, !truth),
@@ -180,21 +178,21 @@ impl Demands {
                     (own.must_be[usize::from(truth)], own.needs_value) = (false, true);
                 }
                 (Node::Compare(_, difference), _) => {
-                    self.nodes[difference as usize].needs_value = true
+                    self.nodes[difference.index()].needs_value = true
                 }
                 _ => own.needs_value = true,
             }
         }
-        self.nodes[id as usize] = own;
+        self.nodes[id.index()] = own;
         if own.needs_value {
             match node {
                 Node::Select(condition, a, b) if let Some(truth) = self.branch(condition, a, b) => {
-                    self.nodes[condition as usize].needs_value = true;
-                    self.nodes[if truth { a } else { b } as usize].needs_value = true;
+                    self.nodes[condition.index()].needs_value = true;
+                    self.nodes[if truth { a } else { b }.index()].needs_value = true;
                 }
-                _ => graph.for_operands(id, |operand| {
-                    self.nodes[operand as usize].needs_value = true
-                }),
+                _ => {
+                    graph.for_operands(id, |operand| self.nodes[operand.index()].needs_value = true)
+                }
             }
             self.is_piecewise |= matches!(
                 node,
@@ -231,14 +229,14 @@ impl Demands {
         let has_choice = options.len() > 1 && self.of(root).is_open;
         match nearest.filter(|id| !has_choice || gap(id) < 0.0) {
             Some(id) => {
-                self.nodes[id as usize].must_be[usize::from(truth)] = true;
-                self.nodes[id as usize].is_fence |= options.len() > 1;
+                self.nodes[id.index()].must_be[usize::from(truth)] = true;
+                self.nodes[id.index()].is_fence |= options.len() > 1;
             }
             None => {
                 options.retain(|&id| self.of(id).is_open);
                 options
                     .iter()
-                    .for_each(|&id| self.nodes[id as usize].needs_value = true);
+                    .for_each(|&id| self.nodes[id.index()].needs_value = true);
                 self.clauses
                     .push(options.into_iter().map(|id| (id, truth)).collect());
             }

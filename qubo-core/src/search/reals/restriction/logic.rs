@@ -38,7 +38,7 @@ impl Recorder<'_, '_> {
             (false, relation.negated(), holds),
         ] {
             let signs: &[f64] = match relation {
-                _ if !self.analysis.polarities[id as usize].rewards(truth) => &[],
+                _ if !self.analysis.polarities[id.index()].rewards(truth) => &[],
                 Relation::Le | Relation::Lt => &[1.0],
                 Relation::Ge | Relation::Gt => &[-1.0],
                 Relation::Eq => &[1.0, -1.0],

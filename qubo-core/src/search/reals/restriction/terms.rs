@@ -38,7 +38,7 @@ pub(super) fn record<'a>(
         if demand.varies && demand.needs_value {
             let is_discrete = analysis.roles[index] != Role::Real;
             out.variables.push(index);
-            images[variable.node as usize] = Some(out.program.add_column(NlpColumn {
+            images[variable.node.index()] = Some(out.program.add_column(NlpColumn {
                 bounds: region.bounds[index],
                 start: out.base[index],
                 is_integer: is_discrete
@@ -61,7 +61,7 @@ pub(super) fn record<'a>(
             && demand.needs_value
             && !matches!(node, Node::Sum { .. } | Node::Variable(_))
         {
-            recorder.images[id as usize] = Some(recorder.translate(id, node));
+            recorder.images[id.index()] = Some(recorder.translate(id, node));
         }
         for truth in [false, true]
             .into_iter()
@@ -94,7 +94,7 @@ pub(super) fn complement(truth: Affine) -> Affine {
 
 impl Recorder<'_, '_> {
     pub(super) fn image(&mut self, id: NodeId) -> Affine {
-        if let Some(image) = self.images[id as usize] {
+        if let Some(image) = self.images[id.index()] {
             return image;
         }
         let (graph, demands) = (&self.analysis.problem.graph, self.demands);
@@ -104,16 +104,16 @@ impl Recorder<'_, '_> {
         }
         let mut terms = SmallVec::<[Affine; 8]>::new();
         let opens =
-            |inner: NodeId| demands.of(inner).varies && self.images[inner as usize].is_none();
+            |inner: NodeId| demands.of(inner).varies && self.images[inner.index()].is_none();
         graph.flatten_where(id, opens, |node, weight| {
             terms.push(
-                self.images[node as usize]
+                self.images[node.index()]
                     .unwrap_or_else(|| constant(node))
                     .scaled(weight),
             );
         });
         let image = self.sum(&terms);
-        self.images[id as usize] = Some(image);
+        self.images[id.index()] = Some(image);
         image
     }
 
@@ -287,7 +287,7 @@ impl Recorder<'_, '_> {
 
     /// The larger of `a` and `b`, which is convex if `id` has the polarity `convex`.
     fn maximum(&mut self, id: NodeId, convex: Polarity, a: Affine, b: Affine) -> Affine {
-        if self.analysis.polarities[id as usize] == convex {
+        if self.analysis.polarities[id.index()] == convex {
             let is_abs = matches!(self.analysis.problem.graph[id], Node::Unary(..));
             let bounds = Interval::new(if is_abs { 0.0 } else { f64::NEG_INFINITY }, f64::INFINITY);
             let top = self.column(bounds, self.value(a).max(self.value(b)), false);
