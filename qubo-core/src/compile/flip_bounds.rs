@@ -28,8 +28,8 @@ impl FlipBounds {
     #[inline]
     pub(super) fn add(&mut self, bits: &[Bit], least: f64, most: f64) {
         for &bit in bits {
-            self.on[bit as usize] += most;
-            self.off[bit as usize] -= least;
+            self.on[bit.index()] += most;
+            self.off[bit.index()] -= least;
         }
     }
 
@@ -43,11 +43,11 @@ impl FlipBounds {
             let (columns, weights) = table.row(i);
             let (mut on, mut off) = (0.0, 0.0);
             // Likewise the number last seen in this row, and the largest coupling to it.
-            let (mut number, mut top) = (Bit::MAX, 0.0);
+            let (mut number, mut top) = (Bit::NONE, 0.0);
             for (&j, &weight) in columns.iter().zip(weights) {
                 if weight < 0.0 {
                     off -= weight;
-                    self.off[j as usize] -= weight;
+                    self.off[j.index()] -= weight;
                     continue;
                 }
                 if leader(j) != number {
@@ -55,15 +55,15 @@ impl FlipBounds {
                 }
                 // `f64::max` would spend time on NaN, which no coefficient is.
                 top = if weight > top { weight } else { top };
-                let known = &mut largest[j as usize];
+                let known = &mut largest[j.index()];
                 if *known == 0.0 {
-                    coupled.push(j as usize);
+                    coupled.push(j.index());
                 }
                 *known = if weight > *known { weight } else { *known };
             }
             self.on[i] += on + top;
             self.off[i] += off;
-            if leader(i as Bit + 1) != leader(i as Bit) {
+            if leader(Bit::new(i) + 1) != leader(Bit::new(i)) {
                 (coupled.drain(..)).for_each(|j| self.on[j] += std::mem::take(&mut largest[j]));
             }
         }

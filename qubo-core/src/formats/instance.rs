@@ -143,7 +143,7 @@ impl Terms {
 
     fn add_bits(&mut self, i: usize, j: usize, weight: f64) {
         let weight = self.signed(weight);
-        self.table.add(i as Bit, j as Bit, weight);
+        self.table.add(Bit::new(i), Bit::new(j), weight);
     }
 
     /// Adds `weight` times the variables `i` and `j`, or times `i` alone when they are the same.

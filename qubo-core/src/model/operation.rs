@@ -48,6 +48,15 @@ pub(crate) fn rounding(magnitude: f64) -> f64 {
 }
 
 impl Unary {
+    /// Whether it never falls as its operand grows.
+    pub(crate) fn is_rising(self) -> bool {
+        match self {
+            Self::Sin | Self::Cos | Self::Tan | Self::Abs => false,
+            Self::Sqrt | Self::Exp | Self::Ln | Self::Ln1p | Self::Log2 | Self::Log10 => true,
+            Self::Tanh | Self::Signum | Self::Floor | Self::Sigmoid | Self::Softplus => true,
+        }
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Sqrt => "sqrt",

@@ -13,9 +13,13 @@ pub(crate) fn assignments(bits: usize) -> impl Iterator<Item = Vec<bool>> {
     (0..1u32 << bits).map(move |mask| (0..bits).map(|bit| mask >> bit & 1 == 1).collect())
 }
 
-pub(crate) fn polynomial(constant: f64, terms: &[(f64, &[Bit])]) -> Polynomial {
+pub(crate) fn bits(indices: &[usize]) -> Vec<Bit> {
+    indices.iter().copied().map(Bit::new).collect()
+}
+
+pub(crate) fn polynomial(constant: f64, terms: &[(f64, &[usize])]) -> Polynomial {
     let mut sum = Polynomial::constant(constant);
-    (terms.iter()).for_each(|(weight, bits)| sum.push(*weight, bits));
+    (terms.iter()).for_each(|(weight, indices)| sum.push(*weight, &bits(indices)));
     sum.merge();
     sum
 }
@@ -70,7 +74,7 @@ impl Dice {
         let mut sum = Polynomial::constant(self.signed(most));
         for _ in 0..terms {
             let length = 1 + self.below(degree);
-            let mut factors: Vec<_> = (0..length).map(|_| self.below(bits) as Bit).collect();
+            let mut factors: Vec<_> = (0..length).map(|_| Bit::new(self.below(bits))).collect();
             factors.sort_unstable();
             factors.dedup();
             sum.push(self.signed(most), &factors);
@@ -121,7 +125,7 @@ impl Dice {
             _ => (Code::binary(u64::from(levels) - 1), 0.0),
         };
         EncodedInteger {
-            first: first as Bit,
+            first: Bit::new(first),
             code,
             penalty,
         }
@@ -132,7 +136,7 @@ impl Dice {
             return Group::Number(self.number(first, 3));
         }
         Group::Permutation(Permutation {
-            first: first as Bit,
+            first: Bit::new(first),
             size: 2,
             penalty: self.weight(),
         })
@@ -155,7 +159,7 @@ impl Dice {
 
     fn constraint(&mut self, readable: usize, bits: &mut usize, terms: usize) -> Constraint {
         let mut form = self.short_form(readable, terms);
-        let first = *bits as Bit;
+        let first = Bit::new(*bits);
         let slack = |weights| Penalty::Slack { first, weights };
         let (top, penalty) = match self.below(4) {
             0 => (0, Penalty::Squared),

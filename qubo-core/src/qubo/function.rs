@@ -57,7 +57,7 @@ impl Qubo {
             if table.num_couplings() >= limits::TERMS {
                 return Err(too_many_terms());
             }
-            table.add(i as Bit, j as Bit, weight);
+            table.add(Bit::new(i), Bit::new(j), weight);
         }
         let structure = Structure::plain(table.finish(num_bits));
         Self::quadratized(structure, Quadratization::default())

@@ -37,7 +37,7 @@ pub(super) fn visit(structure: &Structure, quadratization: &Quadratization, sink
             sink.term(bits[0], bits[bits.len() - 1], weight, origin);
         }
     }
-    visit_quadratization(quadratization, structure.num_bits() as Bit, sink);
+    visit_quadratization(quadratization, Bit::new(structure.num_bits()), sink);
 }
 
 fn visit_quadratization(quadratization: &Quadratization, first_helper: Bit, sink: &mut impl Sink) {
@@ -48,7 +48,7 @@ fn visit_quadratization(quadratization: &Quadratization, first_helper: Bit, sink
     for parabola in quadratization.parabolas() {
         sink.parabola(parabola);
     }
-    for (bit, helper) in (first_helper..).zip(&quadratization.helpers) {
+    for (bit, helper) in first_helper.onward().zip(&quadratization.helpers) {
         if let Helper::Product(product) = helper {
             for (i, j, weight) in product.terms(bit) {
                 sink.term(i, j, weight, Origin::Product);
@@ -82,7 +82,7 @@ fn visit_number(number: &EncodedInteger, origin: Origin, sink: &mut impl Sink) {
             sink.parabola(&square(number.penalty, form, origin));
         }
         Code::DomainWall { .. } => {
-            for bit in number.bits().skip(1).map(|bit| bit as Bit) {
+            for bit in number.bits().skip(1).map(Bit::new) {
                 sink.term(bit, bit, number.penalty, origin);
                 sink.term(bit - 1, bit, -number.penalty, origin);
             }
@@ -105,7 +105,7 @@ fn constraint_parabola(constraint: &Constraint, origin: Origin) -> Option<Parabo
         Penalty::Direct => None,
         Penalty::Squared => Some(square(constraint.weight, form, origin)),
         Penalty::Slack { first, weights } => {
-            for (bit, &weight) in (*first..).zip(weights) {
+            for (bit, &weight) in first.onward().zip(weights) {
                 form.to_mut().push(-(weight as f64), &[bit]);
             }
             Some(Parabola {

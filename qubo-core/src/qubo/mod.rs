@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 pub(crate) mod arbitrary;
+mod bit;
 mod forms;
 mod function;
 mod layers;
@@ -19,10 +20,11 @@ mod terms;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use bit::Bit;
 pub use forms::Ising;
 pub use function::Qubo;
 pub(crate) use number::{Code, EncodedInteger};
-pub(crate) use polynomial::{Bit, Polynomial};
+pub(crate) use polynomial::Polynomial;
 pub(crate) use quadratization::{Helper, Origin, Parabola, ProductBit, Quadratization, QuboTerm};
 pub(crate) use range::CoefficientRange;
 pub(crate) use released::ReleasedTable;

@@ -54,7 +54,7 @@ pub(crate) struct EncodedInteger {
 
 impl EncodedInteger {
     pub(crate) fn bits(&self) -> Range<usize> {
-        self.first as usize..self.first as usize + self.code.num_bits()
+        self.first.index()..self.first.index() + self.code.num_bits()
     }
 
     /// The highest level.
@@ -120,7 +120,7 @@ impl EncodedInteger {
                 Code::DomainWall { .. } => 1.0,
             };
             sum.constant -= scale * weight.min(0.0);
-            sum.push(scale * weight, &[bit as Bit]);
+            sum.push(scale * weight, &[Bit::new(bit)]);
         }
     }
 }

@@ -2,8 +2,7 @@
 
 use std::cmp::Ordering;
 
-/// The index of a bit.
-pub(crate) type Bit = u32;
+use super::bit::Bit;
 
 /// A constant plus weighted products of distinct bits, stored flat so that a term costs no
 /// allocation. The bits of a term ascend. After [`Polynomial::merge`] each product stands once,
@@ -27,7 +26,7 @@ impl Polynomial {
     /// `Σx − 1` over `bits`.
     pub(crate) fn one_hot(bits: impl Iterator<Item = usize>) -> Self {
         let mut form = Self::constant(-1.0);
-        bits.for_each(|bit| form.push(1.0, &[bit as Bit]));
+        bits.for_each(|bit| form.push(1.0, &[Bit::new(bit)]));
         form
     }
 
@@ -98,7 +97,7 @@ impl Polynomial {
     }
 
     pub(crate) fn value(&self, state: &[bool]) -> f64 {
-        let on = |bits: &[Bit]| bits.iter().all(|&bit| state[bit as usize]);
+        let on = |bits: &[Bit]| bits.iter().all(|&bit| state[bit.index()]);
         self.terms()
             .filter(|(_, bits)| on(bits))
             .fold(self.constant, |sum, (coefficient, _)| sum + coefficient)
@@ -152,10 +151,13 @@ impl Polynomial {
     /// For each term, its index and a number that sorts as its product does: the bits side by
     /// side, or `u64::MAX` if they do not fit.
     fn keys(&self) -> Vec<(u64, usize)> {
-        let highest = self.bits.iter().fold(0, |highest, &bit| bit.max(highest));
-        let width = (u64::from(highest) + 1).ilog2() + 1;
+        let highest = self
+            .bits
+            .iter()
+            .fold(0u64, |highest, &bit| highest.max(bit.index() as u64));
+        let width = (highest + 1).ilog2() + 1;
         let key = |bits: &[Bit]| match bits.len() * width as usize {
-            ..64 => (bits.iter()).fold(0, |key, &bit| key << width | (u64::from(bit) + 1)),
+            ..64 => (bits.iter()).fold(0, |key, &bit| key << width | (bit.index() as u64 + 1)),
             _ => u64::MAX,
         };
         self.terms().map(|(_, bits)| key(bits)).zip(0..).collect()

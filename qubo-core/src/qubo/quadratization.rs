@@ -91,7 +91,7 @@ impl ProductBit {
     }
 
     fn penalty(&self, on: bool, state: &[bool]) -> f64 {
-        let factors_on = self.factors.iter().filter(|&&bit| state[bit as usize]);
+        let factors_on = self.factors.iter().filter(|&&bit| state[bit.index()]);
         match (on, factors_on.count()) {
             (false, 2) => self.wrongly_off,
             (true, 1) => self.wrongly_on,
@@ -111,11 +111,11 @@ impl Quadratization {
     pub(super) fn set_auxiliaries(&self, state: &mut [bool]) {
         for (bit, helper) in (state.len() - self.helpers.len()..).zip(&self.helpers) {
             state[bit] = match helper {
-                Helper::Product(product) => product.factors.iter().all(|&f| state[f as usize]),
+                Helper::Product(product) => product.factors.iter().all(|&f| state[f.index()]),
                 Helper::Switch(constant, span) => {
                     let on = self.slopes[span.clone()]
                         .iter()
-                        .filter(|s| state[s.0 as usize]);
+                        .filter(|s| state[s.0.index()]);
                     on.fold(*constant, |sum, (_, slope)| sum + slope) < 0.0
                 }
             };
@@ -133,7 +133,7 @@ impl Quadratization {
         if right == state {
             return 0.0;
         }
-        let on = |term: &QuboTerm, bits: &[bool]| bits[term.i as usize] && bits[term.j as usize];
+        let on = |term: &QuboTerm, bits: &[bool]| bits[term.i.index()] && bits[term.j.index()];
         let terms = (self.terms.iter())
             .map(|term| term.weight * (f64::from(on(term, state)) - f64::from(on(term, &right))));
         let parabolas =

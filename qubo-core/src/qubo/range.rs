@@ -50,13 +50,14 @@ pub(super) fn coefficient_range(
     let mut extremes = Extremes {
         smallest: f64::INFINITY,
         largest: 0.0,
-        largest_at: (0, 0),
+        largest_at: (Bit::FIRST, Bit::FIRST),
     };
     if couplings <= EXACT_WORK + structure.table.num_couplings() {
         let mut row = MergedRow::default();
         for bit in 0..rows.len() {
             row.load(&rows, bit);
-            (row.entries.iter_from(0)).for_each(|(j, weight)| extremes.note(bit as Bit, j, weight));
+            (row.entries.iter_from(0))
+                .for_each(|(j, weight)| extremes.note(Bit::new(bit), j, weight));
         }
     } else {
         sample(&rows, &mut extremes);
@@ -77,7 +78,7 @@ fn sample(rows: &RowSources<'_>, extremes: &mut Extremes) {
     let mut known: HashMap<*const f64, Scanned> = HashMap::default();
     let mut columns = Vec::new();
     for bit in (0..rows.len()).rev() {
-        extremes.note(bit as Bit, bit as Bit, rows.linear(bit));
+        extremes.note(Bit::new(bit), Bit::new(bit), rows.linear(bit));
         let mut runs = Vec::new();
         rows.for_runs(bit, |run| runs.push(run));
         columns.clear();
@@ -98,7 +99,7 @@ fn sample(rows: &RowSources<'_>, extremes: &mut Extremes) {
         for &j in columns.iter().take(SAMPLED_PER_ROW) {
             let at =
                 |run: &ScaledRun<'_>| run.0.binary_search(&j).map_or(0.0, |k| run.2 * run.1[k]);
-            extremes.note(bit as Bit, j, runs.iter().map(at).sum());
+            extremes.note(Bit::new(bit), j, runs.iter().map(at).sum());
         }
     }
 }
@@ -133,7 +134,7 @@ impl Sink for Shares {
 }
 
 fn cause(structure: &Structure, quadratization: &Quadratization, pair: (Bit, Bit)) -> Origin {
-    let own = structure.table.get(pair.0 as usize, pair.1 as usize);
+    let own = structure.table.get(pair.0.index(), pair.1.index());
     let shares = vec![(Origin::Cost, own)];
     let mut sink = Shares { pair, shares };
     visit(structure, quadratization, &mut sink);

@@ -55,7 +55,7 @@ impl SquaredForms {
         }
         let mut starts = vec![0; num_bits + 2];
         for &bit in &self.bits {
-            starts[bit as usize + 2] += 1;
+            starts[bit.index() + 2] += 1;
         }
         for bit in 1..starts.len() {
             starts[bit] += starts[bit - 1];
@@ -64,7 +64,7 @@ impl SquaredForms {
         let mut start = 0;
         for &(end, weight) in &self.spans {
             for place in start..end {
-                let next = &mut starts[self.bits[place] as usize + 1];
+                let next = &mut starts[self.bits[place].index() + 1];
                 tails[*next] = Tail {
                     span: place + 1..end,
                     scale: weight * self.coefficients[place],

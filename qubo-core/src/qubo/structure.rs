@@ -89,7 +89,7 @@ impl Group {
     pub(crate) fn bits(&self) -> Range<usize> {
         match self {
             Self::Number(number) => number.bits(),
-            Self::Permutation(p) => p.first as usize..p.first as usize + p.size * p.size,
+            Self::Permutation(p) => p.first.index()..p.first.index() + p.size * p.size,
         }
     }
 
@@ -121,7 +121,7 @@ impl Group {
 
 impl Permutation {
     pub(crate) fn bit(&self, position: usize, item: usize) -> usize {
-        self.first as usize + position * self.size + item
+        self.first.index() + position * self.size + item
     }
 
     /// The form `Σx − 1` of each row and each column.
@@ -195,9 +195,9 @@ impl Channel {
 }
 
 impl Constraint {
-    pub(crate) fn slack_bits(&self) -> Range<Bit> {
+    pub(crate) fn slack_bits(&self) -> Range<usize> {
         match &self.penalty {
-            Penalty::Slack { first, weights } => *first..*first + weights.len() as Bit,
+            Penalty::Slack { first, weights } => first.index()..first.index() + weights.len(),
             _ => 0..0,
         }
     }
@@ -222,7 +222,7 @@ impl Constraint {
         let Penalty::Slack { first, weights } = &self.penalty else {
             return self.weight * self.excess(value);
         };
-        let slack = weights.iter().zip(&state[*first as usize..]);
+        let slack = weights.iter().zip(&state[first.index()..]);
         let rest = value - slack.map(|(&w, &on)| w * u64::from(on)).sum::<u64>() as f64;
         self.weight * (rest * (rest - 1.0) / 2.0)
     }
@@ -311,7 +311,7 @@ impl Structure {
                 let mut rest = constraint.form.value(state).max(0.0) as u64;
                 for (place, &weight) in weights.iter().enumerate().rev() {
                     let on = weight <= rest;
-                    state[*first as usize + place] = on;
+                    state[first.index() + place] = on;
                     rest -= u64::from(on) * weight;
                 }
             }

@@ -74,14 +74,14 @@ impl MergedRow {
         self.entries.truncate(0);
         let linear = rows.linear(bit);
         if linear != 0.0 {
-            self.entries.push(bit as Bit, linear);
+            self.entries.push(Bit::new(bit), linear);
         }
         self.add_couplings(rows, bit);
         self.entries.drop_zeros();
     }
 
     fn add_couplings(&mut self, rows: &RowSources<'_>, bit: usize) {
-        let (mut count, mut last, mut in_order) = (0, 0, true);
+        let (mut count, mut last, mut in_order) = (0, Bit::FIRST, true);
         rows.for_runs(bit, |(columns, ..)| {
             in_order &= columns[0] > last;
             last = last.max(columns[columns.len() - 1]);
@@ -93,7 +93,7 @@ impl MergedRow {
         if count >= STRETCHES * STRETCHES && self.splice(rows, bit) {
             return;
         }
-        let words = bit / 64..last as usize / 64 + 1;
+        let words = bit / 64..last.index() / 64 + 1;
         if words.len() <= WORDS_PER_SORTED_ENTRY * count {
             self.sums.resize(rows.len(), 0.0);
             self.touched.resize(rows.len().div_ceil(64), 0);
@@ -114,7 +114,7 @@ impl MergedRow {
         let before = self.entries.columns.len();
         for _ in 0..STRETCHES {
             runs.sort_by_key(|run| run.0[0]);
-            let until = runs.get(1).map_or(Bit::MAX, |next| next.0[0]);
+            let until = runs.get(1).map_or(Bit::NONE, |next| next.0[0]);
             let (columns, weights, scale) = runs[0];
             let end = columns.partition_point(|&column| column <= until);
             let mut start = 0;
@@ -150,9 +150,9 @@ impl MergedRow {
 
     fn scatter(&mut self, (columns, weights, scale): ScaledRun<'_>) {
         // The word stays in a register while consecutive columns fall into it.
-        let (mut word, mut mask) = (columns[0] as usize / 64, 0);
+        let (mut word, mut mask) = (columns[0].index() / 64, 0);
         for (&column, weight) in columns.iter().zip(weights) {
-            let column = column as usize;
+            let column = column.index();
             self.sums[column] += scale * weight;
             if column / 64 != word {
                 self.touched[word] |= mask;
@@ -169,7 +169,7 @@ impl MergedRow {
             while mask != 0 {
                 let column = word * 64 + mask.trailing_zeros() as usize;
                 let sum = std::mem::take(&mut self.sums[column]);
-                self.entries.push(column as Bit, sum);
+                self.entries.push(Bit::new(column), sum);
                 mask &= mask - 1;
             }
         }
@@ -218,7 +218,7 @@ impl Iterator for TermIter<'_> {
             if self.read < columns.len().min(weights.len()) {
                 let term = (
                     self.loaded - 1,
-                    columns[self.read] as usize,
+                    columns[self.read].index(),
                     weights[self.read],
                 );
                 self.read += 1;
@@ -235,7 +235,7 @@ impl Iterator for TermIter<'_> {
     fn fold<B, F: FnMut(B, Self::Item) -> B>(mut self, mut total: B, mut add: F) -> B {
         loop {
             for (column, weight) in self.source.1.entries.iter_from(self.read) {
-                total = add(total, (self.loaded - 1, column as usize, weight));
+                total = add(total, (self.loaded - 1, column.index(), weight));
             }
             if !self.load_next() {
                 return total;

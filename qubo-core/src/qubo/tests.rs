@@ -117,7 +117,7 @@ fn long_rows_are_merged_however_often_their_runs_cross() {
             let mut form = polynomial(1.0, &[(1.0, &[0])]);
             let (start, step) = (1 + dice.below(100), 1 + dice.below(most));
             for bit in (start..200).step_by(step).take(70) {
-                form.push(dice.signed(3), &[bit as Bit]);
+                form.push(dice.signed(3), &[Bit::new(bit)]);
             }
             Square { weight: 1.0, form }
         };
@@ -254,12 +254,12 @@ fn largest_coefficient_is_traced_to_its_cause() {
 #[test]
 fn range_of_a_wide_square_is_found_without_expanding_it() {
     let mut form = Polynomial::default();
-    let size = |bit: Bit| match bit {
+    let size = |bit: Bit| match bit.index() {
         500 => 1000.0,
         70_000 => 900.0,
         _ => 3.0,
     };
-    (0..100_000).for_each(|bit| form.push(size(bit), &[bit]));
+    Bit::range(0..100_000).for_each(|bit| form.push(size(bit), &[bit]));
     let structure = Structure {
         squares: vec![Square { weight: 1.0, form }],
         ..unconstrained(100_000, &Polynomial::default())

@@ -139,7 +139,7 @@ macro_rules! control_methods {
         #[must_use]
         pub fn on_progress(
             mut self,
-            observer: impl Fn(&$crate::samplers::Progress) -> std::ops::ControlFlow<()>
+            observer: impl Fn(&$crate::run::Progress) -> std::ops::ControlFlow<()>
             + Send
             + Sync
             + 'static,

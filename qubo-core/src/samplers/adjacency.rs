@@ -18,16 +18,16 @@ impl Adjacency {
         for i in 0..bits {
             let (columns, _) = table.row(i);
             starts[i + 1] += columns.len();
-            columns.iter().for_each(|&j| starts[j as usize + 1] += 1);
+            columns.iter().for_each(|&j| starts[j.index() + 1] += 1);
         }
         for i in 0..bits {
             starts[i + 1] += starts[i];
         }
         let mut next = starts.clone();
-        let (mut columns, mut weights) = (vec![0; starts[bits]], vec![0.0; starts[bits]]);
+        let (mut columns, mut weights) = (vec![Bit::FIRST; starts[bits]], vec![0.0; starts[bits]]);
         table.couplings().for_each(|(i, j, weight)| {
             for (row, column) in [(i, j), (j, i)] {
-                (columns[next[row]], weights[next[row]]) = (column as Bit, weight);
+                (columns[next[row]], weights[next[row]]) = (Bit::new(column), weight);
                 next[row] += 1;
             }
         });
@@ -63,7 +63,7 @@ impl Adjacency {
     #[inline]
     pub(super) fn neighbours(&self, bit: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
         let span = self.starts[bit]..self.starts[bit + 1];
-        let columns = self.columns[span.clone()].iter().map(|&j| j as usize);
+        let columns = self.columns[span.clone()].iter().map(|&j| j.index());
         columns.zip(self.weights[span].iter().copied())
     }
 

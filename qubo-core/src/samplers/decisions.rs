@@ -189,7 +189,7 @@ impl<'a> Decisions<'a> {
         let graph = &mut self.problem.graph;
         let mut terms = vec![Affine::constant(polynomial.constant)];
         for (coefficient, bits) in polynomial.terms() {
-            let factors = bits.iter().map(|&bit| self.bits[bit as usize]);
+            let factors = bits.iter().map(|&bit| self.bits[bit.index()]);
             terms.push(factors.fold(Affine::constant(coefficient), |a, b| graph.mul(a, b)));
         }
         graph.sum(terms)

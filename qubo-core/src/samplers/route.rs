@@ -25,7 +25,7 @@ pub(super) fn prefers_flat(qubo: &Qubo) -> bool {
     let mut walls = vec![0.0; structure.num_bits()];
     for square in &structure.squares {
         for (coefficient, bits) in square.form.terms() {
-            walls[bits[0] as usize] += square.weight.abs() * coefficient * coefficient;
+            walls[bits[0].index()] += square.weight.abs() * coefficient * coefficient;
         }
     }
     let table = &structure.table;

@@ -192,7 +192,7 @@ fn divided(structure: Structure, session: &Session, calls: Option<usize>) -> Pre
 }
 
 fn whole(structure: Structure) -> Presolved {
-    let decision_bits = (0..structure.decision_bits as Bit).collect();
+    let decision_bits = Bit::range(0..structure.decision_bits).collect();
     Presolved {
         fixed: vec![false; structure.decision_bits],
         offset: 0.0,
@@ -218,7 +218,7 @@ impl Answers {
             let mut state = self.fixed.clone();
             for (bits, Answer { states, .. }) in &self.parts {
                 let own = states.get(rank).unwrap_or(&states[0]);
-                (bits.iter().zip(own)).for_each(|(&bit, &on)| state[bit as usize] = on);
+                (bits.iter().zip(own)).for_each(|(&bit, &on)| state[bit.index()] = on);
             }
             state
         })
@@ -257,7 +257,7 @@ fn call_parts(session: &mut Session, presolved: Presolved, whole: &CallBudget) -
         let start: Option<Vec<bool>> = (whole.start).map(|start| {
             decision_bits
                 .iter()
-                .map(|&bit| start[bit as usize])
+                .map(|&bit| start[bit.index()])
                 .collect()
         });
         let request = CallBudget {

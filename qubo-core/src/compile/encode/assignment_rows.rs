@@ -51,7 +51,7 @@ impl<'a> AssignmentRows<'a> {
         let one_hot = (self.one_hot.iter()).map(|&k| (k, cheapest_flip(&constraints[k], &flips)));
         let permutations = self.permutations.iter().flat_map(|lines| {
             let bits = || lines.iter().flat_map(|&k| constraints[k].form.bits());
-            let most = |costs: &[f64]| largest(bits().map(|&bit| costs[bit as usize]));
+            let most = |costs: &[f64]| largest(bits().map(|&bit| costs[bit.index()]));
             let slopes = permutation_slopes(most(&flips.off), most(&flips.on));
             lines.iter().map(move |&k| (k, slopes))
         });
@@ -65,7 +65,7 @@ impl<'a> AssignmentRows<'a> {
         let mut note = |lines: &[usize], side: usize| {
             for &k in lines {
                 let bits = self.structure.constraints[k].form.bits();
-                (bits.iter()).for_each(|&bit| lines_of[bit as usize][side] = k as u32);
+                (bits.iter()).for_each(|&bit| lines_of[bit.index()][side] = k as u32);
             }
         };
         for side in 0..2 {
@@ -84,7 +84,7 @@ impl<'a> AssignmentRows<'a> {
             let (mut counted, mut sums) = (0.0, [0.0; 2]);
             let neighbours = || table.neighbours(&earlier, bit);
             for (other, weight) in neighbours().filter(|&(_, weight)| weight > 0.0) {
-                let lines = lines_of[other as usize];
+                let lines = lines_of[other.index()];
                 if lines[0] == NONE {
                     continue;
                 }
@@ -96,7 +96,7 @@ impl<'a> AssignmentRows<'a> {
                     *known = known.max(weight);
                 }
             }
-            for line in neighbours().flat_map(|(other, _)| lines_of[other as usize]) {
+            for line in neighbours().flat_map(|(other, _)| lines_of[other.index()]) {
                 if line != NONE {
                     heaviest[line as usize] = [0.0; 2];
                 }
@@ -117,14 +117,14 @@ fn permutations(structure: &Structure, lines: &[usize]) -> Vec<Vec<usize>> {
     let mut lines_of = vec![[NONE; 2]; structure.num_bits()];
     for &line in lines {
         for &bit in bits(line) {
-            let both = &mut lines_of[bit as usize];
+            let both = &mut lines_of[bit.index()];
             *both = [line as u32, both[0]];
         }
     }
     // The distinct lines that cross `line`, if one does at each of its bits.
     let crossing = |line: usize| {
         let other = |&bit: &Bit| {
-            let [a, b] = lines_of[bit as usize];
+            let [a, b] = lines_of[bit.index()];
             (b != NONE).then(|| (a + b) as usize - line)
         };
         let mut others: Vec<usize> = bits(line).iter().map(other).collect::<Option<_>>()?;

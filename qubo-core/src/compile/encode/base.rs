@@ -84,7 +84,7 @@ impl Base {
     }
 
     pub(super) fn bits(&self) -> Range<usize> {
-        self.first as usize..self.first as usize + self.weights.len()
+        self.first.index()..self.first.index() + self.weights.len()
     }
 
     pub(super) fn read(&self, state: &[bool]) -> (u64, bool) {
@@ -102,7 +102,7 @@ impl Base {
 
     pub(super) fn add_value(&self, scale: f64, sum: &mut Polynomial) {
         sum.constant += scale * self.offset;
-        for (bit, weight) in (self.first..).zip(&self.weights) {
+        for (bit, weight) in self.first.onward().zip(&self.weights) {
             sum.push(scale * weight, &[bit]);
         }
     }

@@ -43,10 +43,7 @@ impl Classes {
 
     #[inline]
     fn class(&self, bit: Bit) -> Class {
-        self.of_bit
-            .get(bit as usize)
-            .copied()
-            .unwrap_or(Class::Free)
+        self.of_bit.get(bit.index()).copied().unwrap_or(Class::Free)
     }
 
     /// Whether flipping `bit` keeps every codeword valid.

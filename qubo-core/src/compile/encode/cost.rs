@@ -122,8 +122,8 @@ impl Cost {
         if let Some(last) = &self.last_pairs
             && (last.data, last.pairs.shape, last.weight) == (data, pairs.shape, weight)
         {
-            let row_shift = pairs.earlier as i32 - last.pairs.earlier as i32;
-            let column_shift = pairs.later as i32 - last.pairs.later as i32;
+            let row_shift = pairs.earlier.index() as i32 - last.pairs.earlier.index() as i32;
+            let column_shift = pairs.later.index() as i32 - last.pairs.later.index() as i32;
             return self.table.repeat(&last.block, row_shift, column_shift);
         }
         let block = self.table.block(|table| {
@@ -215,7 +215,7 @@ impl Cost {
             return;
         }
         let mut place = vec![0; num_bits];
-        (support.iter().enumerate()).for_each(|(k, &bit)| place[bit as usize] = k);
+        (support.iter().enumerate()).for_each(|(k, &bit)| place[bit.index()] = k);
         let mut gram = DMatrix::<f64>::zeros(support.len(), support.len());
         let mut dense = nalgebra::DVector::zeros(support.len());
         for Square { weight, form } in self
@@ -225,7 +225,7 @@ impl Cost {
             self.table.offset += weight * form.constant * form.constant;
             dense.fill(0.0);
             for (coefficient, bits) in form.terms() {
-                dense[place[bits[0] as usize]] = coefficient;
+                dense[place[bits[0].index()]] = coefficient;
                 self.table
                     .add(bits[0], bits[0], 2.0 * weight * form.constant * coefficient);
             }

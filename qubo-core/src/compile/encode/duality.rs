@@ -8,7 +8,7 @@ use std::borrow::Cow;
 
 use super::cost::is_linear;
 use super::repair::Slopes;
-use crate::qubo::{Code, Group, Polynomial, Structure};
+use crate::qubo::{Bit, Code, Group, Polynomial, Structure};
 use crate::random::Random;
 
 /// The terms that each search below may visit in all, which keeps it under a millisecond.
@@ -125,7 +125,7 @@ impl<'a> LinearPart<'a> {
             .collect();
         let mut columns = vec![Vec::new(); structure.num_bits()];
         for (index, row) in rows.iter().enumerate() {
-            (row.form.terms()).for_each(|(a, bits)| columns[bits[0] as usize].push((index, a)));
+            (row.form.terms()).for_each(|(a, bits)| columns[bits[0].index()].push((index, a)));
         }
         Some(Self {
             structure,
@@ -206,7 +206,7 @@ impl<'a> LinearPart<'a> {
             random.shuffle(&mut order);
             for &bit in &order {
                 let step = if state[bit] { -1.0 } else { 1.0 };
-                let on = (table.neighbours(&earlier, bit)).filter(|pair| state[pair.0 as usize]);
+                let on = (table.neighbours(&earlier, bit)).filter(|pair| state[pair.0.index()]);
                 let cost = on.fold(table.linear[bit], |sum, (_, weight)| sum + weight);
                 let penalty = self.columns[bit].iter().map(|&(k, a)| {
                     let (row, value) = (&self.rows[k], values[k]);
@@ -247,8 +247,8 @@ fn encoding_rows(group: &Group) -> Vec<(Polynomial, f64)> {
             Code::DomainWall { .. } => {
                 let fall = |bit: usize| {
                     let mut form = Polynomial::default();
-                    form.push(1.0, &[bit as u32 - 1]);
-                    form.push(-1.0, &[bit as u32]);
+                    form.push(1.0, &[Bit::new(bit - 1)]);
+                    form.push(-1.0, &[Bit::new(bit)]);
                     (form, 1.0)
                 };
                 number.bits().skip(1).map(fall).collect()

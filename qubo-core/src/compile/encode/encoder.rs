@@ -64,7 +64,7 @@ impl Encoder {
     pub(crate) fn bits(&self) -> Range<usize> {
         match self {
             Self::Absent => 0..0,
-            Self::Bit(bit) => *bit as usize..*bit as usize + 1,
+            Self::Bit(bit) => bit.index()..bit.index() + 1,
             Self::Number(number) => number.bits(),
             Self::Base(base) => base.bits(),
         }
@@ -104,7 +104,7 @@ impl Encoder {
     pub(crate) fn read(&self, levels: &Levels, state: &[bool]) -> (u64, bool) {
         match self {
             Self::Absent => (0, true),
-            Self::Bit(bit) => (state[*bit as usize].into(), true),
+            Self::Bit(bit) => (state[bit.index()].into(), true),
             Self::Number(number) => {
                 let level = number.read(state);
                 let valid = level <= levels.top() && number.faults(state) == 0.0;
@@ -117,7 +117,7 @@ impl Encoder {
     pub(crate) fn write(&self, level: u64, state: &mut [bool]) {
         match self {
             Self::Absent => {}
-            Self::Bit(bit) => state[*bit as usize] = level == 1,
+            Self::Bit(bit) => state[bit.index()] = level == 1,
             Self::Number(number) => number.write(level, state),
             Self::Base(base) => base.write(level, state),
         }
@@ -151,7 +151,7 @@ impl Encoder {
         sum: &mut Polynomial,
     ) -> Result<()> {
         let top = levels.top();
-        let bit = |place: u64| [(self.bits().start as u64 + place) as Bit];
+        let bit = |place: u64| [Bit::new(self.bits().start + place as usize)];
         match self {
             Self::Number(EncodedInteger {
                 code: Code::OneHot { .. },
@@ -194,7 +194,7 @@ impl Encoder {
                     function(self.read(levels, &state).0)
                 });
                 let values = values.collect();
-                truth_table::add_polynomial(values, bits.start as Bit, sum);
+                truth_table::add_polynomial(values, Bit::new(bits.start), sum);
             }
         }
         Ok(())

@@ -208,7 +208,7 @@ impl<'a> Expander<'a> {
         };
         if let Some(pairs) = Pairs::new(problem, layout, row, column) {
             pairs.for_runs(data, |i, first, values| {
-                for (j, value) in (first..).zip(values).filter(|entry| *entry.1 != 0.0) {
+                for (j, value) in first.onward().zip(values).filter(|entry| *entry.1 != 0.0) {
                     sum.push(weight * value, &[i, j]);
                 }
             });

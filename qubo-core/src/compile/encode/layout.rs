@@ -35,7 +35,7 @@ impl Layout {
         layout.encoders.reserve_exact(problem.variables.len());
         for (id, variable) in VariableId::all().zip(&problem.variables) {
             let declaration = problem.declaration_of(id);
-            let (first, levels) = (layout.num_bits as Bit, &variable.levels);
+            let (first, levels) = (Bit::new(layout.num_bits), &variable.levels);
             // A table is linear in one-hot bits, and arithmetic is smallest in binary ones.
             let is_table = tabulated[id.index()] || levels.step().is_none();
             let default = if variable.is_domain_wall {
@@ -119,7 +119,7 @@ impl Layout {
             if declaration.is_permutation {
                 let (size, penalty) = (declaration.len(), 0.0);
                 let permutation = Permutation {
-                    first: bits(first).start as Bit,
+                    first: Bit::new(bits(first).start),
                     size,
                     penalty,
                 };

@@ -50,10 +50,10 @@ impl Pairs {
         let CouplingPattern { height, width, .. } = self.shape;
         let lines = data.values.chunks(data.columns).take(height);
         let mut run = |k: usize, values: &[f64]| {
-            let bit = self.earlier + k as Bit;
+            let bit = self.earlier + k;
             if self.shape.always_differ {
                 visit(bit, self.later, &values[..k]);
-                visit(bit, self.later + k as Bit + 1, &values[k + 1..]);
+                visit(bit, self.later + k + 1, &values[k + 1..]);
             } else {
                 visit(bit, self.later, values);
             }

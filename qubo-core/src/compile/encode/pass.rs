@@ -39,7 +39,8 @@ pub(crate) fn check(problem: &Problem) -> Result<()> {
     for declaration in problem.declarations.iter().filter(|d| d.len() > 0) {
         if let Some(encoding) = &declaration.encoding {
             let levels = &problem.variable(declaration.first).levels;
-            Encoder::new(0, levels, encoding).map_err(|error| error.at(declaration.site))?;
+            Encoder::new(Bit::FIRST, levels, encoding)
+                .map_err(|error| error.at(declaration.site))?;
         }
     }
     Ok(())
@@ -113,7 +114,7 @@ fn channel(expander: &mut Expander, definition: &Definition) -> Result<Channel> 
         other => {
             let bits = other.bits();
             // A number without bits still needs a place among the auxiliary bits.
-            let first = bits.start.max(expander.layout.decision_bits) as Bit;
+            let first = Bit::new(bits.start.max(expander.layout.decision_bits));
             EncodedInteger {
                 first,
                 code: Code::Weighted(vec![1; bits.len()]),

@@ -11,7 +11,7 @@ const LONGEST: usize = 8;
 
 pub(super) struct PlainBits<'a> {
     graph: &'a Graph,
-    /// For each variable that is 0 or 1, its bit; `Bit::MAX` for the others.
+    /// For each variable that is 0 or 1, its bit; `Bit::NONE` for the others.
     bits: Vec<Bit>,
 }
 
@@ -20,7 +20,7 @@ impl<'a> PlainBits<'a> {
         let variables = layout.encoders.iter().zip(&problem.variables);
         let bits = variables.map(|(encoder, variable)| match *encoder {
             Encoder::Bit(bit) if variable.levels.is_binary() => bit,
-            _ => Bit::MAX,
+            _ => Bit::NONE,
         });
         Self {
             graph: &problem.graph,
@@ -34,7 +34,7 @@ impl<'a> PlainBits<'a> {
             Node::Variable(variable) => Some(self.bits[variable.index()]),
             _ => None,
         }
-        .filter(|&bit| bit != Bit::MAX)
+        .filter(|&bit| bit != Bit::NONE)
     }
 
     /// The factors, if `id` is the product of two plain bits; a lone bit is its own square.

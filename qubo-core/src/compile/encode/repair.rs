@@ -48,7 +48,7 @@ impl Readers {
                     } else {
                         (fall_hurts, rise_hurts)
                     };
-                    let reader = &mut readers[bit as usize];
+                    let reader = &mut readers[bit.index()];
                     reader.constraints = reader.constraints.saturating_add(1);
                     reader.on_hurts |= on;
                     reader.off_hurts |= off;
@@ -56,7 +56,7 @@ impl Readers {
             }
         }
         let channelled = structure.channels.iter().flat_map(|c| c.form.bits());
-        channelled.for_each(|&bit| readers[bit as usize].in_channel = true);
+        channelled.for_each(|&bit| readers[bit.index()].in_channel = true);
         Self(readers)
     }
 
@@ -66,7 +66,7 @@ impl Readers {
 
     /// The number of constraint terms that hold `bit`.
     pub(super) fn constraints(&self, bit: Bit) -> u32 {
-        self.0[bit as usize].constraints
+        self.0[bit.index()].constraints
     }
 }
 
@@ -87,8 +87,8 @@ impl Repairs {
     ) -> Self {
         let can_flip = |&bit: &Bit| {
             classes.is_free(bit)
-                && !readers.0[bit as usize].in_channel
-                && (bit as usize) < structure.decision_bits
+                && !readers.0[bit.index()].in_channel
+                && bit.index() < structure.decision_bits
         };
         let is_repairable =
             |c: &Constraint| is_linear(&c.form) && c.form.bits().iter().all(can_flip);
@@ -107,7 +107,7 @@ impl Repairs {
 /// every bit hurts in one direction only, as in packing and covering, or if the constraint counts
 /// bits that it alone reads.
 fn has_harmless_flip(constraint: &Constraint, readers: &Readers) -> bool {
-    let mut readers = (constraint.form.bits().iter()).map(|&bit| readers.0[bit as usize]);
+    let mut readers = (constraint.form.bits().iter()).map(|&bit| readers.0[bit.index()]);
     readers.clone().all(|r| !(r.on_hurts && r.off_hurts))
         || constraint.form.has_unit_coefficients() && readers.all(|r| r.constraints == 1)
 }
@@ -127,7 +127,7 @@ pub(super) fn cheapest_flip(constraint: &Constraint, flips: &FlipBounds) -> Slop
             } else {
                 &flips.on
             };
-            (costs[bits[0] as usize], coefficient.abs())
+            (costs[bits[0].index()], coefficient.abs())
         };
         let mut pushes: smallvec::SmallVec<[_; 8]> = constraint.form.terms().map(undo).collect();
         if let [a, b] = &mut pushes[..] {

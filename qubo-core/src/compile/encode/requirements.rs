@@ -56,7 +56,7 @@ impl Constraints {
         } in entries
         {
             let is_exact = row.is_exact;
-            let first_slack = (expander.layout.num_bits + result.slack_bits) as Bit;
+            let first_slack = Bit::new(expander.layout.num_bits + result.slack_bits);
             let lowered = penalty::lower(row, expander.classes, first_slack);
             if let ConstraintSource::Requirement(index) = source {
                 result.inexact.extend((!is_exact).then_some(index));

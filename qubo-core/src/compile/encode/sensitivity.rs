@@ -13,7 +13,8 @@ pub(super) struct CostBounds {
 impl CostBounds {
     pub(super) fn new(structure: &Structure, classes: &Classes) -> Self {
         let mut bounds = Bounds::new(classes, structure.higher.constant);
-        (structure.table.couplings()).for_each(|(i, j, w)| bounds.add(w, &[i as Bit, j as Bit]));
+        (structure.table.couplings())
+            .for_each(|(i, j, w)| bounds.add(w, &[Bit::new(i), Bit::new(j)]));
         (structure.higher.terms()).for_each(|(weight, bits)| bounds.add(weight, bits));
         let (mut low, mut high) = bounds.total();
         for Square { weight, form } in &structure.squares {
@@ -32,7 +33,9 @@ impl CostBounds {
     /// The bounds on the whole cost, widened by their own rounding error.
     pub(super) fn range(&self, structure: &Structure, classes: &Classes) -> (f64, f64) {
         let mut linear = Bounds::new(classes, structure.table.offset);
-        ((0..).zip(&structure.table.linear)).for_each(|(bit, &cost)| linear.add(cost, &[bit]));
+        Bit::all()
+            .zip(&structure.table.linear)
+            .for_each(|(bit, &cost)| linear.add(cost, &[bit]));
         let (low, high) = (
             linear.total().0 + self.nonlinear.0,
             linear.total().1 + self.nonlinear.1,
@@ -60,17 +63,15 @@ pub(super) fn sensitivities_of_channels(
         owner[channel.quotient.bits()].fill(Some(index));
         owner[channel.remainder.bits()].fill(Some(index));
     }
-    let mut sensitivities = spreads(structure, classes, channels.len(), |bit| {
-        owner[bit as usize]
-    });
-    for (bit, index) in (0..).zip(&owner) {
+    let mut sensitivities = spreads(structure, classes, channels.len(), |bit| owner[bit.index()]);
+    for (bit, index) in Bit::all().zip(&owner) {
         if let (Some(index), 1..) = (index, readers.constraints(bit)) {
             sensitivities[*index] = f64::INFINITY;
         }
     }
     for (index, channel) in channels.iter().enumerate().rev() {
         let bits = channel.form.bits().iter();
-        let mut inputs: Vec<usize> = bits.filter_map(|&bit| owner[bit as usize]).collect();
+        let mut inputs: Vec<usize> = bits.filter_map(|&bit| owner[bit.index()]).collect();
         inputs.sort_unstable();
         inputs.dedup();
         (inputs.into_iter()).for_each(|input| sensitivities[input] += sensitivities[index]);
@@ -99,10 +100,11 @@ fn spreads(
             .into_iter()
             .for_each(|set| bounds[set].add(coefficient, bits));
     };
-    (0..)
+    Bit::all()
         .zip(&structure.table.linear)
         .for_each(|(bit, &coefficient)| add(coefficient, &[bit]));
-    (structure.table.couplings()).for_each(|(i, j, weight)| add(weight, &[i as Bit, j as Bit]));
+    (structure.table.couplings())
+        .for_each(|(i, j, weight)| add(weight, &[Bit::new(i), Bit::new(j)]));
     structure
         .higher
         .terms()

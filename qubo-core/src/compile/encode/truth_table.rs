@@ -25,7 +25,7 @@ pub(super) fn add_polynomial(mut values: Vec<f64>, first: Bit, sum: &mut Polynom
         8.0 * f64::EPSILON * largest
     };
     transform(&mut values, -1.0);
-    let support: Vec<Bit> = (first..first + width).collect();
+    let support: Vec<Bit> = first.onward().take(width as usize).collect();
     add_terms(&values, &support, dust, sum);
 }
 

@@ -26,7 +26,7 @@ pub(super) fn add_table(
     let bits = |encoder: &Encoder| -> Vec<Option<Bit>> {
         let lowest = encoder.one_hot().is_none().then_some(None);
         (lowest.into_iter())
-            .chain(encoder.bits().map(|bit| Some(bit as Bit)))
+            .chain(encoder.bits().map(|bit| Some(Bit::new(bit))))
             .collect()
     };
     let (rows, columns) = (bits(row), bits(column));
@@ -55,7 +55,7 @@ pub(super) fn add_table(
 
 /// Adds `weight` times the number of 1s after a 0 among `bits` to `sum`.
 fn add_disorder(bits: Range<usize>, weight: f64, sum: &mut Polynomial) {
-    for bit in bits.skip(1).map(|bit| bit as Bit) {
+    for bit in bits.skip(1).map(Bit::new) {
         sum.push(weight, &[bit]);
         sum.push(-weight, &[bit - 1, bit]);
     }
@@ -103,7 +103,7 @@ pub(super) fn repair_costs(structure: &Structure) -> HashMap<Bit, f64> {
     for (i, j, coupling) in structure.table.couplings() {
         let second = owners[j].filter(|_| owners[j] != owners[i]);
         for wall in owners[i].into_iter().chain(second) {
-            walls[wall].add(coupling, &[i as Bit, j as Bit]);
+            walls[wall].add(coupling, &[Bit::new(i), Bit::new(j)]);
         }
     }
     let costs = walls.into_iter().map(WallTerms::repair_cost);
@@ -142,8 +142,8 @@ impl WallTerms {
     fn add(&mut self, coefficient: f64, term: &[Bit]) {
         let bits = self.bits.clone();
         let place = |bit: Bit| {
-            bits.contains(&(bit as usize))
-                .then(|| bit as usize - bits.start)
+            bits.contains(&bit.index())
+                .then(|| bit.index() - bits.start)
         };
         match (place(term[0]), term.get(1).map(|&bit| place(bit))) {
             (Some(k), None) => {

@@ -168,7 +168,7 @@ impl<'a> Proofs<'a> {
         let mut constraints = std::mem::take(&mut self.structure.constraints);
         let weigh = |(constraint, slopes): (&mut Constraint, Slopes)| {
             // A multiplier on auxiliary bits would pay them to be wrong at feasible points.
-            let is_decided = |&bit| (bit as usize) < self.structure.decision_bits;
+            let is_decided = |bit: &Bit| bit.index() < self.structure.decision_bits;
             let takes_multiplier = is_equality(constraint)
                 && !constraint.is_given
                 && constraint.form.bits().iter().all(is_decided);
@@ -210,7 +210,7 @@ impl<'a> Proofs<'a> {
         self.structure.table.offset += multiplier * form.constant;
         for (coefficient, bits) in form.terms() {
             let change = multiplier * coefficient;
-            self.structure.table.linear[bits[0] as usize] += change;
+            self.structure.table.linear[bits[0].index()] += change;
             self.flips.add(bits, change, change);
         }
     }
@@ -322,7 +322,7 @@ fn balance(structure: &mut Structure) {
     let mut barriers = vec![0f64; structure.num_bits()];
     for constraint in heavy.filter(|c| !matches!(c.penalty, Penalty::Direct)) {
         for (a, bits) in constraint.form.terms() {
-            let barrier = &mut barriers[bits[0] as usize];
+            let barrier = &mut barriers[bits[0].index()];
             *barrier = barrier.max(BALANCE * constraint.weight * a * a);
         }
     }
@@ -339,7 +339,7 @@ fn balance(structure: &mut Structure) {
             let bits = constraint.form.bits().iter();
             raise(
                 &mut constraint.weight,
-                largest(bits.map(|&bit| barriers[bit as usize])),
+                largest(bits.map(|&bit| barriers[bit.index()])),
             );
         }
     }

@@ -73,7 +73,7 @@ fn flip_bounds(structure: &Structure) -> FlipBounds {
     }
     let channelled = structure.channels.iter().flat_map(|c| c.form.bits());
     let grouped = structure.groups.iter().filter(|group| !can_be_fixed(group));
-    let unknown = (channelled.map(|&bit| bit as usize))
+    let unknown = (channelled.map(|&bit| bit.index()))
         .chain(grouped.flat_map(Group::bits))
         .chain(structure.decision_bits..structure.num_bits());
     unknown.for_each(|bit| (flips.on[bit], flips.off[bit]) = (f64::INFINITY, f64::INFINITY));
@@ -98,10 +98,10 @@ fn add_constraint(constraint: &Constraint, flips: &mut FlipBounds) {
         };
         for &bit in bits {
             if on_can_harm {
-                flips.on[bit as usize] = f64::INFINITY;
+                flips.on[bit.index()] = f64::INFINITY;
             }
             if off_can_harm {
-                flips.off[bit as usize] = f64::INFINITY;
+                flips.off[bit.index()] = f64::INFINITY;
             }
         }
     }
@@ -149,7 +149,7 @@ impl Fixing<'_> {
     fn fresh_effect(&self, bit: usize) -> Effect {
         let mut effect = self.base[bit];
         for (other, weight) in self.structure.table.neighbours(&self.earlier, bit) {
-            match self.values[other as usize] {
+            match self.values[other.index()] {
                 None => effect.may_add(weight),
                 Some(true) => effect.add(weight, weight),
                 Some(false) => {}
@@ -161,12 +161,12 @@ impl Fixing<'_> {
     fn tell_neighbours(&mut self, bit: usize) {
         let on = self.values[bit] == Some(true);
         for (other, weight) in self.structure.table.neighbours(&self.earlier, bit) {
-            let effect = &mut self.effects[other as usize];
+            let effect = &mut self.effects[other.index()];
             let was_open = effect.best_value().is_none();
             let certain = if on { weight } else { 0.0 };
             effect.add(certain - weight.min(0.0), certain - weight.max(0.0));
             if was_open && effect.best_value().is_some() {
-                self.pending.push(other as usize);
+                self.pending.push(other.index());
             }
         }
     }

@@ -30,7 +30,7 @@ impl Partition {
             if free_bits(&constraint.form, &values).next().is_none() {
                 constraint
                     .slack_bits()
-                    .for_each(|bit| values[bit as usize] = Some(false));
+                    .for_each(|bit| values[bit] = Some(false));
             }
         }
         let mut components = link(structure, &values);
@@ -44,7 +44,7 @@ impl Partition {
             value.map(Destination::Fixed).unwrap_or_else(|| {
                 let part = parts[components.root(bit as usize)];
                 sizes[part as usize] += 1;
-                let bit = sizes[part as usize] as Bit - 1;
+                let bit = Bit::new(sizes[part as usize] - 1);
                 Destination::Free { part, bit }
             })
         });
@@ -57,13 +57,13 @@ impl Partition {
 
 pub(super) fn channel_bits(channel: &Channel) -> impl Iterator<Item = Bit> {
     let numbers = channel.quotient.bits().chain(channel.remainder.bits());
-    numbers.map(|bit| bit as Bit)
+    numbers.map(Bit::new)
 }
 
 /// The bits on which the product of `bits` still depends.
 fn free_factors(bits: &[Bit], values: &[Option<bool>]) -> impl Iterator<Item = Bit> {
-    let alive = bits.iter().all(|&bit| values[bit as usize] != Some(false));
-    (bits.iter().copied()).filter(move |&bit| alive && values[bit as usize].is_none())
+    let alive = bits.iter().all(|&bit| values[bit.index()] != Some(false));
+    (bits.iter().copied()).filter(move |&bit| alive && values[bit.index()].is_none())
 }
 
 fn free_bits(form: &Polynomial, values: &[Option<bool>]) -> impl Iterator<Item = Bit> {
@@ -73,10 +73,10 @@ fn free_bits(form: &Polynomial, values: &[Option<bool>]) -> impl Iterator<Item =
 fn link(structure: &Structure, values: &[Option<bool>]) -> UnionFind {
     let mut components = UnionFind::new(values.len());
     let mut join =
-        |bits: &mut dyn Iterator<Item = Bit>| components.join(bits.map(|bit| bit as usize));
-    let is_free = |bit: &Bit| values[*bit as usize].is_none();
-    for bit in (0..values.len() as Bit).filter(is_free) {
-        let later = structure.table.row(bit as usize).0.iter().copied();
+        |bits: &mut dyn Iterator<Item = Bit>| components.join(bits.map(|bit| bit.index()));
+    let is_free = |bit: &Bit| values[bit.index()].is_none();
+    for bit in Bit::range(0..values.len()).filter(is_free) {
+        let later = structure.table.row(bit.index()).0.iter().copied();
         join(&mut std::iter::once(bit).chain(later.filter(is_free)));
     }
     for (_, bits) in structure.higher.terms() {
@@ -86,14 +86,15 @@ fn link(structure: &Structure, values: &[Option<bool>]) -> UnionFind {
         join(&mut free_bits(&square.form, values));
     }
     for group in &structure.groups {
-        join(&mut group.bits().map(|bit| bit as Bit).filter(is_free));
+        join(&mut group.bits().map(Bit::new).filter(is_free));
     }
     for channel in &structure.channels {
         join(&mut free_bits(&channel.form, values).chain(channel_bits(channel)));
     }
     for constraint in &structure.constraints {
         join(
-            &mut free_bits(&constraint.form, values).chain(constraint.slack_bits().filter(is_free)),
+            &mut free_bits(&constraint.form, values)
+                .chain(constraint.slack_bits().map(Bit::new).filter(is_free)),
         );
     }
     components

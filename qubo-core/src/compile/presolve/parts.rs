@@ -35,7 +35,7 @@ pub(crate) fn presolve(structure: Structure) -> Presolved {
         .collect();
     if sizes == [structure.num_bits()] {
         let whole = Part {
-            decision_bits: (0..structure.decision_bits as Bit).collect(),
+            decision_bits: Bit::range(0..structure.decision_bits).collect(),
             structure,
         };
         return Presolved {
@@ -97,7 +97,7 @@ impl Splitting<'_> {
         self.factors.clear();
         let mut reduced = Reduced::One;
         for &bit in bits {
-            match self.places[bit as usize] {
+            match self.places[bit.index()] {
                 Destination::Fixed(false) => return Reduced::Zero,
                 Destination::Fixed(true) => {}
                 Destination::Free { part, bit } => {
@@ -145,8 +145,10 @@ impl Splitting<'_> {
 
     fn add_cost(&mut self, structure: &Structure) {
         let table = &structure.table;
-        (table.linear.iter().zip(0..)).for_each(|(&weight, bit)| self.add_term(weight, &[bit]));
-        (table.couplings()).for_each(|(i, j, weight)| self.add_term(weight, &[i as Bit, j as Bit]));
+        (table.linear.iter().zip(Bit::all()))
+            .for_each(|(&weight, bit)| self.add_term(weight, &[bit]));
+        (table.couplings())
+            .for_each(|(i, j, weight)| self.add_term(weight, &[Bit::new(i), Bit::new(j)]));
         (structure.higher.terms()).for_each(|(weight, bits)| self.add_term(weight, bits));
         for &Square { weight, ref form } in &structure.squares {
             match self.form(form) {
@@ -159,7 +161,9 @@ impl Splitting<'_> {
     }
 
     fn number(&self, number: EncodedInteger) -> EncodedInteger {
-        let first = self.locate(number.bits()).map_or(0, |(_, first)| first);
+        let first = self
+            .locate(number.bits())
+            .map_or(Bit::FIRST, |(_, first)| first);
         EncodedInteger { first, ..number }
     }
 
@@ -174,7 +178,7 @@ impl Splitting<'_> {
 
     fn add_channel(&mut self, channel: Channel) {
         let (form, home) = self.form(&channel.form);
-        let own = self.locate(channel_bits(&channel).map(|bit| bit as usize));
+        let own = self.locate(channel_bits(&channel).map(|bit| bit.index()));
         let Some(part) = home.or(own.map(|(part, _)| part)) else {
             return self.offset += channel.weight * form.constant.powi(2);
         };
@@ -193,14 +197,14 @@ impl Splitting<'_> {
             return self.offset += constraint.weight * constraint.excess(form.constant);
         };
         if let Penalty::Slack { first, weights } = &mut constraint.penalty {
-            let slack = (*first as usize..).take(weights.len());
-            *first = self.locate(slack).map_or(0, |(_, first)| first);
+            let slack = (first.index()..).take(weights.len());
+            *first = self.locate(slack).map_or(Bit::FIRST, |(_, first)| first);
         }
         (self.parts[part].structure.constraints).push(Constraint { form, ..constraint });
     }
 
     fn finish(mut self, sizes: &[usize], decision_bits: usize) -> Vec<Part> {
-        for (place, original) in self.places[..decision_bits].iter().zip(0..) {
+        for (place, original) in self.places[..decision_bits].iter().zip(Bit::all()) {
             if let Destination::Free { part, .. } = *place {
                 self.parts[part as usize].decision_bits.push(original);
             }

@@ -19,21 +19,21 @@ fn check_sum(whole: &Structure, presolved: &Presolved, dice: &mut Dice) {
     let (mut bits, mut sum) = (presolved.fixed.clone(), presolved.offset);
     for part in &presolved.parts {
         let own: Vec<bool> = (part.decision_bits.iter().map(|_| dice.below(2) == 1)).collect();
-        (part.decision_bits.iter().zip(&own)).for_each(|(&bit, &on)| bits[bit as usize] = on);
+        (part.decision_bits.iter().zip(&own)).for_each(|(&bit, &on)| bits[bit.index()] = on);
         sum += energy(&part.structure, &own);
     }
     assert_eq!(sum, energy(whole, &bits), "{whole:?}");
 }
 
 /// Two-bit problems side by side, in each of which no bit is dominated.
-fn rivals(pairs: Bit) -> Structure {
+fn rivals(pairs: usize) -> Structure {
     let mut cost = Polynomial::default();
-    for bit in 0..pairs {
+    for bit in Bit::range(0..pairs) {
         cost.push(-1.0, &[bit]);
         cost.push(-1.0, &[bit + pairs]);
         cost.push(3.0, &[bit, bit + pairs]);
     }
-    unconstrained(2 * pairs as usize, &cost)
+    unconstrained(2 * pairs, &cost)
 }
 
 #[test]
@@ -69,7 +69,7 @@ fn parts_add_up_to_the_whole() {
 #[test]
 fn fixing_one_bit_fixes_the_next() {
     let mut cost = polynomial(0.0, &[(-3.0, &[0])]);
-    for bit in 1..1000 {
+    for bit in Bit::range(1..1000) {
         cost.push(2.0, &[bit]);
         cost.push(-3.0, &[bit - 1, bit]);
     }
@@ -80,7 +80,7 @@ fn fixing_one_bit_fixes_the_next() {
 
 #[test]
 fn small_term_is_not_lost_beside_a_large_one() {
-    let terms: [(f64, &[Bit]); 5] = [
+    let terms: [(f64, &[usize]); 5] = [
         (1.0, &[0]),
         (1e20, &[0, 1]),
         (-1.0, &[1]),
@@ -88,7 +88,7 @@ fn small_term_is_not_lost_beside_a_large_one() {
         (-2.0, &[2]),
     ];
     let presolved = presolve(unconstrained(3, &polynomial(0.0, &terms)));
-    assert_eq!(presolved.parts[0].decision_bits, [1, 2]);
+    assert_eq!(presolved.parts[0].decision_bits, [1, 2].map(Bit::new));
 }
 
 #[test]
@@ -98,7 +98,7 @@ fn item_without_profit_leaves_the_knapsack() {
         form: polynomial(0.0, &[(1.0, &[0]), (1.0, &[1]), (1.0, &[2])]),
         top: 1,
         penalty: Penalty::Slack {
-            first: 3,
+            first: Bit::new(3),
             weights: vec![],
         },
         is_proven: false,
@@ -109,7 +109,7 @@ fn item_without_profit_leaves_the_knapsack() {
         constraints,
         ..unconstrained(3, &cost)
     });
-    assert_eq!(presolved.parts[0].decision_bits, [0, 1]);
+    assert_eq!(presolved.parts[0].decision_bits, [0, 1].map(Bit::new));
     assert!(!presolved.fixed[2]);
 }
 

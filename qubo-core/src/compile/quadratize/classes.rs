@@ -23,7 +23,7 @@ fn even_colouring(cover: &Cover, size: usize, places: &[u32]) -> Option<Vec<bool
     // Bit k of `sides[place]` is the side of that place in the k-th solution still standing.
     let mut sides: Vec<u128> = (0..size).map(|place| 1 << place).collect();
     for item in cover.items.iter().filter(|item| item.factors.len() == 4) {
-        let side = |&bit: &Bit| sides[places[bit as usize] as usize];
+        let side = |&bit: &Bit| sides[places[bit.index()] as usize];
         let odd = item.factors.iter().map(side).fold(0, |a, b| a ^ b);
         if odd != 0 {
             let pivot = 1 << odd.trailing_zeros();
@@ -60,7 +60,7 @@ pub(super) fn cover_by_classes(
         if item.goal == Goal::Name {
             item.factors = Factors::from_slice(&[cover.product(left, right)]);
         } else {
-            item.factors = Factors::from_buf_and_len([left, right, 0, 0], 2);
+            item.factors = Factors::from_buf_and_len([left, right, Bit::FIRST, Bit::FIRST], 2);
         }
         if cover.products.len() > most {
             return None;

@@ -32,8 +32,8 @@ pub(super) fn clusters(structure: &Structure) -> (Vec<Cluster<'_>>, Vec<u32>) {
     let mut used = vec![false; structure.num_bits()];
     let term_bits = long_terms(structure).map(|term| term.bits);
     for bits in term_bits.chain(parabolas.iter().map(|parabola| parabola.form.bits())) {
-        components.join(bits.iter().map(|&bit| bit as usize));
-        bits.iter().for_each(|&bit| used[bit as usize] = true);
+        components.join(bits.iter().map(|&bit| bit.index()));
+        bits.iter().for_each(|&bit| used[bit.index()] = true);
     }
 
     let mut clusters: Vec<Cluster<'_>> = Vec::new();
@@ -47,13 +47,13 @@ pub(super) fn clusters(structure: &Structure) -> (Vec<Cluster<'_>>, Vec<u32>) {
         }
         homes[bit] = homes[root];
         places[bit] = clusters[homes[bit]].bits.len() as u32;
-        clusters[homes[bit]].bits.push(bit as Bit);
+        clusters[homes[bit]].bits.push(Bit::new(bit));
     }
     for term in long_terms(structure) {
-        clusters[homes[term.bits[0] as usize]].terms.push(term);
+        clusters[homes[term.bits[0].index()]].terms.push(term);
     }
     for parabola in parabolas {
-        let home = homes[parabola.form.bits()[0] as usize];
+        let home = homes[parabola.form.bits()[0].index()];
         clusters[home].parabolas.push(parabola);
     }
     (clusters, places)

@@ -82,7 +82,7 @@ pub(super) struct Cover {
 
 #[inline]
 pub(super) fn pair_key(a: Bit, b: Bit) -> u64 {
-    u64::from(a.min(b)) << 32 | u64::from(a.max(b))
+    (a.min(b).index() as u64) << 32 | a.max(b).index() as u64
 }
 
 impl Cover {
@@ -123,7 +123,7 @@ impl Cover {
     pub(super) fn product(&mut self, a: Bit, b: Bit) -> Bit {
         *self.numbers.entry(pair_key(a, b)).or_insert_with(|| {
             self.products.push(Some([a, b]));
-            self.first + self.products.len() as Bit - 1
+            self.first + self.products.len() - 1
         })
     }
 
@@ -140,7 +140,7 @@ impl Cover {
     /// The index of `factor` among the products, unless it is a bit of the structure.
     #[inline]
     pub(super) fn index(&self, factor: Bit) -> Option<usize> {
-        factor.checked_sub(self.first).map(|index| index as usize)
+        factor.index().checked_sub(self.first.index())
     }
 
     pub(super) fn drop_product(&mut self, index: usize) {

@@ -153,7 +153,7 @@ fn with_names(parabola: &Parabola<'_>, targets: &Targets<'_>, cover: &Cover) -> 
 
 /// Returns the bit that each product was given.
 fn emit_products(cover: &Cover, sensitivities: &[Sensitivity], out: &mut Writer) -> Vec<Bit> {
-    let mut bits = vec![0; cover.products.len()];
+    let mut bits = vec![Bit::NONE; cover.products.len()];
     for (index, (factors, sensitivity)) in cover.products.iter().zip(sensitivities).enumerate() {
         let Some(factors) = factors else { continue };
         let hidden = sensitivity.channels + sensitivity.constraint;

@@ -61,7 +61,7 @@ pub(super) fn cover_greedily(mut cover: Cover) -> Cover {
 impl<'a> Greedy<'a> {
     fn new(cover: &'a mut Cover) -> Self {
         // A cubic term has three pairs, and few bits have few pairs in all.
-        let pairs = (3 * cover.items.len()).min((cover.first as usize).saturating_pow(2));
+        let pairs = (3 * cover.items.len()).min(cover.first.index().saturating_pow(2));
         let mut greedy = Self {
             numbers: HashMap::with_capacity(pairs),
             pairs: Vec::with_capacity(pairs),

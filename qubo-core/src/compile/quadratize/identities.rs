@@ -19,7 +19,7 @@ pub(super) struct Writer {
 impl Writer {
     pub(super) fn helper(&mut self, helper: Helper) -> Bit {
         self.quadratization.helpers.push(helper);
-        self.first + self.quadratization.helpers.len() as Bit - 1
+        self.first + self.quadratization.helpers.len() - 1
     }
 
     /// Adds `weight` times the product of `factors`, which are distinct and in any order.

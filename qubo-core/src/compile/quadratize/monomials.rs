@@ -53,7 +53,7 @@ trait MonomialKey: Clone + Eq + Hash {
 /// A mask of places, which multiplies in one instruction.
 impl MonomialKey for u64 {
     fn new(bits: &[Bit], places: &[u32]) -> Self {
-        (bits.iter()).fold(0, |mask, &bit| mask | 1 << places[bit as usize])
+        (bits.iter()).fold(0, |mask, &bit| mask | 1 << places[bit.index()])
     }
 
     fn times(&self, other: &Self) -> Self {
@@ -65,7 +65,7 @@ impl MonomialKey for u64 {
         let mut next = || {
             let place = self.trailing_zeros() as usize;
             self &= self.wrapping_sub(1);
-            cluster.get(place).copied().unwrap_or(0)
+            cluster.get(place).copied().unwrap_or_default()
         };
         if len <= 4 {
             Factors::from_buf_and_len([next(), next(), next(), next()], len)

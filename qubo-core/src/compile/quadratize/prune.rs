@@ -34,7 +34,7 @@ pub(super) fn prune(cover: &mut Cover) {
 
 /// New factors for the `users` of a product, if none needs it and none costs more.
 fn without(cover: &Cover, product: usize, users: &[usize]) -> Option<Vec<(usize, Factors)>> {
-    let unwanted = cover.first + product as Bit;
+    let unwanted = cover.first + product;
     let current = (users.iter()).filter(|&&index| cover.items[index].factors.contains(&unwanted));
     let respelt = current.map(|&index| {
         let item = &cover.items[index];

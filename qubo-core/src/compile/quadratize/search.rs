@@ -38,7 +38,7 @@ pub(crate) fn quadratize_apart(structure: Structure) -> Result<Qubo> {
 }
 
 fn reduce(structure: Structure, expands_penalties: bool) -> Result<Qubo> {
-    let first = structure.num_bits() as Bit;
+    let first = Bit::new(structure.num_bits());
     let quadratization = Quadratization {
         offset: structure.higher.constant,
         ..Quadratization::default()
@@ -130,7 +130,7 @@ impl CoverSearch {
         let mut spare = Some(first_try);
         let mut bare = || (spare.take()).unwrap_or_else(|| Cover::new(targets, self.first));
         for sides in classes.into_iter().flatten() {
-            let side = |bit: Bit| sides[self.places[bit as usize] as usize];
+            let side = |bit: Bit| sides[self.places[bit.index()] as usize];
             // Pruning does not save half of the products.
             match cover_by_classes(bare(), side, 2 * best.bits) {
                 Some(cover) if is_saturated(items, cover.products.len(), size) => return cover,

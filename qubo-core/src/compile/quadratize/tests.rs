@@ -71,7 +71,7 @@ fn helpers(qubo: &Qubo) -> usize {
 }
 
 fn product(weight: f64, degree: usize) -> Structure {
-    let bits: Vec<_> = (0..degree as Bit).collect();
+    let bits: Vec<_> = (0..degree).collect();
     unconstrained(degree, &polynomial(0.0, &[(weight, &bits)]))
 }
 
@@ -79,7 +79,7 @@ fn product(weight: f64, degree: usize) -> Structure {
 fn dense(bits: usize, degree: usize, dice: &mut Dice) -> Polynomial {
     let mut cost = Polynomial::default();
     for state in assignments(bits) {
-        let factors: Vec<_> = (0..bits as Bit).filter(|&k| state[k as usize]).collect();
+        let factors: Vec<_> = Bit::range(0..bits).filter(|&k| state[k.index()]).collect();
         if factors.len() <= degree {
             cost.push(2.0 * dice.signed(4) + 1.0, &factors);
         }
@@ -168,7 +168,7 @@ fn worked_example_of_the_paper_has_minimum_zero() {
 
 #[test]
 fn shared_pair_is_weighted_by_the_terms_that_use_it() {
-    let terms: [(f64, &[Bit]); 4] = [
+    let terms: [(f64, &[usize]); 4] = [
         (2.0, &[0, 1, 2]),
         (3.0, &[0, 1, 3]),
         (-7.0, &[0, 1, 4]),
@@ -205,14 +205,14 @@ fn product_in_a_constraint_costs_only_the_constraints_weight() {
 fn square_of_a_product_of_two_numbers_is_expanded() {
     let mut form = Polynomial::constant(-35.0);
     for (i, j) in (0..3).flat_map(|i| (0..3).map(move |j| (i, j))) {
-        form.push(f64::from(1 << (i + j)), &[i, 3 + j]);
+        form.push(f64::from(1 << (i + j)), &[i, 3 + j].map(Bit::new));
     }
     assert_eq!(check(square_of(6, form)), 3 + 3);
 }
 
 #[test]
 fn squares_are_expanded_in_a_cluster_of_many_bits() {
-    let square = |k: Bit| Square {
+    let square = |k: usize| Square {
         weight: 1.0,
         form: polynomial(-1.0, &[(1.0, &[k, k + 1]), (2.0, &[k + 1, k + 2])]),
     };
@@ -232,7 +232,7 @@ fn squares_are_expanded_in_a_cluster_of_many_bits() {
 #[test]
 fn square_of_a_long_sparse_form_is_not_expanded() {
     let mut form = Polynomial::default();
-    (0..50_000).for_each(|bit| form.push(1.0, &[bit, bit + 1]));
+    Bit::range(0..50_000).for_each(|bit| form.push(1.0, &[bit, bit + 1]));
     let qubo = quadratize(square_of(50_001, form)).unwrap();
     assert_eq!(helpers(&qubo), 50_000);
     assert_eq!(qubo.flat().unwrap_err().kind(), ErrorKind::TooLarge);
@@ -242,8 +242,8 @@ fn square_of_a_long_sparse_form_is_not_expanded() {
 fn many_long_terms_are_reduced_without_counting_their_pairs() {
     let mut cost = Polynomial::default();
     for start in 0..3000 {
-        let sign = f64::from(start % 2) - 0.5;
-        cost.push(sign, &(start..start + 64).collect::<Vec<_>>());
+        let sign = (start % 2) as f64 - 0.5;
+        cost.push(sign, &Bit::range(start..start + 64).collect::<Vec<_>>());
     }
     let qubo = quadratize(unconstrained(3064, &cost)).unwrap();
     assert!(helpers(&qubo) <= 1500 * (1 + 5));

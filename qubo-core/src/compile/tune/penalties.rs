@@ -80,7 +80,10 @@ pub(super) fn penalties(qubo: &Qubo) -> Vec<PenaltyTerm> {
             ..PenaltyTerm::new(origin, PenaltyShape::Direct, short, constraint.weight)
         });
     }
-    for (bit, helper) in (structure.num_bits() as Bit..).zip(&quadratization.helpers) {
+    for (bit, helper) in Bit::new(structure.num_bits())
+        .onward()
+        .zip(&quadratization.helpers)
+    {
         if let Helper::Product(product) = helper {
             add_product(product, bit, &mut all);
         }
@@ -118,7 +121,7 @@ fn add_number(number: &EncodedInteger, origin: Origin, all: &mut Vec<PenaltyTerm
         Code::OneHot { .. } => (PenaltyShape::Equality, Polynomial::one_hot(number.bits())),
         Code::DomainWall { .. } => {
             let mut rises = Polynomial::default();
-            for bit in number.bits().skip(1).map(|bit| bit as Bit) {
+            for bit in number.bits().skip(1).map(Bit::new) {
                 rises.push(1.0, &[bit]);
                 rises.push(-1.0, &[bit - 1, bit]);
             }

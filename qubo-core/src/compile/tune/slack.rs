@@ -28,7 +28,7 @@ impl Slack {
         let form = &proven.structure().constraints[self.constraint].form;
         let mut rest = form.value(state).max(0.0) as u64;
         for &(bit, weight) in self.bits.iter().rev() {
-            state[bit as usize] = weight <= rest;
+            state[bit.index()] = weight <= rest;
             rest -= u64::from(weight <= rest) * weight;
         }
     }
@@ -62,7 +62,7 @@ pub(super) fn rewrite(
         (penalty
             .form
             .terms()
-            .filter(|term| !own.contains(&term.1[0])))
+            .filter(|term| !own.contains(&term.1[0].index())))
         .for_each(|(coefficient, bits)| form.push(coefficient, bits));
         let heaviest = form.terms().fold(1f64, |most, term| most.max(term.0.abs()));
         let mut weights = bounded_weights(constraint.top, heaviest as u64);
@@ -71,7 +71,7 @@ pub(super) fn rewrite(
             None => weights = bounded_weights(constraint.top, constraint.top),
         }
         let added = weights.len() - own.len();
-        let bits: Vec<_> = own.chain(num_bits as Bit..).zip(weights).collect();
+        let bits: Vec<_> = own.chain(num_bits..).map(Bit::new).zip(weights).collect();
         num_bits += added;
         (bits.iter()).for_each(|&(bit, weight)| form.push(-(weight as f64), &[bit]));
         form.merge();

@@ -67,8 +67,11 @@ impl Template {
         let (table, quadratization) = (&proven.structure().table, proven.quadratization());
         let mut cost = Pieces::default();
         cost.table.offset = table.offset + quadratization.offset;
-        ((0..).zip(&table.linear)).for_each(|(bit, &weight)| cost.table.add(bit, bit, weight));
-        (table.couplings()).for_each(|(i, j, weight)| cost.table.add(i as Bit, j as Bit, weight));
+        Bit::all()
+            .zip(&table.linear)
+            .for_each(|(bit, &weight)| cost.table.add(bit, bit, weight));
+        (table.couplings())
+            .for_each(|(i, j, weight)| cost.table.add(Bit::new(i), Bit::new(j), weight));
         (quadratization.terms.iter()).for_each(|term| cost.table.add(term.i, term.j, term.weight));
         for square in cost_squares(&proven) {
             cost.add_square(square.weight, -square.weight * square.root, &square.form);

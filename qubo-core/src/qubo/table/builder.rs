@@ -37,10 +37,10 @@ impl TableBuilder {
     #[inline(always)]
     pub(crate) fn add(&mut self, i: Bit, j: Bit, weight: f64) {
         if i == j {
-            if self.linear.len() <= i as usize {
-                self.linear.resize(i as usize + 1, 0.0);
+            if self.linear.len() <= i.index() {
+                self.linear.resize(i.index() + 1, 0.0);
             }
-            self.linear[i as usize] += weight;
+            self.linear[i.index()] += weight;
         } else if weight != 0.0 {
             self.open(i.min(j));
             self.columns.push(i.max(j));
@@ -67,7 +67,7 @@ impl TableBuilder {
 
     /// Adds `scale·values[k]` as the coupling of `i` to `first + k`, where `i < first`.
     pub(crate) fn add_run(&mut self, i: Bit, first: Bit, values: &[f64], scale: f64) {
-        let bits = first..first + values.len() as Bit;
+        let bits = Bit::range(first.index()..first.index() + values.len());
         if values.is_empty() || values.iter().any(|value| scale * value == 0.0) {
             return (bits.zip(values)).for_each(|(j, value)| self.add(i, j, scale * value));
         }
@@ -95,12 +95,12 @@ impl TableBuilder {
         self.open_row = None;
         self.runs.extend_from_within(block.runs.clone());
         for run in &mut self.runs[first_run..] {
-            run.row = run.row.wrapping_add_signed(row_shift);
+            run.row = run.row.shifted(row_shift);
             run.first_column += (first_column - block.columns.start) as u32;
         }
         self.columns.extend_from_within(block.columns.clone());
         for column in &mut self.columns[first_column..] {
-            *column = column.wrapping_add_signed(column_shift);
+            *column = column.shifted(column_shift);
         }
     }
 
@@ -138,14 +138,14 @@ impl TableBuilder {
     fn into_rows(mut self, num_bits: usize) -> Table {
         let count = self.columns.len();
         // Marks where the last run ends.
-        self.start_run(0);
+        self.start_run(Bit::FIRST);
         let runs = self.runs.array_windows().map(|[run, next]| {
             let span = RowExtent {
                 first_column: run.first_column,
                 first_weight: run.first_weight,
                 len: next.first_column - run.first_column,
             };
-            (run.row as usize, span)
+            (run.row.index(), span)
         });
         let (mut rows, mut is_split) =
             (vec![RowExtent::default(); num_bits], vec![false; num_bits]);
@@ -163,11 +163,11 @@ impl TableBuilder {
             let (columns, weights) = (&self.columns, &self.weights);
             let couplings = runs.flat_map(|(bit, run)| {
                 let entries = columns[run.columns()].iter().zip(&weights[run.weights()]);
-                entries.map(move |(&column, &weight)| (bit as Bit, column, weight))
+                entries.map(move |(&column, &weight)| (Bit::new(bit), column, weight))
             });
             return Table::by_row(num_bits, count, couplings);
         }
-        self.columns.resize(count + moved, 0);
+        self.columns.resize(count + moved, Bit::FIRST);
         self.weights.resize(self.weights.len() + moved, 0.0);
         for (bit, run) in runs.filter(|&(bit, _)| is_split[bit]) {
             let row = &mut rows[bit];

@@ -73,7 +73,7 @@ impl Table {
     pub(crate) fn couplings(&self) -> impl Iterator<Item = (usize, usize, f64)> + Clone {
         (0..self.num_bits()).flat_map(|i| {
             let (columns, weights) = self.row(i);
-            (columns.iter().zip(weights)).map(move |(&j, &weight)| (i, j as usize, weight))
+            (columns.iter().zip(weights)).map(move |(&j, &weight)| (i, j.index(), weight))
         })
     }
 
@@ -86,7 +86,7 @@ impl Table {
             return self.linear[i];
         }
         let (columns, weights) = self.row(i);
-        (columns.binary_search(&(j as Bit))).map_or(0.0, |place| weights[place])
+        (columns.binary_search(&Bit::new(j))).map_or(0.0, |place| weights[place])
     }
 
     /// The sum of the magnitudes of the offset and all coefficients.
@@ -106,7 +106,9 @@ impl Table {
 
     /// The couplings alone, each in the row of its later bit. Only [`Table::row`] reads it rightly.
     pub(crate) fn transposed(&self) -> Self {
-        let swapped = self.couplings().map(|(i, j, w)| (j as Bit, i as Bit, w));
+        let swapped = self
+            .couplings()
+            .map(|(i, j, w)| (Bit::new(j), Bit::new(i), w));
         Self::by_row(self.num_bits(), self.num_couplings(), swapped)
     }
 
@@ -137,14 +139,14 @@ impl Table {
     ) -> Self {
         // A counting sort: each row starts out empty at its place, and grows.
         let mut rows = vec![RowExtent::default(); num_bits];
-        (couplings.clone()).for_each(|(i, _, _)| rows[i as usize].len += 1);
+        (couplings.clone()).for_each(|(i, _, _)| rows[i.index()].len += 1);
         let mut total = 0;
         for row in &mut rows {
             total += std::mem::replace(row, RowExtent::empty_at(total, total)).len as usize;
         }
-        let (mut columns, mut weights) = (vec![0; count], vec![0.0; count]);
+        let (mut columns, mut weights) = (vec![Bit::FIRST; count], vec![0.0; count]);
         couplings.for_each(|(i, j, weight)| {
-            let row = &mut rows[i as usize];
+            let row = &mut rows[i.index()];
             let next = row.columns().end;
             (columns[next], weights[next]) = (j, weight);
             row.len += 1;
@@ -179,7 +181,7 @@ impl Table {
                     *row = RowExtent::empty_at(table.columns.len(), table.weights.len());
                 }
                 row.len += 1;
-                table.columns.push(j as Bit);
+                table.columns.push(Bit::new(j));
                 table.weights.push(weight);
             }
         });
@@ -191,7 +193,7 @@ impl Table {
         let row_value = |i: usize| {
             let (columns, weights) = self.row(i);
             (columns.iter().zip(weights))
-                .filter(|&(&j, _)| state[j as usize])
+                .filter(|&(&j, _)| state[j.index()])
                 .fold(self.linear[i], |sum, (_, weight)| sum + weight)
         };
         let on = (0..self.num_bits()).filter(|&i| state[i]);

@@ -40,31 +40,31 @@ impl Clusters {
 
     /// Joins neighbours with equal `signatures`. `None` if that leaves more than `most` clusters.
     fn joining(graph: &Adjacency, signatures: &[u64], most: usize) -> Option<Self> {
-        let mut labels = vec![Bit::MAX; signatures.len()];
+        let mut labels = vec![Bit::NONE; signatures.len()];
         let mut stack = vec![0; signatures.len() + 1];
         let mut count = 0;
         for (seed, &signature) in signatures.iter().enumerate() {
-            if labels[seed] != Bit::MAX {
+            if labels[seed] != Bit::NONE {
                 continue;
             }
-            if count as usize == most {
+            if count == most {
                 return None;
             }
-            (labels[seed], stack[0]) = (count, seed);
+            (labels[seed], stack[0]) = (Bit::new(count), seed);
             let mut pending = 1;
             while pending > 0 {
                 pending -= 1;
                 for (other, _) in graph.neighbours(stack[pending]) {
                     // A branch here would be mispredicted half the time.
-                    let joins = (signatures[other] == signature) & (labels[other] == Bit::MAX);
-                    labels[other] = std::hint::select_unpredictable(joins, count, labels[other]);
+                    let joins = (signatures[other] == signature) & (labels[other] == Bit::NONE);
+                    labels[other] =
+                        std::hint::select_unpredictable(joins, Bit::new(count), labels[other]);
                     stack[pending] = other;
                     pending += usize::from(joins);
                 }
             }
             count += 1;
         }
-        let count = count as usize;
         Some(Self { labels, count })
     }
 
@@ -82,18 +82,18 @@ impl Clusters {
                 let mut field = graph.linear[bit];
                 for (other, weight) in graph.neighbours(bit) {
                     let to = self.labels[other];
-                    if sums[to as usize] == 0.0 {
+                    if sums[to.index()] == 0.0 {
                         touched.push(to);
                     }
-                    sums[to as usize] += step * direction(base[other]) * weight;
+                    sums[to.index()] += step * direction(base[other]) * weight;
                     field += if_on(base[other], weight);
                 }
                 linear += step * field;
             }
             // Couplings within the cluster were met from both ends.
-            table.add(label, label, linear + 0.5 * sums[label as usize]);
+            table.add(label, label, linear + 0.5 * sums[label.index()]);
             for to in touched.drain(..) {
-                let sum = std::mem::take(&mut sums[to as usize]);
+                let sum = std::mem::take(&mut sums[to.index()]);
                 if to > label {
                     table.add(label, to, sum);
                 }
@@ -104,7 +104,7 @@ impl Clusters {
 
     pub(super) fn flip(&self, flipped: &[bool], state: &mut [bool]) {
         for (on, &label) in state.iter_mut().zip(&self.labels) {
-            *on ^= flipped[label as usize];
+            *on ^= flipped[label.index()];
         }
     }
 }

@@ -74,7 +74,7 @@ impl EliminatedTable {
             let pull: f64 = own
                 .map(|&(other, weight)| if_on(state[other], weight))
                 .sum();
-            state[removed.bit as usize] = removed.linear + pull < 0.0;
+            state[removed.bit.index()] = removed.linear + pull < 0.0;
         }
         state
     }
@@ -102,13 +102,13 @@ struct Shrinking<'a> {
 impl Shrinking<'_> {
     fn neighbours_of(&self, bit: usize) -> Neighbours {
         match &self.changed[bit] {
-            Some(row) => row.iter().map(|(&j, &w)| (j as usize, w)).collect(),
+            Some(row) => row.iter().map(|(&j, &w)| (j.index(), w)).collect(),
             None => self.graph.neighbours(bit).collect(),
         }
     }
 
     fn row(&mut self, bit: usize) -> &mut BTreeMap<Bit, f64> {
-        let original = self.graph.neighbours(bit).map(|(j, w)| (j as Bit, w));
+        let original = self.graph.neighbours(bit).map(|(j, w)| (Bit::new(j), w));
         self.changed[bit].get_or_insert_with(|| original.collect())
     }
 
@@ -133,14 +133,14 @@ impl Shrinking<'_> {
         self.changed[bit] = None;
         for &(other, _) in &neighbours {
             let row = self.row(other);
-            row.remove(&(bit as Bit));
+            row.remove(&Bit::new(bit));
             if row.len() <= REVISITED_DEGREE && self.status[other] == BitStatus::Kept {
                 self.status[other] = BitStatus::Queued;
                 self.queue.push_back(other);
             }
         }
         self.removed.push(Removed {
-            bit: bit as Bit,
+            bit: Bit::new(bit),
             degree: neighbours.len() as u32,
             linear,
         });
@@ -177,7 +177,7 @@ impl Shrinking<'_> {
     }
 
     fn couple(&mut self, i: usize, j: usize, weight: f64) {
-        for (from, to) in [(i, j as Bit), (j, i as Bit)] {
+        for (from, to) in [(i, Bit::new(j)), (j, Bit::new(i))] {
             let row = self.row(from);
             let sum = row.entry(to).or_default();
             *sum += weight;
@@ -191,9 +191,9 @@ impl Shrinking<'_> {
         let bits = 0..self.graph.num_bits();
         let kept: Vec<usize> =
             (bits.filter(|&bit| self.status[bit] != BitStatus::Removed)).collect();
-        let mut index = vec![0; self.graph.num_bits()];
+        let mut index = vec![Bit::NONE; self.graph.num_bits()];
         for (new, &old) in kept.iter().enumerate() {
-            index[old] = new as Bit;
+            index[old] = Bit::new(new);
         }
         let mut table = TableBuilder::default();
         table.offset = self.offset;

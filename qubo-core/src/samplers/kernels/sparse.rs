@@ -43,9 +43,9 @@ impl<T: Lane> SweepRows<T> {
         let mut neighbours = Vec::with_capacity(graph.num_entries());
         let head = |bit| {
             neighbours
-                .extend((graph.neighbours(bit)).map(|(j, w)| (j as Bit, T::nearest(w / unit))));
+                .extend((graph.neighbours(bit)).map(|(j, w)| (Bit::new(j), T::nearest(w / unit))));
             Head {
-                bit: bit as Bit,
+                bit: Bit::new(bit),
                 degree: graph.degree(bit) as u32,
                 linear: T::nearest(graph.linear[bit] / unit),
             }
@@ -83,8 +83,8 @@ impl<T: Lane, const PARTS: usize> LocalFields<T, PARTS> for &SweepRows<T> {
                 }
                 None => add::<T, S, PARTS>(simd, row, words, &mut field),
             }
-            let word = &mut words[head.bit as usize];
-            *word ^= decide(head.bit as usize, *word, field);
+            let word = &mut words[head.bit.index()];
+            *word ^= decide(head.bit.index(), *word, field);
         }
     }
 }
@@ -97,7 +97,7 @@ fn add<T: Lane, S: Simd, const PARTS: usize>(
     field: &mut Field<T, S, PARTS>,
 ) {
     for &(column, weight) in neighbours {
-        let word = words[column as usize];
+        let word = words[column.index()];
         for (part, sum) in field.iter_mut().enumerate() {
             *sum = mask::<T, S>(simd, word, part).select(*sum + weight, *sum);
         }
@@ -115,7 +115,7 @@ fn add_through_bytes<T: Lane, S: Simd, const PARTS: usize>(
     let mut bytes = i8x64::splat(simd, 0);
     for &(column, weight) in neighbours {
         bytes =
-            mask::<i8, S>(simd, words[column as usize], 0).select(bytes + weight.to_byte(), bytes);
+            mask::<i8, S>(simd, words[column.index()], 0).select(bytes + weight.to_byte(), bytes);
     }
     let mut lanes = [T::default(); LANES];
     for (lane, &byte) in lanes.iter_mut().zip(bytes.as_slice()) {

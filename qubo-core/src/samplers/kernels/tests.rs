@@ -5,7 +5,7 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use super::kernel::Sparsity;
 use super::lane::{LaneFormat, Width};
 use super::{Drive, Kernel, LANES, Oscillators, Replicas, Scanner, Temperature};
-use crate::qubo::TableBuilder;
+use crate::qubo::{Bit, TableBuilder};
 use crate::samplers::adjacency::Adjacency;
 
 const LAYOUTS: [Sparsity; 2] = [Sparsity::Sparse, Sparsity::Dense];
@@ -25,7 +25,7 @@ fn levels() -> Vec<Level> {
 fn graph(bits: u32, mut weight: impl FnMut(u32, u32) -> f64) -> Adjacency {
     let mut table = TableBuilder::default();
     for (i, j) in (0..bits).flat_map(|i| (i..bits).map(move |j| (i, j))) {
-        table.add(i, j, weight(i, j));
+        table.add(Bit::new(i as usize), Bit::new(j as usize), weight(i, j));
     }
     Adjacency::new(&table.finish(bits as usize))
 }

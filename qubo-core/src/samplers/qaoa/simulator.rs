@@ -236,7 +236,7 @@ impl Layer<'_> {
 fn row_sum(table: &Table, bit: usize, index: usize) -> f64 {
     let (columns, weights) = table.row(bit);
     (columns.iter().zip(weights))
-        .map(|(&j, weight)| weight * (index >> j & 1) as f64)
+        .map(|(&j, weight)| weight * (index >> j.index() & 1) as f64)
         .sum()
 }
 

@@ -78,7 +78,7 @@ impl<'a> Reorder<'a> {
             ReorderKind::Insert if stretch(SHORT_STRETCH) == 3 => (stretch(len as u64), 0),
             ReorderKind::Insert => (stretch(SHORT_STRETCH), 0),
             ReorderKind::Exchange => (stretch(LONG_STRETCH), stretch(LONG_STRETCH)),
-            _ => (1, 1),
+            ReorderKind::Swap | ReorderKind::Reverse => (1, 1),
         };
         // Without a path the order within a stretch is likely to matter, so it is kept.
         let leads = if path.is_some() {

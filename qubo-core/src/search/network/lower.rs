@@ -108,10 +108,7 @@ impl<'a> Network<'a> {
             }
         }
         let is_inner = |&id: &usize| is_live[id] && id > 0 && !nodes.ops[id].is_leaf();
-        let live: Vec<NodeId> = (0..count)
-            .filter(is_inner)
-            .map(|id| NodeId::new(id))
-            .collect();
+        let live: Vec<NodeId> = (0..count).filter(is_inner).map(NodeId::new).collect();
         let readers = Lists::grouped(count, &|add| {
             for &to in &live {
                 let is_max = nodes.ops[to.index()] == Op::Max;

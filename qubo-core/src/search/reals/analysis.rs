@@ -246,10 +246,10 @@ fn polarities(problem: &Problem, ranges: &Ranges) -> Vec<Polarity> {
                 pass(b, of(a) - 1.0);
             }
             Node::Unary(Unary::Abs, a) => pass(a, of(a)),
-            Node::Unary(Unary::Sin | Unary::Cos | Unary::Tan, a)
-            | Node::Compare(Relation::Eq | Relation::Ne, a) => pass(a, either),
+            Node::Unary(function, a) if function.is_rising() => pass(a, rises),
+            Node::Unary(_, a) | Node::Compare(Relation::Eq | Relation::Ne, a) => pass(a, either),
             Node::Compare(Relation::Le | Relation::Lt, a) | Node::Not(a) => pass(a, falls),
-            Node::Unary(_, a) | Node::Compare(_, a) | Node::Wrapped(_, a) => pass(a, rises),
+            Node::Compare(_, a) | Node::Wrapped(_, a) => pass(a, rises),
             Node::Binary(Binary::Min | Binary::Max, a, b) | Node::And(a, b) | Node::Or(a, b) => {
                 pass(a, rises);
                 pass(b, rises);

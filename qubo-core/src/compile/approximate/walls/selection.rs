@@ -278,7 +278,7 @@ impl<'a> Selection<'a> {
         for variable in 0..self.uses.len() {
             let (own, root) = (self.uses[variable], self.sets.root(variable));
             self.uses[root].is_wanted |= own.is_wanted;
-            self.uses[root as usize].is_barred |= own.is_barred;
+            self.uses[root].is_barred |= own.is_barred;
         }
     }
 
