@@ -57,6 +57,8 @@ programs! {
     { if x > 0 { return None; } }
     { for i in 0..3 { let _ = x > i || continue; } }
     { 'all: for i in 0..3 { if x > i { for _ in 0..2 { break 'all; } } } }
+    { let once = std::cell::OnceCell::new(); if x > 0 { once.set(1); } }
+    { let most = std::sync::atomic::AtomicU8::new(0); if x > 0 { most.fetch_max(1, std::sync::atomic::Ordering::Relaxed); } }
 }
 
 fn main() {}

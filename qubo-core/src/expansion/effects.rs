@@ -123,6 +123,8 @@ macro_rules! interiors {
 }
 interiors!(
     [T] Cell<T>, [T] RefCell<T>, [T] std::sync::RwLock<T>, [T] mpsc::Sender<T>,
+    [T] std::cell::OnceCell<T>, [T] std::sync::OnceLock<T>, [T] mpsc::SyncSender<T>,
+    [] atomic::AtomicI8, [] atomic::AtomicU8, [] atomic::AtomicI16, [] atomic::AtomicU16,
     [] atomic::AtomicBool, [] atomic::AtomicUsize, [] atomic::AtomicIsize,
     [] atomic::AtomicI32, [] atomic::AtomicU32, [] atomic::AtomicI64, [] atomic::AtomicU64,
     [T: Interior] &T, [T: Interior] std::rc::Rc<T>, [T: Interior] std::sync::Arc<T>

@@ -13,7 +13,7 @@ use super::term::{Term, call_at, delimited, ends, local, rebuilt, spread, throug
 use crate::parse::{bare, place_root};
 
 /// The methods by which `Cell` and its like write. No borrow shows those.
-const INTERIOR: [&str; 12] = [
+const INTERIOR: [&str; 20] = [
     "set",
     "replace",
     "replace_with",
@@ -26,6 +26,14 @@ const INTERIOR: [&str; 12] = [
     "store",
     "fetch_add",
     "fetch_sub",
+    "fetch_and",
+    "fetch_or",
+    "fetch_xor",
+    "fetch_min",
+    "fetch_max",
+    "fetch_update",
+    "compare_exchange",
+    "try_send",
 ];
 
 /// The copy of a call that only the type checker sees.
