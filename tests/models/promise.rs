@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use qubo::{Builder, Condition, Domain, Encoding, ErrorKind, Expr, Model};
 
-use crate::support::{is_close, minima};
+use crate::support::{RELATIONS, is_close, minima};
 
 const MOST_BITS: usize = 16;
 
@@ -86,7 +86,7 @@ fn terms(degree: usize, count: usize) -> impl Strategy<Value = Vec<Term>> {
 fn formula() -> impl Strategy<Value = Formula> {
     let sum = prop_oneof![4 => terms(1, 5), 1 => terms(3, 2)];
     let nudge = prop::sample::select(vec![0.0, 0.0, 0.0, 0.5, -1.0]);
-    let compare = (sum, 0..6usize, 0..10_000usize, nudge)
+    let compare = (sum, 0..RELATIONS.len(), 0..10_000usize, nudge)
         .prop_map(|(terms, relation, point, nudge)| Formula::Compare(terms, relation, point, nudge))
         .boxed();
     let or = (compare.clone(), compare.clone())
@@ -147,14 +147,7 @@ impl Formula {
             Self::Compare(terms, relation, at, nudge) => {
                 let gap = sum(terms, point) - (sum(terms, &points[at % points.len()]) + nudge);
                 let gap = if gap.abs() < 1e-9 { 0.0 } else { gap };
-                [
-                    gap == 0.0,
-                    gap != 0.0,
-                    gap < 0.0,
-                    gap <= 0.0,
-                    gap > 0.0,
-                    gap >= 0.0,
-                ][*relation]
+                RELATIONS[*relation].1(gap)
             }
             Self::Or(a, b) => a.holds(point, points) || b.holds(point, points),
             Self::Not(a) => !a.holds(point, points),
@@ -166,10 +159,7 @@ impl Formula {
             Self::Compare(terms, relation, at, nudge) => {
                 let right = sum(terms, &points[at % points.len()]) + nudge;
                 let right = if right.abs() < 1e-9 { 0.0 } else { right };
-                [Expr::eq, Expr::ne, Expr::lt, Expr::le, Expr::gt, Expr::ge][*relation](
-                    sum(terms, x),
-                    right,
-                )
+                RELATIONS[*relation].0(sum(terms, x), right.into())
             }
             Self::Or(a, b) => a.condition(x, points) | b.condition(x, points),
             Self::Not(a) => !a.condition(x, points),

@@ -4,6 +4,8 @@ use std::fmt;
 
 use qubo::{Condition, Expr};
 
+use crate::support::RELATIONS;
+
 #[derive(Clone, Debug)]
 pub(super) enum Term {
     Variable(usize),
@@ -141,21 +143,11 @@ impl Comparison {
             let is_clear = difference.least > 1e3 * noise && (difference.is_whole || noise < 1.0);
             gap = (gap == 0.0 && is_clear).then_some(0.0)?;
         }
-        Some(
-            [
-                gap == 0.0,
-                gap != 0.0,
-                gap < 0.0,
-                gap <= 0.0,
-                gap > 0.0,
-                gap >= 0.0,
-            ][self.1],
-        )
+        Some(RELATIONS[self.1].1(gap))
     }
 
     pub(super) fn condition(&self, x: &[Expr]) -> Condition {
-        let relations = [Expr::eq, Expr::ne, Expr::lt, Expr::le, Expr::gt, Expr::ge];
-        relations[self.1](self.0[0].expr(x), self.0[1].expr(x))
+        RELATIONS[self.1].0(self.0[0].expr(x), self.0[1].expr(x))
     }
 }
 
