@@ -2,7 +2,7 @@
 
 use qubo::{Assignment, CompileOptions, ErrorKind, Model, Status, qubo};
 
-use crate::support::Outcome;
+use crate::support::{Outcome, minima};
 
 /// The table is exact, and `point` is feasible and has `cost` as its energy.
 fn is_exact_at<T>(model: &Model<T>, point: &[(&str, f64)], cost: f64) -> Outcome {
@@ -119,6 +119,43 @@ fn cost_that_rounding_has_wiped_out_is_not_called_optimal() -> Outcome {
         })?;
         let solved = model.solve()?;
         assert_eq!(solved.status() == Status::Optimal, large == 7.0, "{solved}");
+    }
+    Ok(())
+}
+
+#[test]
+fn kink_keeps_the_tolerance_of_its_argument() -> Outcome {
+    let model = qubo!({
+        let x: Real<0.0, 1.5, step = 0.5>;
+        let b: Binary;
+        require(abs(0.3 * (1.5 - x)) <= b);
+        require(max(0.3 * (1.5 - x), -x) <= b);
+        minimize(x + 2 * b);
+    })?;
+    assert_eq!(model.solve()?.objective(), 1.5);
+    is_exact_at(&model, &[("x", 1.5), ("b", 0.0)], 1.5)
+}
+
+#[test]
+fn constants_that_cancel_leave_their_decimal() -> Outcome {
+    let model = qubo!({
+        let x: Real<0.0, 0.3, step = 0.1>;
+        minimize(if x + 100_010 == 100_010.1 { 0 } else { 1 });
+    })?;
+    is_exact_at(&model, &[("x", 0.1)], 0.0)
+}
+
+#[test]
+fn whole_equality_is_substituted_only_if_it_holds_exactly() -> Outcome {
+    let model = qubo!({
+        let b: Binary;
+        let x: Int<0, 3>;
+        require(1e13 * b + 1e7 * x - 9_999_999 * x == 1e13 + 1.0);
+        maximize(x);
+    })?;
+    let (_, minima) = minima(model.qubo()?);
+    for bits in minima {
+        assert_eq!(model.decode(&bits)?.x, 1);
     }
     Ok(())
 }

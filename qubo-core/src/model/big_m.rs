@@ -9,11 +9,12 @@ use std::cell::LazyCell;
 use super::congruence::Congruence;
 use super::interval::Interval;
 use super::node::{Node, NodeId, ONE};
+use super::noise::NOISE;
 use super::number::{EXACT, is_integer};
 use super::operation::Relation;
 use super::problem::Problem;
 use super::ranges::Ranges;
-use super::sum::{CompensatedSum, NOISE, collected};
+use super::sum::{CompensatedSum, collected};
 use crate::order::Order;
 
 /// A common factor is replaced only if it is this many times the range of the other terms. Its
@@ -23,6 +24,10 @@ const GAP: f64 = 4.0;
 /// Like terms stay apart if their weights differ by this factor. In `b + 1e17 * (1 - b)`, collecting
 /// them would lose the first.
 const APART: f64 = 1e6;
+
+/// A weight is at most this many times a common factor, or its multiples would swallow those of the
+/// smaller weights. A larger one is shrunk by itself first.
+const MULTIPLES: f64 = 1e11;
 
 /// The comparisons that can be tightened, ascending, each with its new row.
 struct Tightening(Vec<(NodeId, BigMRow)>);
@@ -226,6 +231,9 @@ impl BigMRow {
         let (mut factor, mut group) = (0.0, None);
         for (count, term) in (1..).zip(self.terms.iter().take_while(|term| term.is_integer)) {
             factor = gcd(term.weight.abs(), factor);
+            if self.terms[0].weight.abs() > MULTIPLES * factor {
+                break;
+            }
             if widths[count] > 0.0 && factor > GAP * widths[count] {
                 group = Some((count, factor, widths[count]));
             }

@@ -3,7 +3,7 @@
 use std::ops::{Add, Mul};
 
 use super::interval::Interval;
-use super::node::cancelling_sum;
+use super::noise::cancelling_sum;
 use super::operation::rounding;
 use crate::digits::number;
 use crate::limits;

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::node::{Affine, Node, NodeId, VariableId};
 use super::number::is_integer;
-use super::operation::{Relation, Unary, rounding};
+use super::operation::{Binary, Relation, Unary, rounding};
 use super::problem::Problem;
 
 /// An integer summand has no error of its own, and adding it loses only the sum's last bit. This
@@ -201,7 +201,14 @@ impl Evaluation {
             Node::Power(a, exponent) => magnitude(a) * size(a).powi(exponent as i32 - 1),
             Node::Quotient(a, b) => magnitude(a) / size(b),
             Node::Select(condition, a, b) => magnitude(if self.holds(condition) { a } else { b }),
-            Node::Wrapped(_, a) => magnitude(a),
+            Node::Binary(Binary::Min | Binary::Max, a, b) => {
+                magnitude(if self.value(id) == self.value(a) {
+                    a
+                } else {
+                    b
+                })
+            }
+            Node::Unary(Unary::Abs, a) | Node::Wrapped(_, a) => magnitude(a),
             _ => size(id),
         }
     }

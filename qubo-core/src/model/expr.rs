@@ -6,7 +6,8 @@ use std::ops::{
 };
 
 use super::graph::Graph;
-use super::node::{Affine, Node, NodeId, ONE, cancelling_sum};
+use super::node::{Affine, Node, NodeId, ONE};
+use super::noise::cancelling_sum;
 use super::number::Number;
 use super::open::{self, ModelId};
 use super::operation::Binary;

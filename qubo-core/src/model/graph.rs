@@ -7,7 +7,8 @@ use foldhash::HashMap;
 
 use super::call::Call;
 use super::curve::Curve;
-use super::node::{Affine, Data, Node, NodeId, ONE, Wrapper, cancelling_sum, folds};
+use super::node::{Affine, Data, Node, NodeId, ONE, Wrapper, folds};
+use super::noise::cancelling_sum;
 use crate::error::{Error, Site};
 use crate::limits;
 

@@ -18,6 +18,7 @@ mod graph;
 mod interval;
 mod levels;
 mod node;
+mod noise;
 mod number;
 pub(crate) mod open;
 mod operation;

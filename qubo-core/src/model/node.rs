@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::noise::cancelling_sum;
 use super::number::{EXACT, is_integer};
 use super::operation::{Binary, Relation, Unary};
 use crate::index::index_type;
@@ -158,14 +159,6 @@ impl From<NodeId> for Affine {
             offset: 0.0,
         }
     }
-}
-
-/// `a + b`, or 0 where fractions cancel to within their rounding error, as in `0.1 + 0.2 − 0.3`.
-#[inline]
-pub(crate) fn cancelling_sum(a: f64, b: f64) -> f64 {
-    let sum = a + b;
-    let noise = sum.abs() < 0.5 && sum.abs() <= 4.0 * f64::EPSILON * a.abs();
-    if noise { 0.0 } else { sum }
 }
 
 /// Whether `a + b` can stand for both. Fractions that all but cancel would no longer show how large

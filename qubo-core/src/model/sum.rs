@@ -1,10 +1,8 @@
 //! Sums in which a small summand survives large ones that cancel.
 
 use super::node::NodeId;
+use super::noise::{NOISE, denoised};
 use super::number::is_integer;
-
-/// The relative error that a few roundings leave in a number which is no integer.
-pub(crate) const NOISE: f64 = 4.0 * f64::EPSILON;
 
 /// Compensated summation: the error of each addition is kept and added at the end.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,18 +32,14 @@ impl CompensatedSum {
         self.fractions += if is_integer(value) { 0.0 } else { value.abs() };
     }
 
-    /// The sum, or 0 where fractions cancel to within their rounding error, as in `0.1 + 0.2 − 0.3`.
+    /// The sum, [`denoised`].
     pub(crate) fn value(self) -> f64 {
         let sum = if self.sum.is_finite() {
             self.sum + self.lost
         } else {
             self.sum
         };
-        if sum.abs() <= (self.noise() / 2.0).min(0.25) {
-            0.0
-        } else {
-            sum
-        }
+        denoised(sum, self.fractions)
     }
 
     /// The error that the summands bring with them.

@@ -24,8 +24,11 @@ const SUMMED_BITS: usize = 1000;
 /// The rounding that a bound of 0 leaves out.
 const UNCOUNTED: f64 = 1e-5;
 
-/// Rare kinds, always checked: a weight lost beside a like one, and constants or costs that cancel.
-const KEPT_SEEDS: [u64; 4] = [1_014_833, 2_106_058, 2_174_320, 3_104_545];
+/// Rare kinds, always checked: a weight lost beside a like one or a big-M, and constants or costs that
+/// cancel.
+const KEPT_SEEDS: [u64; 8] = [
+    14_280, 118_731, 138_658, 150_736, 1_014_833, 2_106_058, 2_174_320, 3_104_545,
+];
 
 /// A point that is feasible beyond doubt, with its cost.
 struct Known {

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 use foldhash::HashMap;
 
 use crate::model::{
-    Affine, Node, NodeId, ONE, Problem, Relation, Requirement, VariableId, rounding,
+    Affine, Node, NodeId, ONE, Problem, Relation, Requirement, VariableId, is_integer, rounding,
 };
 
 /// Elimination stops after this many steps, and the equalities that are left stay requirements.
@@ -204,18 +204,17 @@ fn discrete_pivot(problem: &Problem, row: &AffineForm) -> Option<usize> {
         let ((variable, weight), (other, factor)) = (row.terms[place], row.terms[1 - place]);
         let declaration = problem.declaration_of(variable);
         let [levels, other_levels] = [variable, other].map(|v| &problem.variable(v).levels);
-        let image = |value: f64| (factor * value + row.constant) / -weight;
-        let is_level = |value: f64| {
-            (levels.value(levels.nearest(value)) - value).abs() <= rounding(value.abs())
+        let is_met = |value: f64| {
+            let rest = factor * value + row.constant;
+            let miss = weight * levels.value(levels.nearest(rest / -weight)) + rest;
+            // Whole numbers have no tolerance.
+            miss == 0.0 || !is_integer(miss) && miss.abs() <= rounding(rest.abs())
         };
         let is_onto = match (levels.step(), other_levels.step()) {
             (Some(_), Some(_)) => [0, other_levels.top().min(1), other_levels.top()]
                 .iter()
-                .all(|&level| is_level(image(other_levels.value(level)))),
-            _ => {
-                other_levels.top() <= levels.top()
-                    && other_levels.values().all(|value| is_level(image(value)))
-            }
+                .all(|&level| is_met(other_levels.value(level))),
+            _ => other_levels.top() <= levels.top() && other_levels.values().all(is_met),
         };
         let is_discrete = [variable, other]
             .iter()
