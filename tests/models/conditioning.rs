@@ -159,3 +159,14 @@ fn whole_equality_is_substituted_only_if_it_holds_exactly() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn value_lost_beside_a_huge_one_counts_in_the_bound() -> Outcome {
+    let model = qubo!({
+        let b: Binary;
+        minimize(if b == 1 { -0.25 } else { 2e17 });
+    })?;
+    let error = (model.qubo()?.energy(&[true]) + 0.25).abs();
+    assert!(model.report()?.error_bound() >= Some(error));
+    Ok(())
+}

@@ -3,7 +3,7 @@
 //! Sums of multiples of one power of two are exact while they stay below 2^53 times that unit.
 //! Any other operation errs by a fixed share of the sizes that go into it.
 
-use crate::model::{Data, EXACT, Node, NodeId, ONE, Problem, lowest_bit};
+use crate::model::{Data, EXACT, Node, NodeId, ONE, Problem, is_integer, lowest_bit};
 use crate::qubo::Qubo;
 
 /// Rounding is not counted while one rounding of the largest possible energy is below this share
@@ -41,9 +41,11 @@ pub(crate) fn rounding_error(problem: &Problem, qubo: &Qubo) -> Rounding {
         once if once <= NEGLIGIBLE * smallest.max(LEAST_COEFFICIENT) => 0.0,
         once => roundings as f64 * once,
     };
+    // Past 2^53, lowering may already have rounded a small value away beside a large one.
+    let of_objective = objective.inexact.max(inexact(objective.gross, 1.0));
     Rounding {
-        of_energy: error(objective.inexact),
-        of_terms: error(objective.inexact + inexact(magnitude, unit)),
+        of_energy: error(of_objective),
+        of_terms: error(of_objective + inexact(magnitude, unit)),
     }
 }
 
@@ -110,10 +112,10 @@ impl Size {
             .values
             .iter()
             .fold(0.0, |size: f64, v| size.max(v.abs()));
-        // A fractional entry may have few bits only because computing it has rounded the rest away.
-        let unit = least_bit(data.values.iter().copied());
+        // An entry may have few bits only because computing it has rounded the rest away.
+        let is_whole = data.values.iter().all(|&value| is_integer(value));
         // An encoding may store differences of entries.
-        Self::new(0.0, 2.0 * largest, if unit < 1.0 { 0.0 } else { unit }, 0.0)
+        Self::new(0.0, 2.0 * largest, is_whole.into(), 0.0)
     }
 
     fn sum(terms: impl Iterator<Item = (Self, f64)>) -> Self {

@@ -17,8 +17,8 @@ use super::ranges::Ranges;
 use super::sum::{CompensatedSum, collected};
 use crate::order::Order;
 
-/// A common factor is replaced only if it is this many times the range of the other terms. Its
-/// replacement is at most three times that range.
+/// A common factor is replaced only if it is this many times the range of the other terms, with
+/// the row's rounding error. Its replacement is at most three times that, so the steps come to an end.
 const GAP: f64 = 4.0;
 
 /// Like terms stay apart if their weights differ by this factor. In `b + 1e17 * (1 - b)`, collecting
@@ -210,7 +210,7 @@ impl BigMRow {
             2.0
         } else {
             self.constants = remainders;
-            let reach = low.abs().max((low + width).abs());
+            let reach = low.abs().max((low + width).abs()) + 2.0 * self.noise;
             // An integer multiple of the width keeps the row's common unit.
             width * (reach / width + 1.0 + 1e-6).floor()
         };
@@ -228,13 +228,14 @@ impl BigMRow {
         for (place, term) in self.terms.iter().enumerate().rev() {
             widths[place] = widths[place + 1] + term.values().width();
         }
+        let noise = self.noise + self.constant().noise();
         let (mut factor, mut group) = (0.0, None);
         for (count, term) in (1..).zip(self.terms.iter().take_while(|term| term.is_integer)) {
             factor = gcd(term.weight.abs(), factor);
             if self.terms[0].weight.abs() > MULTIPLES * factor {
                 break;
             }
-            if widths[count] > 0.0 && factor > GAP * widths[count] {
+            if widths[count] > 0.0 && factor > GAP * (widths[count] + noise) {
                 group = Some((count, factor, widths[count]));
             }
         }
@@ -265,7 +266,7 @@ impl BigMRow {
         let may_reach_zero = self.relation.holds(0.0, 0.0) == self.relation.holds(-sign, 0.0);
         let units = match maximum / unit {
             units if may_reach_zero => units.ceil().max(1.0),
-            units => (units + 1.0 + 1e-3).floor(),
+            units => (units + 1.0 + 2e-3).floor(),
         };
         let enough = units * unit;
         let mut is_changed = false;

@@ -253,7 +253,7 @@ impl Ranges {
                 .iter()
                 .filter_map(finite_part)
                 .map(Interval::magnitude);
-            let size: f64 = sizes.sum();
+            let size = sizes.sum::<f64>() + sum.constant.abs();
             let noise = rounding(size).max(2.0 * f64::EPSILON * size);
             let (rise, fall) = (allowed.high - total.low, total.high - allowed.low);
             for (&(node, weight), share) in sum.terms.iter().zip(shares) {

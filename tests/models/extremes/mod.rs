@@ -26,8 +26,9 @@ const UNCOUNTED: f64 = 1e-5;
 
 /// Rare kinds, always checked: a weight lost beside a like one or a big-M, and constants or costs that
 /// cancel.
-const KEPT_SEEDS: [u64; 8] = [
-    14_280, 118_731, 138_658, 150_736, 1_014_833, 2_106_058, 2_174_320, 3_104_545,
+const KEPT_SEEDS: [u64; 12] = [
+    14_280, 118_731, 138_658, 150_736, 207_251, 262_443, 270_488, 376_781, 1_014_833, 2_106_058,
+    2_174_320, 3_104_545,
 ];
 
 /// A point that is feasible beyond doubt, with its cost.
