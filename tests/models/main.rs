@@ -18,6 +18,7 @@ mod puzzles;
 mod random_models;
 mod ratios;
 mod reals;
+mod relations;
 mod rounding;
 mod solver;
 mod solving;

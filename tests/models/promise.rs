@@ -5,7 +5,8 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use qubo::{Builder, Condition, Domain, Encoding, ErrorKind, Expr, Model};
 
-use crate::support::{RELATIONS, is_close, minima};
+use crate::relations::RELATIONS;
+use crate::support::{is_close, minima};
 
 const MOST_BITS: usize = 16;
 

@@ -1,20 +1,8 @@
 //! Ground truth by plain enumeration.
 
-use qubo::{Condition, Error, Expr, Model, Qubo};
+use qubo::{Error, Model, Qubo};
 
 pub(crate) type Outcome = Result<(), Error>;
-
-/// A comparison of two terms, and the same test of their difference.
-type Relation = (fn(Expr, Expr) -> Condition, fn(f64) -> bool);
-
-pub(crate) const RELATIONS: [Relation; 6] = [
-    (Expr::eq, |gap| gap == 0.0),
-    (Expr::ne, |gap| gap != 0.0),
-    (Expr::lt, |gap| gap < 0.0),
-    (Expr::le, |gap| gap <= 0.0),
-    (Expr::gt, |gap| gap > 0.0),
-    (Expr::ge, |gap| gap >= 0.0),
-];
 
 pub(crate) fn bits_of(mask: usize, width: usize) -> Vec<bool> {
     (0..width).map(|bit| mask >> bit & 1 == 1).collect()

@@ -4,7 +4,7 @@ use std::fmt;
 
 use qubo::{Condition, Expr};
 
-use crate::support::RELATIONS;
+use crate::relations::RELATIONS;
 
 #[derive(Clone, Debug)]
 pub(super) enum Term {
