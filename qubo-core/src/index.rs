@@ -8,8 +8,8 @@ macro_rules! index_type {
         pub(crate) struct $name(u32);
 
         impl $name {
-/// No index at all: it is above every other.
-pub(crate) const NONE: Self = Self(u32::MAX);
+            /// No index at all: it is above every other.
+            pub(crate) const NONE: Self = Self(u32::MAX);
 
             #[inline(always)]
             pub(crate) const fn new(index: usize) -> Self {

@@ -82,9 +82,8 @@ fn visit_number(number: &EncodedInteger, origin: Origin, sink: &mut impl Sink) {
             sink.parabola(&square(number.penalty, form, origin));
         }
         Code::DomainWall { .. } => {
-            for bit in number.bits().skip(1).map(Bit::new) {
-                sink.term(bit, bit, number.penalty, origin);
-                sink.term(bit - 1, bit, -number.penalty, origin);
+            for (sign, bits) in Polynomial::disorder(number.bits()).terms() {
+                sink.term(bits[0], bits[bits.len() - 1], sign * number.penalty, origin);
             }
         }
     }

@@ -1,6 +1,7 @@
 //! Sums of products of bits.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use super::bit::Bit;
 
@@ -27,6 +28,16 @@ impl Polynomial {
     pub(crate) fn one_hot(bits: impl Iterator<Item = usize>) -> Self {
         let mut form = Self::constant(-1.0);
         bits.for_each(|bit| form.push(1.0, &[Bit::new(bit)]));
+        form
+    }
+
+    /// The number of 1s after a 0 among consecutive `bits`, which is 0 for a domain wall.
+    pub(crate) fn disorder(bits: Range<usize>) -> Self {
+        let mut form = Self::default();
+        for bit in Bit::range(bits).skip(1) {
+            form.push(1.0, &[bit]);
+            form.push(-1.0, &[bit - 1, bit]);
+        }
         form
     }
 

@@ -202,6 +202,20 @@ impl Constraint {
         }
     }
 
+    /// Sets these weighted bits to the value of the form, or as near as they come.
+    pub(crate) fn write_slack(
+        &self,
+        bits: impl DoubleEndedIterator<Item = (Bit, u64)>,
+        state: &mut [bool],
+    ) {
+        let mut rest = self.form.value(state).max(0.0) as u64;
+        for (bit, weight) in bits.rev() {
+            let on = weight <= rest;
+            state[bit.index()] = on;
+            rest -= u64::from(on) * weight;
+        }
+    }
+
     pub(crate) fn holds(&self, state: &[bool]) -> bool {
         (0.0..=self.top as f64).contains(&self.form.value(state))
     }
@@ -307,13 +321,9 @@ impl Structure {
             channel.remainder.write(remainder, state);
         }
         for constraint in &self.constraints {
-            if let Penalty::Slack { first, weights } = &constraint.penalty {
-                let mut rest = constraint.form.value(state).max(0.0) as u64;
-                for (place, &weight) in weights.iter().enumerate().rev() {
-                    let on = weight <= rest;
-                    state[first.index() + place] = on;
-                    rest -= u64::from(on) * weight;
-                }
+            if let Penalty::Slack { weights, .. } = &constraint.penalty {
+                let bits = Bit::range(constraint.slack_bits());
+                constraint.write_slack(bits.zip(weights.iter().copied()), state);
             }
         }
     }

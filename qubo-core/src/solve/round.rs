@@ -187,19 +187,7 @@ fn divided(structure: Structure, session: &Session, calls: Option<usize>) -> Pre
     if is_allowed && calls.is_none_or(|calls| summary(&structure).1 <= calls) {
         presolve(structure)
     } else {
-        whole(structure)
-    }
-}
-
-fn whole(structure: Structure) -> Presolved {
-    let decision_bits = Bit::range(0..structure.decision_bits).collect();
-    Presolved {
-        fixed: vec![false; structure.decision_bits],
-        offset: 0.0,
-        parts: vec![Part {
-            structure,
-            decision_bits,
-        }],
+        Presolved::whole(structure)
     }
 }
 

@@ -53,14 +53,6 @@ pub(super) fn add_table(
     }
 }
 
-/// Adds `weight` times the number of 1s after a 0 among `bits` to `sum`.
-fn add_disorder(bits: Range<usize>, weight: f64, sum: &mut Polynomial) {
-    for bit in bits.skip(1).map(Bit::new) {
-        sum.push(weight, &[bit]);
-        sum.push(-weight, &[bit - 1, bit]);
-    }
-}
-
 /// Makes a whole-valued quadratic `form`, which is not negative while these `walls` are valid, so
 /// at every assignment. Its values at valid ones stay.
 pub(super) fn make_nonnegative(form: &mut Polynomial, walls: impl Iterator<Item = Range<usize>>) {
@@ -69,7 +61,7 @@ pub(super) fn make_nonnegative(form: &mut Polynomial, walls: impl Iterator<Item 
         let mut wall = WallTerms::new(bits.clone());
         form.terms()
             .for_each(|(coefficient, term)| wall.add(coefficient, term));
-        add_disorder(bits, wall.repair_cost().max(0.0), &mut penalties);
+        penalties.add(wall.repair_cost().max(0.0), &Polynomial::disorder(bits));
     }
     form.add(1.0, &penalties);
     form.merge();

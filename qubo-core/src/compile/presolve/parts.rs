@@ -17,6 +17,20 @@ pub(crate) struct Presolved {
     pub(crate) parts: Vec<Part>,
 }
 
+impl Presolved {
+    /// `structure` as one part, with no bit fixed.
+    pub(crate) fn whole(structure: Structure) -> Self {
+        Self {
+            fixed: vec![false; structure.decision_bits],
+            offset: 0.0,
+            parts: vec![Part {
+                decision_bits: Bit::range(0..structure.decision_bits).collect(),
+                structure,
+            }],
+        }
+    }
+}
+
 /// Bits that share no term with the others.
 #[derive(Debug, Default)]
 pub(crate) struct Part {
@@ -28,22 +42,14 @@ pub(crate) struct Part {
 /// Fixes dominated bits and splits the rest into independent parts.
 pub(crate) fn presolve(structure: Structure) -> Presolved {
     let Partition { places, sizes } = Partition::new(&structure, dominated_bits(&structure));
+    if sizes == [structure.num_bits()] {
+        return Presolved::whole(structure);
+    }
     let decisions = &places[..structure.decision_bits];
     let fixed = decisions
         .iter()
         .map(|&p| p == Destination::Fixed(true))
         .collect();
-    if sizes == [structure.num_bits()] {
-        let whole = Part {
-            decision_bits: Bit::range(0..structure.decision_bits).collect(),
-            structure,
-        };
-        return Presolved {
-            fixed,
-            offset: 0.0,
-            parts: vec![whole],
-        };
-    }
     let mut split = Splitting {
         places: &places,
         offset: structure.table.offset + structure.higher.constant,
@@ -196,8 +202,8 @@ impl Splitting<'_> {
         let Some(part) = home else {
             return self.offset += constraint.weight * constraint.excess(form.constant);
         };
-        if let Penalty::Slack { first, weights } = &mut constraint.penalty {
-            let slack = (first.index()..).take(weights.len());
+        let slack = constraint.slack_bits();
+        if let Penalty::Slack { first, .. } = &mut constraint.penalty {
             *first = self.locate(slack).map_or(Bit::FIRST, |(_, first)| first);
         }
         (self.parts[part].structure.constraints).push(Constraint { form, ..constraint });

@@ -119,14 +119,7 @@ fn add_number(number: &EncodedInteger, origin: Origin, all: &mut Vec<PenaltyTerm
     let (shape, form) = match number.code {
         Code::Weighted(_) => return,
         Code::OneHot { .. } => (PenaltyShape::Equality, Polynomial::one_hot(number.bits())),
-        Code::DomainWall { .. } => {
-            let mut rises = Polynomial::default();
-            for bit in number.bits().skip(1).map(Bit::new) {
-                rises.push(1.0, &[bit]);
-                rises.push(-1.0, &[bit - 1, bit]);
-            }
-            (PenaltyShape::Direct, rises)
-        }
+        Code::DomainWall { .. } => (PenaltyShape::Direct, Polynomial::disorder(number.bits())),
     };
     all.push(PenaltyTerm::new(origin, shape, form, number.penalty));
 }

@@ -25,12 +25,8 @@ impl Slack {
 
     /// Sets the bits to the value of the constraint's form, or as near as they come.
     pub(super) fn write(&self, proven: &Qubo, state: &mut [bool]) {
-        let form = &proven.structure().constraints[self.constraint].form;
-        let mut rest = form.value(state).max(0.0) as u64;
-        for &(bit, weight) in self.bits.iter().rev() {
-            state[bit.index()] = weight <= rest;
-            rest -= u64::from(weight <= rest) * weight;
-        }
+        let constraint = &proven.structure().constraints[self.constraint];
+        constraint.write_slack(self.bits.iter().copied(), state);
     }
 }
 
